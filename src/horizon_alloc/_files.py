@@ -1,0 +1,69 @@
+"""Writing files whole or not at all, and the versioned JSON that plans and allocators save."""
+
+import json
+import os
+import secrets
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+FilePath = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: FilePath) -> Iterator[Path]:
+    """Yield a hidden sibling to write to, which takes the place of `path` only on success."""
+    final = Path(os.path.realpath(path))
+    if final.exists() and not (final.is_file() or final.is_dir()):
+        yield Path(path)  # a device or a pipe must be written to, never replaced
+        return
+    partial = final.parent / f".{final.name[:100]}.{secrets.token_hex(4)}.partial"
+    try:
+        yield partial
+        with partial.open("r+b") as written:
+            os.fsync(written.fileno())
+        if final.exists():
+            partial.chmod(final.stat().st_mode)
+        partial.replace(final)
+    except OSError as error:
+        raise OSError(error.errno, f"cannot write {path}: {error.strerror or error}") from error
+    finally:
+        with suppress(OSError):
+            partial.unlink()
+
+
+def write_text(path: FilePath, text: str) -> None:
+    """Write UTF-8 with Unix line ends, atomically."""
+    with replacing(path) as partial:
+        partial.write_bytes(text.encode())
+
+
+def write_json(path: FilePath, content: object, *, indent: int | None = 1) -> None:
+    """Write strict JSON, atomically."""
+    write_text(path, json.dumps(content, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def check_format(content: object, name: str, version: int) -> None:
+    """Refuse a document of another kind, or one from a later release."""
+    if not isinstance(content, Mapping) or content.get("format") != name:
+        raise ValueError(f'it is not a saved {name}: "format" should be "{name}"')
+    if content.get("version") != version:
+        raise ValueError(
+            f"its format version is {content.get('version')!r}, and this release of "
+            f"horizon-alloc reads version {version}"
+        )
+
+
+def load_json(path: FilePath, build: Callable[[Any], T]) -> T:
+    """Read a JSON file and build an object from it; any damage is a ValueError naming the file."""
+    raw = Path(path).read_bytes()
+    try:
+        return build(json.loads(raw))
+    except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
+        raise ValueError(f"cannot load {path}: it is not valid JSON ({error})") from None
+    except KeyError as error:
+        raise ValueError(f"cannot load {path}: the field {error} is missing") from None
+    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+        raise ValueError(f"cannot load {path}: {error}") from None

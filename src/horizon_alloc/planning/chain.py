@@ -1,0 +1,134 @@
+"""The chain planner: the planning LPs as a longest path. Ours; see docs/mathematics.md."""
+
+import math
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.planning import hull
+from horizon_alloc.planning.closed_forms import best_links
+from horizon_alloc.planning.inputs import MAX_EXACT_HORIZON, Window
+from horizon_alloc.planning.segments import Segments, budget_margin
+
+#: Past the exact limit, neighbouring horizons of the grid differ by at most this fraction.
+SPACING = 2e-3
+_FINEST_SPACING = 5e-5
+_NARROW = 20_000  # a window of this few horizons is exact wherever it lies
+
+_NO_FLOORS = np.empty(0)
+
+
+class Bound(NamedTuple):
+    """A level that no plan exceeds, and the chain of horizons that proves it."""
+
+    value: float
+    chain: tuple[int, ...]
+
+
+def geometric_grid(window: Window, spacing: float) -> Ints:
+    """Return horizons from tau1 to tau2 that grow by the factor 1 + spacing, rounded."""
+    count = math.ceil(math.log(window.tau2 / window.tau1) / math.log1p(spacing)) + 1
+    inner = np.geomspace(window.tau1, window.tau2, count).round().astype(np.int64)
+    return np.union1d(inner.clip(*window), window)
+
+
+def _ratios(chain: Sequence[int]) -> float:
+    return math.fsum(earlier / later for earlier, later in pairwise(chain))
+
+
+def _ratio_bound(chain: tuple[int, ...]) -> Bound:
+    return Bound((1 + _ratios(chain)) / len(chain), chain)
+
+
+class ChainPlanner:
+    """Passes over one window: every horizon up to the exact limit, a fine grid past it.
+
+    Attributes:
+        horizons: the horizons whose constraints are imposed; they include `keep`.
+        dip: the largest fraction by which the guarantee can fall between two of them.
+        steps: the hull steps taken so far, a count of work that repeats exactly.
+    """
+
+    def __init__(self, window: Window, keep: Iterable[int] = (), spacing: float = SPACING) -> None:
+        self.window = window
+        links = best_links(window.tau2 / window.tau1)
+        growth = (window.tau2 / window.tau1) ** (1 / links)
+        guess = {round(window.tau1 * growth**link) for link in range(1, links)}
+        self._first_chain = tuple(sorted({*window, *guess}))
+        if window.tau2 <= MAX_EXACT_HORIZON or window.tau2 - window.tau1 < _NARROW:
+            self.horizons = np.arange(window.tau1, window.tau2 + 1, dtype=np.int64)
+            self.dip = 0.0
+        else:
+            extra = np.array([*keep, *self._first_chain], dtype=np.int64)
+            self.horizons = np.union1d(geometric_grid(window, spacing), extra)
+            # Between grid points T < U the guarantee dips by at most the fraction (U/T - 1)^2 / 4.
+            gaps = np.diff(self.horizons)
+            self.dip = float(np.max((gaps > 1) * gaps / self.horizons[:-1], initial=0)) ** 2 / 4
+        size = len(self.horizons) + 1
+        self._ends = np.empty(size, np.int64)
+        self._heights, self._slopes = np.empty(size), np.empty(size)
+        self._links = np.empty(size, np.int32), np.empty(size, np.int32)
+        self._top = self.steps = 0
+
+    def run(
+        self, gamma: float, prediction: int = 0, beta: float = 0.0, floors: Floats = _NO_FLOORS
+    ) -> tuple[float, tuple[int, ...]]:
+        """Return the least budget that meets the levels, and the chain that forces it."""
+        hull_arrays = self._ends, self._heights, self._slopes
+        self._top, chain, steps = hull.longest_path(
+            self.horizons, gamma, prediction, beta, floors, *hull_arrays, *self._links
+        )
+        self.steps += steps
+        return float(self._heights[self._top]), tuple(chain.tolist())
+
+    def earliest(self, gamma: float, prediction: int = 0, beta: float = 0.0) -> Segments:
+        """Return the plan that meets attainable levels and has spent most by every horizon.
+
+        Of the many plans with these guarantees, it leaves least unspent when the requests end.
+        """
+        shares, work = self._slopes, (self._heights, np.empty(len(self._slopes)))
+        first = hull.earliest_spending(
+            self.horizons, gamma, prediction, beta, self._ends, shares, *work
+        )
+        return Segments(self._ends[first:].copy(), shares[first:].copy())
+
+    def last_hull(self) -> Segments:
+        """Return the plan that `run` has just found: the slopes of its hull, then zeros."""
+        stop = self._top + 1
+        if self._ends[self._top] < self.window.tau2:
+            self._ends[stop], self._slopes[stop] = self.window.tau2, 0.0
+            stop += 1
+        return Segments(self._ends[1:stop].copy(), self._slopes[1:stop].copy())
+
+    def best_ratio(self) -> Bound:
+        """Solve Proposition 2 by Dinkelbach's method, from the closed form's chain, rounded."""
+        best = _ratio_bound(self._first_chain)
+        while True:
+            found = _ratio_bound(self.run(best.value)[1])
+            if found.value >= best.value - 1e-15:
+                return best
+            best = found
+
+    def level_for(self, gamma: float, best: float) -> float:
+        """Return the level to impose so that gamma survives the grid and the budget's margin."""
+        rounding = 2 * budget_margin(self.window.tau2)
+        return min(gamma * (1 + self.dip + rounding) + (4e-15 if gamma else 0.0), best)
+
+    def best_consistency(
+        self, prediction: int, gamma: float, best: float
+    ) -> tuple[Bound, Segments]:
+        """Solve Proposition 3, given the best ratio and a gamma that does not exceed it."""
+        level = self.level_for(gamma, best)
+        # A weight of 2 draws the longest path through the prediction, whatever gamma is.
+        _, chain = self.run(level, prediction, 2.0)
+        others, room = len(chain) - 1, 1 + _ratios(chain)
+        segments = self.earliest(level, prediction, max(room - others * level, level))
+        return Bound(room - others * gamma, chain), segments
+
+
+def spacing_for(gamma: float, best: float) -> float:
+    """Return a grid spacing whose dip fits into the room between gamma and the best ratio."""
+    return min(max(math.sqrt(max(1 - gamma / best, 0.0)), _FINEST_SPACING), SPACING)

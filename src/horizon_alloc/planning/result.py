@@ -1,0 +1,181 @@
+"""A plan: its targets, what it guarantees, the proof that none does better, and its file."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from horizon_alloc import _files
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.planning import inputs
+from horizon_alloc.planning.inputs import Forecast, Window
+from horizon_alloc.planning.segments import Segments
+
+_FORMAT, _VERSION = "horizon-alloc plan", 1
+
+
+class Multipliers(NamedTuple):
+    """What proves a forecast's bound: a price on the budget, and weights on gamma's constraints."""
+
+    price: float
+    horizons: Ints
+    weights: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A target consumption sequence, as `plan` returns it.
+
+    Attributes:
+        budget: B, one amount per resource.
+        window: (tau1, tau2).
+        competitiveness: the least c(lambda, T) of these very targets over the window.
+        consistency: c(lambda, T_P), or its mean under the forecast; None with neither.
+        upper_bound: what no plan exceeds: in consistency at this gamma if there is a prediction
+            or a forecast, and in competitiveness otherwise.
+        chain: the horizons that prove `upper_bound`. With a forecast, `multipliers` prove it,
+            and the chain bounds the competitiveness.
+        gamma: the competitiveness that was asked for.
+        segments: the targets, as runs of steps with one share of the budget.
+    """
+
+    budget: Floats
+    window: Window
+    competitiveness: float
+    consistency: float | None
+    upper_bound: float
+    chain: tuple[int, ...]
+    method: str
+    gamma: float
+    prediction: int | None
+    segments: Segments = field(repr=False)
+    forecast: Forecast | None = field(default=None, repr=False)
+    multipliers: Multipliers | None = field(default=None, repr=False)
+
+    @cached_property
+    def targets(self) -> Floats:
+        """lambda, read-only, with tau2 rows and a column per resource; at most 10^8 entries."""
+        inputs.check_array_size(
+            self.window.tau2, len(self.budget), "use target(t), cumulative(t) or segments"
+        )
+        rows = np.outer(self.segments.shares, self.budget)
+        targets = np.repeat(rows, np.diff(self.segments.ends, prepend=0), axis=0)
+        targets.flags.writeable = False
+        return targets
+
+    def target(self, t: ArrayLike) -> Floats:
+        """Return lambda_t per resource, for a step or an array of steps. The first step is 1."""
+        return np.multiply.outer(self.segments.share(_as_steps(t, 1)), self.budget)
+
+    def cumulative(self, t: ArrayLike) -> Floats:
+        """Return lambda_1 + ... + lambda_t per resource, for a step or an array of steps."""
+        return np.multiply.outer(self.segments.cumulative(_as_steps(t, 0)), self.budget)
+
+    def guarantee(self, horizon: ArrayLike) -> Floats:
+        """Return c(lambda, T) for a horizon or an array of horizons, inside the window or not."""
+        return self.segments.guarantee(_as_steps(horizon, 1))
+
+    def summary(self) -> dict[str, Any]:
+        """Return the question and the answer, without the targets, in JSON's types."""
+        return {
+            "budget": self.budget.tolist(),
+            "window": list(self.window),
+            "method": self.method,
+            "gamma": self.gamma,
+            "prediction": self.prediction,
+            "competitiveness": self.competitiveness,
+            "consistency": self.consistency,
+            "upper_bound": self.upper_bound,
+            "chain": list(self.chain),
+        }
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the whole plan in its saved format."""
+        return {
+            "format": _FORMAT,
+            "version": _VERSION,
+            **self.summary(),
+            "forecast": _plain(self.forecast),
+            "multipliers": _plain(self.multipliers),
+            "segments": {
+                "ends": self.segments.ends.tolist(),
+                "shares": self.segments.shares.tolist(),
+            },
+        }
+
+    @classmethod
+    def from_dict(cls, saved: Any) -> "Plan":
+        """Rebuild a plan. This checks its form; `verify` checks what it claims."""
+        _files.check_format(saved, _FORMAT, _VERSION)
+        window = inputs.as_window(saved["window"])
+        segments = Segments(*_columns(saved, "segments", "ends", "shares", Window(1, window.tau2)))
+        if not len(segments) or segments.ends[-1] != window.tau2:
+            raise ValueError(f"the segments must end at tau2 = {window.tau2}")
+        forecast = multipliers = None
+        if saved["forecast"] is not None:
+            forecast = Forecast(*_columns(saved, "forecast", "horizons", "weights", window))
+            multipliers = Multipliers(
+                inputs.as_number(saved["multipliers"]["price"], "the multipliers' price"),
+                *_columns(saved, "multipliers", "horizons", "weights", window),
+            )
+        if not isinstance(saved["method"], str):
+            raise ValueError("method must be text")
+        prediction, consistency = saved["prediction"], saved["consistency"]
+        if (consistency is None) != (prediction is None and forecast is None):
+            raise ValueError("a consistency goes with a prediction or a forecast, and only then")
+        return cls(
+            budget=inputs.as_budget(saved["budget"]),
+            window=window,
+            competitiveness=inputs.as_number(saved["competitiveness"], "competitiveness"),
+            consistency=None
+            if consistency is None
+            else inputs.as_number(consistency, "consistency"),
+            upper_bound=inputs.as_number(saved["upper_bound"], "upper_bound"),
+            chain=tuple(inputs.as_whole(horizon, "the chain") for horizon in saved["chain"]),
+            method=saved["method"],
+            gamma=inputs.as_level(saved["gamma"], "gamma"),
+            prediction=None if prediction is None else inputs.as_horizon(prediction, window),
+            segments=segments,
+            forecast=forecast,
+            multipliers=multipliers,
+        )
+
+    def save(self, path: _files.FilePath) -> None:
+        """Write the plan as versioned JSON, atomically."""
+        _files.write_json(path, self.to_dict(), indent=None)
+
+    @classmethod
+    def load(cls, path: _files.FilePath) -> "Plan":
+        """Read a plan that `save` wrote."""
+        return _files.load_json(path, cls.from_dict)
+
+
+def _as_steps(steps: ArrayLike, least: int) -> Ints:
+    given = np.asarray(steps)
+    if given.dtype.kind not in "iuf" or not np.all(
+        (given >= least) & (given < 2**62) & (np.floor(given) == given)
+    ):
+        raise ValueError(f"steps must be whole numbers from {least} up, not {steps!r}")
+    return given.astype(np.int64)
+
+
+def _plain(record: Forecast | Multipliers | None) -> dict[str, Any] | None:
+    if record is None:
+        return None
+    return {name: np.asarray(value).tolist() for name, value in record._asdict().items()}
+
+
+def _columns(saved: Any, name: str, steps: str, values: str, span: Window) -> tuple[Ints, Floats]:
+    """Read two lists of one length: increasing steps within `span`, and amounts from 0 up."""
+    where = np.array(saved[name][steps], dtype=float)
+    amounts = np.array(saved[name][values], dtype=float)
+    if where.ndim != 1 or where.shape != amounts.shape:
+        raise ValueError(f"{name}: {steps} and {values} must be lists of one length")
+    inside = (where >= span.tau1) & (where <= span.tau2) & (np.floor(where) == where)
+    if not (inside.all() and (np.diff(where) > 0).all()):
+        raise ValueError(f"{name}: {steps} must be increasing whole numbers in {list(span)}")
+    if not (np.isfinite(amounts) & (amounts >= 0)).all():
+        raise ValueError(f"{name}: {values} must be finite and not negative")
+    return where.astype(np.int64), amounts

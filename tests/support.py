@@ -1,0 +1,43 @@
+"""Oracles written straight from the paper's definitions, and what several test files share."""
+
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).resolve().parents[1]
+
+
+def public_data(name):
+    """The public data sets are not part of the project: docs/your-data.md says where they go."""
+    path = ROOT.parent / "shared" / "data" / name
+    if not path.exists():
+        pytest.skip(f"the public data set {name} is not beside this checkout")
+    return path
+
+
+def packing_problems():
+    """Yield rewards, costs and budgets of the 30 OR-Library problems."""
+    numbers = np.array(public_data("mknapcb1.txt").read_text().split(), dtype=float)
+    for row in numbers[1:].reshape(30, -1):
+        yield row[3:103], row[103:603].reshape(5, 100).T, row[603:]
+
+
+def c(targets, budget, horizon):
+    """c(lambda, T), as Theorem 1 defines it."""
+    rho = np.atleast_1d(budget) / horizon
+    return np.minimum((targets[:horizon] / rho).min(axis=1), 1).sum() / horizon
+
+
+def curve(targets, budget, window):
+    return np.array([c(targets, budget, T) for T in range(window[0], window[1] + 1)])
+
+
+def windows(longest):
+    return st.lists(st.integers(1, longest), min_size=2, max_size=2).map(sorted).map(tuple)
+
+
+budgets = st.lists(st.floats(1e-6, 1e9), min_size=1, max_size=3)
+seeds = st.integers(0, 2**32 - 1)
+fractions = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)

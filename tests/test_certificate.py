@@ -1,0 +1,64 @@
+import ast
+import dataclasses
+import inspect
+
+import numpy as np
+import pytest
+from hypothesis import given
+from support import curve, seeds, windows
+
+import horizon_alloc as ha
+from horizon_alloc import certificate
+from horizon_alloc.planning.segments import Segments
+
+QUESTIONS = [{}, {"prediction": 55, "gamma": 0.4}, {"forecast": [20, 30, 80], "gamma": 0.4}]
+
+
+def scaled(found, factor):
+    return {"segments": Segments(found.segments.ends, found.segments.shares * factor)}
+
+
+@pytest.mark.parametrize("question", QUESTIONS)
+@pytest.mark.parametrize(
+    ("forge", "message"),
+    [
+        (lambda p: scaled(p, 1 + 1e-9), "spend"),
+        (lambda p: scaled(p, 1 - 1e-9), "guarantee falls"),
+        (lambda p: {"competitiveness": p.competitiveness + 1e-9}, "guarantee falls"),
+        (lambda p: {"upper_bound": p.upper_bound - 1e-6}, "bound proved"),
+        (lambda p: {"gamma": 0.6}, "below gamma"),
+        (lambda p: {"chain": (1, 55, 1000)}, "in the window"),
+        (lambda p: {"chain": ()}, "in the window"),
+        (lambda p: {"segments": Segments(p.segments.ends, p.segments.shares[::-1])}, "rise"),
+    ],
+)
+def test_forgeries_are_caught(question, forge, message):
+    honest = ha.plan(50, (10, 100), **question)
+    ha.verify(honest)
+    with pytest.raises(ValueError, match=message):
+        ha.verify(dataclasses.replace(honest, **forge(honest)))
+
+
+@pytest.mark.parametrize("question", QUESTIONS[1:])
+def test_overstated_consistency_is_caught(question):
+    honest = ha.plan(50, (10, 100), **question)
+    with pytest.raises(ValueError, match="consistency"):
+        ha.verify(dataclasses.replace(honest, consistency=honest.consistency + 1e-9))
+
+
+@given(windows(400), seeds)
+def test_both_minimisers_find_the_worst_horizon_of_any_falling_sequence(window, seed):
+    rng = np.random.default_rng(seed)
+    shares = rng.choice(rng.lognormal(0, 2, rng.integers(1, 7)), window[1])
+    segments = Segments.of_targets(0.999 * shares / shares.sum())
+    other = dataclasses.replace(ha.plan(1, window), segments=segments, competitiveness=0)
+    worst = pytest.approx(curve(other.targets, 1, window).min(), abs=1e-13)
+    assert ha.verify(other).competitiveness == worst
+    assert segments.least_guarantee(*window) == worst
+
+
+def test_the_checker_imports_nothing_from_the_package():
+    nodes = ast.walk(ast.parse(inspect.getsource(certificate)))
+    imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
+    assert imports
+    assert not any("horizon_alloc" in line or "from ." in line for line in imports)
