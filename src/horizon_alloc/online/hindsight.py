@@ -1,0 +1,125 @@
+"""OPT(T) for accept/reject requests, as its LP relaxation.
+
+The relaxation bounds the 0/1 optimum from above, and equals it for unit costs and a whole budget.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from horizon_alloc._arrays import Floats
+from horizon_alloc._jit import kernel
+from horizon_alloc.online.requests import as_amounts
+from horizon_alloc.planning.inputs import as_budget, as_positive
+
+_DIRECT = 2_000  # up to this many requests go to the LP solver one by one
+_GAP = 1e-10
+
+
+def hindsight_by_horizon(
+    rewards: ArrayLike, budget: float, costs: ArrayLike | None = None
+) -> Floats:
+    """Return OPT(T) for every T, for one resource, in O(T log T) time a run.
+
+    `rewards` has a row per step, and optionally a column per run. `costs` has the same shape, and
+    is 1 by default.
+
+    >>> hindsight_by_horizon([1, 3, 2, 5], budget=2).tolist()
+    [1.0, 4.0, 5.0, 8.0]
+    """
+    values = as_amounts(rewards, "rewards")
+    amounts = np.ones(values.shape) if costs is None else as_amounts(costs, "costs")
+    if values.ndim not in (1, 2) or amounts.shape != values.shape:
+        raise ValueError(f"rewards {values.shape} and costs {amounts.shape} must be (steps, runs)")
+    by_run = [np.ascontiguousarray(np.atleast_2d(array.T)) for array in (values, amounts)]
+    optimum = np.empty_like(by_run[0])
+    _running_optimum(by_run[0], by_run[1], as_positive(budget, "budget"), optimum)
+    return optimum.T.reshape(values.shape)
+
+
+@kernel
+def _running_optimum(rewards: Floats, costs: Floats, budget: float, optimum: Floats) -> None:
+    """Keep the requests in use on a heap, poorest first. Once dropped, one never returns."""
+    steps = rewards.shape[1]
+    rates, sizes = np.empty(steps), np.empty(steps)
+    for run in range(len(rewards)):
+        count, used, value = 0, 0.0, 0.0
+        for t in range(steps):
+            rate, size = rewards[run, t] / costs[run, t], min(costs[run, t], budget)
+            if size == 0.0:
+                value += rewards[run, t]
+            elif used < budget or rate > rates[0]:
+                used, value = used + size, value + rate * size
+                place, count = count, count + 1
+                while place and rates[(place - 1) // 2] > rate:
+                    parent = (place - 1) // 2
+                    rates[place], sizes[place], place = rates[parent], sizes[parent], parent
+                rates[place], sizes[place] = rate, size
+                while count > 1 and used - sizes[0] >= budget:
+                    used, value, count = used - sizes[0], value - rates[0] * sizes[0], count - 1
+                    place, child = 0, 1
+                    while child < count:
+                        child += rates[child + 1] < rates[child]
+                        if child == count or rates[child] >= rates[count]:
+                            break
+                        rates[place], sizes[place] = rates[child], sizes[child]
+                        place, child = child, 2 * child + 1
+                    rates[place], sizes[place] = rates[count], sizes[count]
+            optimum[run, t] = value - (used - budget) * rates[0] if used > budget else value
+
+
+def hindsight_bound(rewards: ArrayLike, costs: ArrayLike, budget: ArrayLike) -> float:
+    """Return max of rewards . x subject to costs' x <= budget and 0 <= x <= 1.
+
+    `costs` has a row per request and a column per resource. Time grows about linearly.
+
+    >>> hindsight_bound([6, 2], [[2], [2]], budget=3)
+    7.0
+    """
+    values, limits = as_amounts(rewards, "rewards"), as_budget(budget)
+    amounts = as_amounts(costs, "costs")
+    amounts = amounts[:, None] if amounts.ndim == 1 else amounts
+    if values.ndim != 1 or amounts.shape != (len(values), len(limits)):
+        raise ValueError(f"costs need the shape {(len(values), len(limits))}, not {amounts.shape}")
+    shares = amounts / limits
+    # No more than 1 / (its largest share) of a request fits, so shrink it to that part.
+    whole = np.maximum(shares.max(axis=1), 1)
+    values, shares = values / whole, shares / whole[:, None]
+    binding = shares.sum(axis=0) > 1
+    shares = shares[:, binding]
+    priced = shares.any(axis=1) & (values > 0)
+    free = float(values[~priced].sum())
+    values, shares = values[priced], shares[priced]
+    if not len(values):
+        return free
+    if shares.shape[1] > 1:
+        return free + _several_resources(values, shares)
+    order = np.argsort(shares[:, 0] / values)
+    used, earned = (np.append(0, np.cumsum(column[order])) for column in (shares[:, 0], values))
+    return free + float(np.interp(1.0, used, earned))
+
+
+def _several_resources(values: Floats, shares: Floats) -> float:
+    """Solve the LP over groups of requests, splitting groups until its prices prove it optimal.
+
+    What is returned is the dual value, so it is an upper bound whatever the solver's accuracy.
+    """
+    from scipy.optimize import linprog  # slow to load, and one resource does without it
+
+    scale = values.max()
+    values = values / scale
+    groups = np.arange(len(values)) if len(values) <= _DIRECT else np.zeros(len(values), np.int64)
+    bound = np.inf
+    while True:
+        worth = np.bincount(groups, values)
+        usage = np.array([np.bincount(groups, column) for column in shares.T])
+        found = linprog(-worth, usage, np.ones(len(usage)), bounds=(0, 1))
+        if found.status != 0:
+            raise ValueError(f"HiGHS could not compute the hindsight bound: {found.message}")
+        prices = np.maximum(-found.ineqlin.marginals, 0)
+        surplus = values - (shares * prices).sum(axis=1)
+        bound = min(bound, prices.sum() + np.maximum(surplus, 0).sum())
+        halves = 2 * groups + (surplus > 0)
+        present = np.bincount(halves) > 0
+        if bound + found.fun <= _GAP * bound or present.sum() == len(worth):
+            return float(bound * scale)
+        groups = (np.cumsum(present) - 1)[halves]

@@ -1,0 +1,68 @@
+"""The targets that Algorithm 1 tracks: a plan's, or any target consumption sequence."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.planning.guarantee import as_targets
+from horizon_alloc.planning.inputs import as_budget
+from horizon_alloc.planning.result import Plan
+
+_FOREVER = 2**62
+
+
+class Schedule(NamedTuple):
+    """Steps ends[i - 1] + 1, ..., ends[i] target the row targets[i]. Later steps target 0."""
+
+    budget: Floats
+    ends: Ints
+    targets: Floats
+
+    @classmethod
+    def of(cls, plan: Plan | ArrayLike, budget: ArrayLike | None) -> "Schedule":
+        """Take a plan, or a row of targets per step together with the budget."""
+        if isinstance(plan, Plan):
+            if budget is not None:
+                raise ValueError("a plan has its own budget; pass budget only with bare targets")
+            segments = plan.segments
+            return cls(plan.budget, segments.ends, np.outer(segments.shares, plan.budget))._valid()
+        if budget is None:
+            raise ValueError("pass a Plan, or an array of targets together with budget=...")
+        amounts = as_budget(budget)
+        targets = as_targets(plan, len(amounts)).copy()
+        return cls(amounts, np.arange(1, len(targets) + 1), targets)._valid()
+
+    def _valid(self) -> "Schedule":
+        """Check Definition 1."""
+        lengths = np.diff(self.ends, prepend=0)
+        if not len(lengths) or len(lengths) != len(self.targets) or (lengths <= 0).any():
+            raise ValueError("the targets need at least one step, and their steps must increase")
+        if not (self.targets[0] > 0).all():
+            raise ValueError("the first step's target must be positive for every resource")
+        spent = ((self.targets / self.budget) * lengths[:, None]).sum(axis=0).max()
+        if spent > 1 + 1e-9:
+            raise ValueError(f"the targets add up to {spent:.6g} times the budget")
+        return self
+
+    def at(self, step: int) -> tuple[list[float], int]:
+        """Return the targets of a step, and the last step that has the same ones."""
+        index = int(self.ends.searchsorted(step))
+        if index == len(self.ends):
+            return [0.0] * len(self.budget), _FOREVER
+        return self.targets[index].tolist(), int(self.ends[index])
+
+    def rows(self, steps: int) -> Floats:
+        """Return the targets of steps 1 to `steps`, a row each."""
+        padded = np.vstack((self.targets, np.zeros_like(self.budget)))
+        return padded[self.ends.searchsorted(np.arange(1, steps + 1))]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {name: array.tolist() for name, array in self._asdict().items()}
+
+    @classmethod
+    def from_dict(cls, saved: Any) -> "Schedule":
+        budget = as_budget(saved["budget"])
+        targets = as_targets(saved["targets"], len(budget))
+        return cls(budget, np.array(saved["ends"], dtype=np.int64).ravel(), targets)._valid()

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from scipy.optimize import linprog
+from support import packing_problems, public_data, seeds
+
+import horizon_alloc as ha
+
+
+@pytest.mark.parametrize("rule", [ha.Euclidean(0.05, 0.3), ha.Entropy(0.2, 0.3)], ids=repr)
+@pytest.mark.parametrize("resources", [None, 1, 3])
+@given(seeds)
+@settings(max_examples=8)
+def test_the_simulator_decides_as_the_allocator_does(rule, resources, seed):
+    rng = np.random.default_rng(seed)
+    found = ha.plan(rng.uniform(3, 20, resources or 1), (20, 70))
+    rewards = rng.random((90, 11))
+    costs = None if resources is None else rng.integers(0, 10, (90, resources, 11)) / 10
+    totals = ha.simulate(found, rule, rewards, costs)
+    for run in range(11):
+        allocator = ha.Allocator(found, rule)
+        for t in range(90):
+            allocator.offer(rewards[t, run], 1 if costs is None else costs[t, :, run])
+            assert allocator.reward == totals[t, run]
+    assert np.array_equal(
+        ha.simulate(found, rule, rewards, costs, horizons=[5, 80]), totals[[4, 79]]
+    )
+
+
+@pytest.mark.parametrize("rule", [ha.Euclidean(0.05), ha.Entropy(0.2)], ids=repr)
+@pytest.mark.parametrize("bad", [np.nan, np.inf, -1e-300])
+def test_the_simulator_refuses_bad_rewards(rule, bad):
+    rewards = np.full((5, 9), -0.0)
+    assert not ha.simulate(ha.plan(2, (2, 5)), rule, rewards).any()
+    rewards[3, 4] = bad
+    with pytest.raises(ValueError, match="finite and not negative"):
+        ha.simulate(ha.plan(2, (2, 5)), rule, rewards)
+
+
+@given(seeds, st.integers(1, 30))
+def test_hindsight_with_unit_costs_is_the_sum_of_the_best(seed, budget):
+    rewards = np.random.default_rng(seed).integers(0, 20, (40, 3))
+    expected = [np.sort(rewards[:T], axis=0)[-budget:].sum(axis=0) for T in range(1, 41)]
+    assert np.array_equal(ha.hindsight_by_horizon(rewards, budget), expected)
+
+
+@given(seeds)
+@settings(max_examples=20)
+def test_hindsight_with_any_costs_is_the_lp(seed):
+    rng = np.random.default_rng(seed)
+    rewards, costs = rng.lognormal(0, 2, (2, 20)) * (rng.random((2, 20)) < 0.8)
+    lp = [-linprog(-rewards[:T], [costs[:T]], [5], bounds=(0, 1)).fun for T in range(1, 21)]
+    assert ha.hindsight_by_horizon(rewards, 5, costs) == pytest.approx(lp)
+    assert ha.hindsight_bound(rewards, costs, 5) == pytest.approx(lp[-1])
+
+
+@pytest.mark.parametrize("count", [50, 5000])
+@given(seeds)
+@settings(max_examples=6)
+def test_hindsight_with_several_resources_is_the_lp(count, seed):
+    rng = np.random.default_rng(seed)
+    rewards, costs = rng.integers(0, 50, count), rng.lognormal(0, 1, (count, 3)).round()
+    budget = costs.sum(axis=0) * rng.uniform(0.02, 1.2, 3)
+    lp = -linprog(-rewards, costs.T, budget, bounds=(0, 1)).fun
+    units = np.array([1e-9, 1, 1e9])
+    assert ha.hindsight_bound(
+        rewards * 1e-12, costs * units, budget * units
+    ) * 1e12 == pytest.approx(lp, rel=1e-8)
+
+
+def test_hindsight_matches_the_30_published_optima():
+    published = np.loadtxt(public_data("mknapcb1_lp.csv"), delimiter=",", skiprows=1, usecols=1)
+    found = [ha.hindsight_bound(*problem) for problem in packing_problems()]
+    assert found == pytest.approx(published, rel=1e-9)
