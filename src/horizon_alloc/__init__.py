@@ -37,6 +37,9 @@ _HOMES = {
     "planning.guarantee": ["guarantee"],
     "planning.planner": ["plan"],
     "planning.result": ["Plan"],
+    "reading.log": ["read_log"],
+    "reading.options": ["Dialect"],
+    "replay.compare": ["compare_policies"],
 }
 
 if TYPE_CHECKING:
@@ -74,6 +77,9 @@ if TYPE_CHECKING:
     from horizon_alloc.planning.guarantee import guarantee as guarantee
     from horizon_alloc.planning.planner import plan as plan
     from horizon_alloc.planning.result import Plan as Plan
+    from horizon_alloc.reading.log import read_log as read_log
+    from horizon_alloc.reading.options import Dialect as Dialect
+    from horizon_alloc.replay.compare import compare_policies as compare_policies
 else:
     __all__ = sorted(name for names in _HOMES.values() for name in names)
 

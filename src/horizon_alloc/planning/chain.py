@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from operator import truediv
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +36,7 @@ def geometric_grid(window: Window, spacing: float) -> Ints:
 
 
 def _ratios(chain: Sequence[int]) -> float:
-    return math.fsum(earlier / later for earlier, later in pairwise(chain))
+    return math.fsum(map(truediv, chain, chain[1:]))
 
 
 def _ratio_bound(chain: tuple[int, ...]) -> Bound:
@@ -49,7 +49,7 @@ class ChainPlanner:
     Attributes:
         horizons: the horizons whose constraints are imposed; they include `keep`.
         dip: the largest fraction by which the guarantee can fall between two of them.
-        steps: the hull steps taken so far, a count of work that repeats exactly.
+        steps: the horizons visited and the hull moves made so far, a count that repeats exactly.
     """
 
     def __init__(self, window: Window, keep: Iterable[int] = (), spacing: float = SPACING) -> None:
@@ -93,6 +93,7 @@ class ChainPlanner:
         first = hull.earliest_spending(
             self.horizons, gamma, prediction, beta, self._ends, shares, *work
         )
+        self.steps += len(self.horizons)
         return Segments(self._ends[first:].copy(), shares[first:].copy())
 
     def last_hull(self) -> Segments:
@@ -107,8 +108,8 @@ class ChainPlanner:
         """Solve Proposition 2 by Dinkelbach's method, from the closed form's chain, rounded."""
         best = _ratio_bound(self._first_chain)
         while True:
-            found = _ratio_bound(self.run(best.value)[1])
-            if found.value >= best.value - 1e-15:
+            needed, chain = self.run(best.value)
+            if needed <= 1 + 1e-15 or (found := _ratio_bound(chain)).value >= best.value - 1e-15:
                 return best
             best = found
 

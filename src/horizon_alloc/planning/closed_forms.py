@@ -74,7 +74,7 @@ def best_even_horizon(window: tuple[int, int]) -> int:
 def best_links(k: float) -> int:
     """Return the n that attains `best_ratio`: the number of links in the best real chain."""
     links = 1
-    while _chain_ratio(k, links + 1) < _chain_ratio(k, links):
+    while k > 9 and _chain_ratio(k, links + 1) < _chain_ratio(k, links):  # one link is best to 9
         links += 1
     return links
 

@@ -36,9 +36,11 @@ def algorithm2(
             rho = amount / horizon
             needed = (beta if horizon == prediction else gamma) * amount
             for t in range(horizon):
-                increase = max(min(rho - targets[t], needed - total), 0.0)
-                targets[t] += increase
-                total += increase
+                room, short = rho - targets[t], needed - total
+                increase = room if room < short else short  # min() would double the time
+                if increase > 0.0:
+                    targets[t] += increase
+                    total += increase
             updates += horizon
             total -= targets[horizon - 1]
         columns.append(targets)

@@ -36,7 +36,7 @@ class Forecast(NamedTuple):
 def as_number(value: Any, name: str) -> float:
     """Return a finite float. Text and booleans are refused."""
     try:
-        number = math.nan if isinstance(value, str | bytes | bool) else float(value)
+        number = math.nan if isinstance(value, (str, bytes, bool)) else float(value)
     except (TypeError, ValueError, OverflowError):
         number = math.nan
     if not math.isfinite(number):
@@ -96,7 +96,7 @@ def as_budget(budget: Any) -> Floats:
     """Return one positive amount per resource, for a number or a sequence of numbers."""
     if isinstance(budget, np.ndarray):
         budget = budget.tolist()
-    several = isinstance(budget, Iterable) and not isinstance(budget, str | bytes | Mapping)
+    several = hasattr(budget, "__iter__") and not isinstance(budget, (str, bytes, Mapping))
     amounts = [as_positive(amount, "budget") for amount in (budget if several else [budget])]
     if not amounts:
         raise ValueError("budget must name at least one resource")

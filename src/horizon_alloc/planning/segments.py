@@ -1,8 +1,5 @@
 """A non-increasing target sequence for a budget of 1, stored as constant segments."""
 
-from dataclasses import dataclass
-from functools import cached_property
-
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
@@ -15,12 +12,17 @@ def budget_margin(steps: int) -> float:
     return ((steps if steps <= MAX_ARRAY_ENTRIES else 0) + 8) * 2.0**-53
 
 
-@dataclass(frozen=True, eq=False)
 class Segments:
-    """Steps ends[i - 1] + 1, ..., ends[i] each target the fraction shares[i] of the budget."""
+    """Steps ends[i - 1] + 1, ..., ends[i] each target the fraction shares[i] of the budget.
 
-    ends: Ints
-    shares: Floats
+    totals[i] is the sum of the shares up to step ends[i].
+    """
+
+    __slots__ = ("ends", "shares", "totals")
+
+    def __init__(self, ends: Ints, shares: Floats) -> None:
+        self.ends, self.shares, self.totals = ends, shares, np.empty(len(ends))
+        hull.accumulate(ends, shares, self.totals)
 
     def __len__(self) -> int:
         return len(self.ends)
@@ -31,13 +33,6 @@ class Segments:
         ordered = np.sort(shares)[::-1]
         last = np.flatnonzero(np.append(np.diff(ordered) != 0, True))
         return cls(last + 1, ordered[last])
-
-    @cached_property
-    def totals(self) -> Floats:
-        """The cumulative share at the end of each segment."""
-        totals = np.empty(len(self))
-        hull.accumulate(self.ends, self.shares, totals)
-        return totals
 
     def within_budget(self) -> "Segments":
         """Scale down, if need be, until the targets fit the budget with its margin."""
