@@ -1,0 +1,1 @@
+"""Drawing, in one style. Nothing else in the library loads matplotlib."""

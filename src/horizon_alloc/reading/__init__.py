@@ -1,0 +1,1 @@
+"""Files as people save them: logs of requests, and forecasts of the horizon."""

@@ -1,0 +1,81 @@
+"""Calendar dates in the usual spellings. A log has few distinct ones, so this is plain Python."""
+
+import re
+from datetime import date, datetime
+
+import polars as pl
+from dateutil import parser
+
+from horizon_alloc.reading.options import Column, DateOrder
+
+_NUMERIC = re.compile(r"(\d{1,4})\s?([-/.年])\s?(\d{1,2})\s?[-/.月]\s?(\d{1,4})[.日]?")
+_ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
+
+
+def read_dates(
+    column: Column, text: pl.Series, given: DateOrder | None, notes: list[str]
+) -> pl.Series:
+    """Return the dates, in the one order of day, month and year that fits every row."""
+    spellings = text.unique(maintain_order=True).to_list()
+    readings = {
+        order: {spelling: _read(spelling, order) for spelling in spellings}
+        for order in ([given] if given else _ORDERS)
+    }
+
+    def fits(order: DateOrder) -> int:
+        return sum(day is not None for day in readings[order].values())
+
+    def dates(order: DateOrder) -> pl.Series:
+        return text.replace_strict(readings[order], return_dtype=pl.Date)
+
+    def span(order: DateOrder) -> int:
+        days = [day.toordinal() for day in readings[order].values() if day]
+        return max(days) - min(days)
+
+    orders = [order for order in readings if fits(order) == len(spellings)]
+    if not orders:
+        likeliest = max(readings, key=fits)
+        unread = text.is_in([spelling for spelling, day in readings[likeliest].items() if not day])
+        column.refuse(unread, "is not a date that fits the rest of the column (see --date-order)")
+    chosen = orders[0]
+    rivals = [order for order in orders if readings[order] != readings[chosen]]
+    if not rivals:
+        return dates(chosen)
+    example = column.cite(dates(chosen) != dates(rivals[0]))
+    # Dots mean day first. A two-digit year comes first only if that makes the log more compact.
+    dotted = chosen == "dmy" and all("." in spelling for spelling in spellings)
+    if "ymd" in rivals and span("ymd") > span(chosen):
+        rivals.remove("ymd")
+    if rivals and not (dotted and rivals == ["mdy"] and span("mdy") >= span("dmy")):
+        options = " or ".join(f"--date-order {order}" for order in (chosen, *rivals))
+        raise ValueError(
+            f"{example} is ambiguous: no row shows which part is the day and which the month; "
+            f"settle it with {options}"
+        )
+    notes.append(f"In {example} was read in the order {chosen} (see --date-order).")
+    return dates(chosen)
+
+
+def _read(spelling: str, order: DateOrder) -> date | None:
+    try:
+        if re.fullmatch(r"\d{8}", spelling):
+            return date.fromisoformat(spelling)
+        if match := _NUMERIC.fullmatch(spelling):
+            parts = match[1], match[3], match[4]
+            named = dict(zip("ymd" if len(parts[0]) == 4 else order, parts, strict=True))
+            if len(named["y"]) not in (2, 4):
+                return None
+            year = int(named["y"])
+            if len(named["y"]) == 2:
+                year += 2000 if year < 69 else 1900
+            return date(year, int(named["m"]), int(named["d"]))
+        if not re.search("[A-Za-z]{3}", spelling) or ":" in spelling:
+            return None
+        # The parser fills in what is missing, so a whole date is one that no default changes.
+        one, other = (
+            parser.parse(spelling, default=default, dayfirst=True, ignoretz=True)
+            for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
+        )
+        return one.date() if one == other else None
+    except (ValueError, OverflowError):
+        return None

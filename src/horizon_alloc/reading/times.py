@@ -1,0 +1,88 @@
+"""Moments in time: a date with an optional time of day and offset, or a number."""
+
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from horizon_alloc._arrays import Ints
+from horizon_alloc.reading.dates import read_dates
+from horizon_alloc.reading.options import Column, DateOrder
+
+SECOND = 10**6
+HOUR = 3600 * SECOND
+DAY = 24 * HOUR
+
+_MOMENT = (
+    r"(?i)^(?P<date>.+?)(?:(?:T|,?\s+(?:at\s+)?)"
+    r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:[.,][0-9]+)?))?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>Z|UTC|GMT)?"
+    r"(?:(?P<sign>[+-])(?P<ahead>[0-9]{2}):?(?P<ahead_minutes>[0-9]{2})?)?(?P<year>\s[0-9]{4})?)?$"
+)
+_COMPACT = r"^((?:19|20)[0-9]{6})[T ]?([0-9]{2})([0-9]{2})([0-9]{2})\.?([0-9]*)(Z?)$"
+_EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
+
+
+class Times(NamedTuple):
+    """Microseconds since 1970: `instants` order the rows, and `clock` puts them in periods."""
+
+    instants: Ints
+    clock: Ints
+
+
+def read_times(column: Column, date_order: DateOrder | None, notes: list[str]) -> Times:
+    """Read a column of times."""
+    text = column.text()
+    if text.str.contains(_COMPACT).all():
+        text = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}.${5}0${6}")
+    numeric = text.str.contains(r"^[0-9]+([.,][0-9]*)?([eE]\+?[0-9]+)?$")
+    if numeric.all() and not text.str.contains(r"^(19|20)[0-9]{6}$").all():
+        clock = _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes)
+        return Times(clock, clock)
+
+    parts = text.str.extract_groups(_MOMENT).struct.unnest()
+    spelled = parts["date"].fill_null("") + parts["year"].fill_null("")
+    days = read_dates(column, spelled, date_order, notes).cast(pl.Int64)
+    hour, minute, ahead, ahead_minutes = (
+        parts[name].cast(pl.Int64).fill_null(0)
+        for name in ("hour", "minute", "ahead", "ahead_minutes")
+    )
+    second = parts["second"].str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    half = parts["half"].str.to_lowercase()
+    wrong = (hour > 23) | (minute > 59) | (second >= 61) | (half.is_not_null() & (hour > 12))
+    column.refuse(wrong | (ahead > 14), "is not a time of day")
+    hour = (hour % 12 + 12 * (half == "p").cast(pl.Int64)).fill_null(hour)
+    micros = (second * SECOND).round().cast(pl.Int64)
+    clock = (days * DAY + hour * HOUR + minute * 60 * SECOND + micros).to_numpy()
+
+    zoned = parts["utc"].is_not_null() | parts["sign"].is_not_null()
+    if zoned.any():
+        column.refuse(~zoned, "has no time zone, while other rows have one")
+    direction = 1 - 2 * (parts["sign"] == "-").fill_null(False).cast(pl.Int64)
+    offsets = (direction * (ahead * HOUR + ahead_minutes * 60 * SECOND)).to_numpy()
+    if np.ptp(offsets) > HOUR:  # more than summer time explains
+        notes.append(f"Column {column.name!r} mixes time zones, so periods follow UTC.")
+        return Times(clock - offsets, clock - offsets)
+    return Times(clock - offsets, clock)
+
+
+def _from_numbers(column: Column, numbers: pl.Series, notes: list[str]) -> Ints:
+    """Unix times or spreadsheet days: whichever puts the middle row between 1973 and 2119."""
+    units = {
+        "spreadsheet day numbers": (float(DAY), _EXCEL_EPOCH),
+        "Unix seconds": (1e6, 0),
+        "Unix milliseconds": (1e3, 0),
+        "Unix microseconds": (1.0, 0),
+        "Unix nanoseconds": (1e-3, 0),
+    }
+    for name, (micros, epoch) in units.items():
+        moments = (numbers - epoch) * micros
+        plausible = moments.is_between(1e14, 4.7e15)
+        if plausible.sum() * 2 > len(plausible):
+            column.refuse(~plausible, f"is not a time in {name}, as the other rows are")
+            notes.append(f"Column {column.name!r} was read as {name}.")
+            grain = 1000 if epoch else 1  # a day number cannot say which microsecond
+            return ((moments / grain).round() * grain).cast(pl.Int64).to_numpy()
+    raise ValueError(
+        f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet day"
+    )

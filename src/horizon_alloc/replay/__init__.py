@@ -1,0 +1,1 @@
+"""Replaying a log: our policy beside simple baselines, against the hindsight bound."""
