@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and the versioned JSON that plans and allocators save."""
 
+import hashlib
 import json
 import os
 import secrets
@@ -43,6 +44,12 @@ def write_text(path: FilePath, text: str) -> None:
 def write_json(path: FilePath, content: object, *, indent: int | None = 1) -> None:
     """Write strict JSON, atomically."""
     write_text(path, json.dumps(content, indent=indent, ensure_ascii=False, allow_nan=False) + "\n")
+
+
+def sha256(path: Path) -> str:
+    """Return a file's hash."""
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def check_format(content: object, name: str, version: int) -> None:
