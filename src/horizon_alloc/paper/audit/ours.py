@@ -1,0 +1,130 @@
+"""Observations on our own results, which docs/mathematics.md proves."""
+
+import itertools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+import polars as pl
+
+from horizon_alloc.certificate import verify
+from horizon_alloc.paper.audit.context import Context, largest, least
+from horizon_alloc.paper.audit.instances import instances
+from horizon_alloc.planning.bounds import theorem2_asymptotic_bound
+from horizon_alloc.planning.closed_forms import best_consistency, best_ratio
+from horizon_alloc.planning.planner import plan
+from horizon_alloc.planning.result import Plan
+
+WIDE, FORECAST = "extra_wide_windows", "extra_forecast"
+
+
+def _certified_gap(found: Plan) -> float:
+    """The proven bound less the checked value. A plan that fails its check raises."""
+    checked = verify(found)
+    value = checked.competitiveness if checked.consistency is None else checked.consistency
+    return float(checked.upper_bound) - value
+
+
+def chain_equals_lp(context: Context) -> float:
+    gaps = []
+    for c in instances(context):
+        guided = plan(c.budget, c.window, prediction=c.prediction, gamma=c.gamma)
+        for found, lp in ((plan(c.budget, c.window), c.robust), (guided, c.guided)):
+            overspent = found.targets.sum(axis=0) / c.budget - 1
+            gaps += [abs(found.upper_bound - lp.value), _certified_gap(found), overspent]
+    return largest(gaps)
+
+
+def chain_formula(context: Context) -> float:
+    gaps = []
+    for tau1, tau2 in ((1, 10), (1, 12), (2, 13), (3, 14)):
+        horizons = range(tau1, tau2 + 1)
+        chains = (c for n in range(len(horizons)) for c in itertools.combinations(horizons, n + 1))
+        best = min(
+            (1 + sum(Fraction(*link) for link in itertools.pairwise(c))) / len(c) for c in chains
+        )
+        gaps.append(abs(float(best - verify(plan(1, (tau1, tau2))).upper_bound)))
+    return max(gaps)
+
+
+def _questions(
+    context: Context, start: float, stop: float, count: int
+) -> Iterator[tuple[tuple[int, int], int, float]]:
+    """Windows between 10^start and 10^stop, each with a prediction and a gamma."""
+    for index in range(count):
+        rng = context.rng(40, int(stop), index)
+        tau1, prediction, tau2 = sorted(round(10**x) for x in rng.uniform(start, stop, 3))
+        yield (tau1, tau2), prediction, rng.random() * best_ratio(tau2 / tau1)
+
+
+def _closed_form_gaps(context: Context) -> Iterator[float]:
+    for window, horizon, gamma in _questions(context, 2, 5, 200):
+        yield plan(1, window).upper_bound - best_ratio(window[1] / window[0])
+        exact = plan(1, window, prediction=horizon, gamma=gamma).upper_bound
+        yield exact - best_consistency(window, horizon, gamma)
+
+
+def closed_forms_are_lower_bounds(context: Context) -> float:
+    return least(_closed_form_gaps(context))
+
+
+def closed_forms_are_close(context: Context) -> float:
+    return largest(_closed_form_gaps(context))
+
+
+def large_windows_are_certified(context: Context) -> float:
+    return largest(
+        [
+            _certified_gap(plan(1, window)),
+            _certified_gap(plan(1, window, prediction=horizon, gamma=gamma)),
+        ]
+        for window, horizon, gamma in _questions(context, 7.01, 12, 40)
+    )
+
+
+def forecasts_are_certified(context: Context) -> float:
+    gaps = []
+    for index, (window, _, gamma) in enumerate(_questions(context, 7.01, 12, 2)):
+        past = (
+            np.exp(context.rng(41, index).uniform(math.log(window[0]), math.log(window[1]), 500))
+            .round()
+            .clip(*window)
+        )
+        gaps.append(_certified_gap(plan(1, window, forecast=past, gamma=gamma)))
+    return largest(gaps)
+
+
+def rate_matches_theorem2(context: Context) -> float:
+    spreads = np.geomspace(16, 1e300, 2000)
+    return least(best_ratio(k) / theorem2_asymptotic_bound(k) * math.e for k in spreads)
+
+
+def wide_windows_are_ordered(context: Context) -> float:
+    table = context.table(WIDE).cast(pl.Float64)
+    planned = table.drop_nulls("planned")
+    return least(
+        [
+            table["upper_bound"] - table["optimal"],
+            table["optimal"] - table["simple"],
+            planned["planned"] - planned["optimal"],
+        ]
+    )
+
+
+def gap_to_theorem2(context: Context) -> float:
+    row = context.table(WIDE).filter(spread=1e6)
+    return float(row["upper_bound"].item() / row["optimal"].item())
+
+
+def forecast_beats_prediction(context: Context) -> float:
+    means = (
+        context.table(FORECAST)
+        .group_by("plan", "gamma")
+        .agg(pl.col("probability").dot("guarantee"))
+    )
+    ours, *points = (
+        means.filter(plan=name).sort("gamma")["probability"]
+        for name in ("forecast", "median", "mean")
+    )
+    return least(ours - point for point in points)

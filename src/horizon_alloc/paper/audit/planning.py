@@ -1,0 +1,202 @@
+"""Observations on Sections 4.2, 5 and 6: the LPs, the simple sequences and Algorithm 2."""
+
+import math
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats
+from horizon_alloc.certificate import verify
+from horizon_alloc.paper.audit.context import Context, largest, least
+from horizon_alloc.paper.audit.instances import Instance, instances, printed_lp
+from horizon_alloc.planning.closed_forms import simple_prediction_sequence, simple_sequence
+from horizon_alloc.planning.greedy import GreedyResult, algorithm2, bisect
+from horizon_alloc.planning.guarantee import guarantee
+from horizon_alloc.planning.inputs import Window, as_forecast
+from horizon_alloc.planning.lp import solve_lp
+from horizon_alloc.planning.planner import plan
+
+_CAPTION_WINDOW = Window(10, 100)
+
+
+def _curve(case: Instance, targets: Floats) -> Floats:
+    return guarantee(targets, case.budget, case.window)
+
+
+def _at_prediction(case: Instance, targets: Floats) -> float:
+    return float(_curve(case, targets)[case.prediction - case.window.tau1])
+
+
+def _targets(found: GreedyResult) -> Floats:
+    return np.array(found.columns).T
+
+
+def lp_value_054(context: Context) -> float:
+    return solve_lp([50], _CAPTION_WINDOW, time_limit=600).value
+
+
+def lp_value_certified(context: Context) -> float:
+    return float(verify(plan(50, _CAPTION_WINDOW)).upper_bound)
+
+
+def proposition2(context: Context) -> float:
+    return largest(
+        abs(
+            np.array([_curve(c, c.robust.targets).min(), bisect(c.budget, c.window).gamma])
+            - c.robust.value
+        )
+        for c in instances(context)
+    )
+
+
+def proposition3(context: Context) -> float:
+    return largest(
+        [
+            abs(_at_prediction(c, c.guided.targets) - c.guided.value),
+            c.gamma - _curve(c, c.guided.targets).min(),
+            abs(bisect(c.budget, c.window, c.gamma, c.prediction).beta - c.guided.value),
+        ]
+        for c in instances(context)
+    )
+
+
+def theorem3_meets_levels(context: Context) -> float:
+    slack = []
+    for index, c in enumerate(instances(context)):
+        gamma, beta = sorted(context.rng(1, index).random(2))
+        targets = _targets(algorithm2(c.budget, c.window, gamma, c.prediction, beta))
+        slack += [_curve(c, targets).min() - gamma, _at_prediction(c, targets) - beta]
+    return least(slack)
+
+
+def theorem3_if_and_only_if(context: Context) -> float:
+    return sum(
+        algorithm2(c.budget, c.window, c.gamma, c.prediction, beta).fits != (beta < c.guided.value)
+        for c in instances(context)
+        for beta in (c.guided.value - 1e-6, c.guided.value + 1e-6)
+        if c.gamma <= beta <= 1
+    )
+
+
+def algorithm2_updates(context: Context) -> float:
+    return largest(
+        algorithm2(c.budget, c.window, c.gamma).updates / (len(c.budget) * c.window.tau2**2)
+        for c in instances(context)
+    )
+
+
+def gamma_zero_plan(context: Context) -> float:
+    gaps = []
+    for c in instances(context):
+        even = (np.arange(c.window.tau2) < c.prediction)[:, None] / c.prediction
+        lp = printed_lp(c.budget, c.window, 0.0, c.prediction).targets
+        ours = plan(c.budget, c.window, prediction=c.prediction, gamma=0).targets
+        gaps += [abs(targets / c.budget - even) for targets in (lp, ours)]
+    return largest(gaps)
+
+
+def gamma_largest_plan(context: Context) -> float:
+    return largest(
+        abs(
+            _curve(c, printed_lp(c.budget, c.window, c.robust.value, c.prediction).targets).min()
+            - c.robust.value
+        )
+        for c in instances(context)
+    )
+
+
+def simple_sequence_guarantee(context: Context) -> float:
+    slack = []
+    for c in instances(context):
+        targets, level = (
+            simple_sequence(c.budget, c.window),
+            1 / (1 + math.log(c.window[1] / c.window[0])),
+        )
+        slack += [
+            _curve(c, targets) - level,
+            1 - targets.sum(axis=0) / c.budget,
+            c.robust.value - level,
+        ]
+    return least(slack)
+
+
+def proposition4(context: Context) -> float:
+    slack = []
+    for index, c in enumerate(instances(context)):
+        alpha = context.rng(2, index).random()
+        gamma = alpha / (1 + math.log(c.window.tau2 / c.window.tau1))
+        simple = simple_prediction_sequence(c.budget, c.window, c.prediction, alpha)
+        for targets in (simple, printed_lp(c.budget, c.window, gamma, c.prediction).targets):
+            slack += [
+                _curve(c, targets) - gamma,
+                _at_prediction(c, targets) - (1 - alpha + gamma),
+                1 - targets.sum(axis=0) / c.budget,
+            ]
+    return least(slack)
+
+
+def remark4(context: Context) -> float:
+    gaps = []
+    for index, c in enumerate(instances(context)):
+        past = context.rng(3, index).integers(c.window.tau1, c.window.tau2 + 1, 8)
+        lp = solve_lp(c.budget, c.window, c.gamma, as_forecast(past, c.window), time_limit=600)
+        ours = verify(plan(c.budget, c.window, forecast=past, gamma=c.gamma))
+        attained = _curve(c, lp.targets)[past - c.window.tau1].mean()
+        gaps += [abs(attained - lp.value), abs(float(ours.upper_bound) - lp.value)]
+    return largest(gaps)
+
+
+def _random_sequence(context: Context, case: Instance, *index: int) -> Floats:
+    shares = context.rng(4, *index).lognormal(0, 1, (case.window.tau2, len(case.budget)))
+    return np.asarray(shares / shares.sum(axis=0) * case.budget)
+
+
+def guarantee_is_concave(context: Context) -> float:
+    slack = []
+    for index, c in enumerate(instances(context)):
+        one, other = (_random_sequence(context, c, index, side) for side in (0, 1))
+        slack.append(_curve(c, (one + other) / 2) - (_curve(c, one) + _curve(c, other)) / 2)
+    return least(slack)
+
+
+def resources_decouple(context: Context) -> float:
+    slack = []
+    for index, c in enumerate(instances(context)):
+        targets = _random_sequence(context, c, index, 0)
+        apart = [
+            guarantee(column, b, c.window) for column, b in zip(targets.T, c.budget, strict=True)
+        ]
+        proportional = np.outer(targets[:, 0] / c.budget[0], c.budget)
+        slack += [
+            np.min(apart, axis=0) - _curve(c, targets),
+            -abs(_curve(c, proportional) - apart[0]),
+        ]
+    return least(slack)
+
+
+def optimum_is_unique(context: Context) -> float:
+    ours = plan(50, _CAPTION_WINDOW)
+    theirs = _targets(algorithm2([50], _CAPTION_WINDOW, ours.competitiveness))
+    optimal = guarantee(theirs, 50, _CAPTION_WINDOW).min() > float(verify(ours).upper_bound) - 1e-9
+    return largest([abs(theirs - ours.targets)]) if optimal and theirs.sum() <= 50 else 0.0
+
+
+def bisection_start(context: Context) -> float:
+    gamma, low, high = 0.545, 0.0, 1.0
+    while high - low > 1e-6:  # the appendix's procedure, as printed
+        beta = (low + high) / 2
+        low, high = (
+            (beta, high) if algorithm2([50], _CAPTION_WINDOW, gamma, 10, beta).fits else (low, beta)
+        )
+    accepted = algorithm2([50], _CAPTION_WINDOW, gamma, 10, low)
+    return least([guarantee(_targets(accepted), 50, _CAPTION_WINDOW)]) if accepted.fits else gamma
+
+
+def simple_prediction_bracket(context: Context) -> float:
+    targets = simple_prediction_sequence(50, _CAPTION_WINDOW, 55, alpha=0.5)
+    printed = 0.5 * (1 + math.log(100 / 10) ** -1)
+    return least([guarantee(targets, 50, _CAPTION_WINDOW) - printed])
+
+
+def section6_inequalities(context: Context) -> float:
+    found = plan(500, _CAPTION_WINDOW, prediction=55, gamma=0.4)
+    return float(np.sum(found.targets[:55] / (500 / 55)) / (found.upper_bound * 500))

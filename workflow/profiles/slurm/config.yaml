@@ -1,0 +1,9 @@
+# Every rule declares its own memory and time. If your site needs an account or a partition, add
+#   --default-resources slurm_account=NAME slurm_partition=NAME
+executor: slurm
+jobs: 50
+latency-wait: 60
+rerun-incomplete: true
+# squeue works with or without Slurm's accounting.
+slurm-status-command: squeue
+slurm-init-seconds-before-status-checks: 5
