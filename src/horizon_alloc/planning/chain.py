@@ -9,7 +9,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning import hull
-from horizon_alloc.planning.closed_forms import best_links
+from horizon_alloc.planning.closed_forms import best_links, geometric_chain_ratio
 from horizon_alloc.planning.inputs import MAX_EXACT_HORIZON, Window
 from horizon_alloc.planning.segments import Segments, budget_margin
 
@@ -18,7 +18,7 @@ SPACING = 2e-3
 _FINEST_SPACING = 5e-5
 _NARROW = 20_000  # a window of this few horizons is exact wherever it lies
 
-_NO_FLOORS = np.empty(0)
+_NO_GRID, _NO_FLOORS = np.empty(0, np.int64), np.empty(0)
 
 
 class Bound(NamedTuple):
@@ -47,31 +47,37 @@ class ChainPlanner:
     """Passes over one window: every horizon up to the exact limit, a fine grid past it.
 
     Attributes:
-        horizons: the horizons whose constraints are imposed; they include `keep`.
+        count: how many horizons have their constraint imposed; they include `keep`.
         dip: the largest fraction by which the guarantee can fall between two of them.
         steps: the horizons visited and the hull moves made so far, a count that repeats exactly.
     """
 
     def __init__(self, window: Window, keep: Iterable[int] = (), spacing: float = SPACING) -> None:
         self.window = window
-        links = best_links(window.tau2 / window.tau1)
-        growth = (window.tau2 / window.tau1) ** (1 / links)
-        guess = {round(window.tau1 * growth**link) for link in range(1, links)}
-        self._first_chain = tuple(sorted({*window, *guess}))
-        if window.tau2 <= MAX_EXACT_HORIZON or window.tau2 - window.tau1 < _NARROW:
-            self.horizons = np.arange(window.tau1, window.tau2 + 1, dtype=np.int64)
-            self.dip = 0.0
+        tau1, tau2 = window
+        links, guess = best_links(tau2 / tau1), {tau1, tau2}
+        for link in range(1, links):
+            guess.add(round(tau1 * (tau2 / tau1) ** (link / links)))
+        self._first_chain = tuple(sorted(guess))
+        self._closed_form = geometric_chain_ratio(tau2 / tau1, links)
+        if tau2 <= MAX_EXACT_HORIZON or tau2 - tau1 < _NARROW:
+            self._grid, self.count, self.dip = _NO_GRID, tau2 - tau1 + 1, 0.0
         else:
             extra = np.array([*keep, *self._first_chain], dtype=np.int64)
-            self.horizons = np.union1d(geometric_grid(window, spacing), extra)
+            self._grid = np.union1d(geometric_grid(window, spacing), extra)
+            self.count = len(self._grid)
             # Between grid points T < U the guarantee dips by at most the fraction (U/T - 1)^2 / 4.
-            gaps = np.diff(self.horizons)
-            self.dip = float(np.max((gaps > 1) * gaps / self.horizons[:-1], initial=0)) ** 2 / 4
-        size = len(self.horizons) + 1
+            gaps = np.diff(self._grid)
+            self.dip = float(np.max((gaps > 1) * gaps / self._grid[:-1], initial=0)) ** 2 / 4
+        size = self.count + 1
         self._ends = np.empty(size, np.int64)
         self._heights, self._slopes = np.empty(size), np.empty(size)
         self._links = np.empty(size, np.int32), np.empty(size, np.int32)
         self._top = self.steps = 0
+
+    def places(self, kept: Ints) -> Ints:
+        """Return where some kept horizons stand among the `count` that a pass visits."""
+        return np.searchsorted(self._grid, kept) if len(self._grid) else kept - self.window.tau1
 
     def run(
         self, gamma: float, prediction: int = 0, beta: float = 0.0, floors: Floats = _NO_FLOORS
@@ -79,7 +85,14 @@ class ChainPlanner:
         """Return the least budget that meets the levels, and the chain that forces it."""
         hull_arrays = self._ends, self._heights, self._slopes
         self._top, chain, steps = hull.longest_path(
-            self.horizons, gamma, prediction, beta, floors, *hull_arrays, *self._links
+            self.window.tau1,
+            self._grid,
+            gamma,
+            prediction,
+            beta,
+            floors,
+            *hull_arrays,
+            *self._links,
         )
         self.steps += steps
         return float(self._heights[self._top]), tuple(chain.tolist())
@@ -91,9 +104,9 @@ class ChainPlanner:
         """
         shares, work = self._slopes, (self._heights, np.empty(len(self._slopes)))
         first = hull.earliest_spending(
-            self.horizons, gamma, prediction, beta, self._ends, shares, *work
+            self.window.tau1, self._grid, gamma, prediction, beta, self._ends, shares, *work
         )
-        self.steps += len(self.horizons)
+        self.steps += self.count
         return Segments(self._ends[first:].copy(), shares[first:].copy())
 
     def last_hull(self) -> Segments:
@@ -107,11 +120,12 @@ class ChainPlanner:
     def best_ratio(self) -> Bound:
         """Solve Proposition 2 by Dinkelbach's method, from the closed form's chain, rounded."""
         best = _ratio_bound(self._first_chain)
-        while True:
-            needed, chain = self.run(best.value)
-            if needed <= 1 + 1e-15 or (found := _ratio_bound(chain)).value >= best.value - 1e-15:
-                return best
+        while best.value > self._closed_form + 1e-15:  # no chain goes below the closed form
+            found = _ratio_bound(self.run(best.value)[1])
+            if found.value >= best.value - 1e-15:
+                break
             best = found
+        return best
 
     def level_for(self, gamma: float, best: float) -> float:
         """Return the level to impose so that gamma survives the grid and the budget's margin."""

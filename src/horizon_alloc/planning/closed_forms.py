@@ -74,12 +74,15 @@ def best_even_horizon(window: tuple[int, int]) -> int:
 def best_links(k: float) -> int:
     """Return the n that attains `best_ratio`: the number of links in the best real chain."""
     links = 1
-    while k > 9 and _chain_ratio(k, links + 1) < _chain_ratio(k, links):  # one link is best to 9
+    while k > 9 and geometric_chain_ratio(k, links + 1) < geometric_chain_ratio(
+        k, links
+    ):  # one link is best to 9
         links += 1
     return links
 
 
-def _chain_ratio(k: float, links: int) -> float:
+def geometric_chain_ratio(k: float, links: int) -> float:
+    """Return the bound of a chain that crosses the window in equal ratios."""
     return (1 + links * math.pow(k, -1 / links)) / (links + 1)
 
 
@@ -90,7 +93,7 @@ def best_ratio(k: float) -> float:
     0.625
     """
     spread = as_spread(k)
-    return _chain_ratio(spread, best_links(spread))
+    return geometric_chain_ratio(spread, best_links(spread))
 
 
 def best_consistency(window: tuple[int, int], prediction: int, gamma: float) -> float:

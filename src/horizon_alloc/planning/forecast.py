@@ -107,8 +107,8 @@ def _repair(
     planner: ChainPlanner, grid: Ints, totals: Floats, gamma: float, best: float
 ) -> Segments:
     """Raise S until gamma holds between grid points, and lower the floors to pay for it."""
-    level, places = planner.level_for(gamma, best), np.searchsorted(planner.horizons, grid)
-    floors = np.zeros(len(planner.horizons))
+    level, places = planner.level_for(gamma, best), planner.places(grid)
+    floors = np.zeros(planner.count)
     floors[places] = totals
     excess = planner.run(level, floors=floors)[0] - 1
     if excess > 0:

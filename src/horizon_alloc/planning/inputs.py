@@ -54,6 +54,8 @@ def as_positive(value: Any, name: str) -> float:
 
 def as_whole(value: Any, name: str) -> int:
     """Return an int. A float with nothing after the point, such as 1e9, will do."""
+    if type(value) is int:
+        return value
     number = as_number(value, name)
     if not number.is_integer():
         raise ValueError(f"{name} must be a whole number, not {number!r}")

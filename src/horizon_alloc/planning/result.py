@@ -60,9 +60,8 @@ class Plan:
         inputs.check_array_size(
             self.window.tau2, len(self.budget), "use target(t), cumulative(t) or segments"
         )
-        rows = np.outer(self.segments.shares, self.budget)
-        targets = np.repeat(rows, np.diff(self.segments.ends, prepend=0), axis=0)
-        targets.flags.writeable = False
+        targets = self.segments.expand(self.budget)
+        targets.setflags(write=False)
         return targets
 
     def target(self, t: ArrayLike) -> Floats:

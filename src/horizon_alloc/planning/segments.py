@@ -40,6 +40,12 @@ class Segments:
         total = float(self.totals[-1])
         return self if total <= allowed else Segments(self.ends, self.shares * (allowed / total))
 
+    def expand(self, budget: Floats) -> Floats:
+        """Return the targets, with a row per step and a column per resource."""
+        targets = np.empty((self.ends[-1], len(budget)))
+        hull.expand(self.ends, self.shares, budget, targets)
+        return targets
+
     def share(self, steps: Ints) -> Floats:
         """Return the share at each step, which is 0 past the last segment."""
         index = np.minimum(np.searchsorted(self.ends, steps), len(self) - 1)
