@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+import yaml
 from hypothesis import strategies as st
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -41,3 +42,14 @@ def windows(longest):
 budgets = st.lists(st.floats(1e-6, 1e9), min_size=1, max_size=3)
 seeds = st.integers(0, 2**32 - 1)
 fractions = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
+
+
+def config_with(overlay):
+    """The shipped config, with an overlay merged in as Snakemake merges it."""
+    from snakemake.utils import update_config
+
+    from horizon_alloc.paper.config import validate
+
+    raw = yaml.safe_load((ROOT / "config.yaml").read_bytes())
+    update_config(raw, overlay)
+    return validate(raw, ROOT)

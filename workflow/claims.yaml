@@ -1008,8 +1008,11 @@ claims:
     measure: the least of the optimum less the closed form, on 200 random windows with τ₁ ≥ 100.
     relation: ">="
     expected: 0
-    tolerance: 1.0e-12
+    tolerance: 1.0e-10
     verdict: reproduced
+    reading: >-
+      The optimum is what a checked plan attains, which holds back up to 10⁻¹¹ of the budget against
+      rounding.
 
   - id: closed_forms_are_close
     group: ours

@@ -106,7 +106,9 @@ def _explain(error: Any, path: list[Any]) -> str:
             known += [
                 f"{name}.{key}" for name, model in FIGURES.items() for key in model.model_fields
             ]
-        inside = [key for key in known if key.endswith(f".{path[-1]}")]
+        inside = [
+            key for key in known if key.endswith(f".{path[-1]}") or key.startswith(f"{path[-1]}_")
+        ]
         nearest = inside or difflib.get_close_matches(str(path[-1]), known, n=1, cutoff=0)
         return f"unknown key; the nearest known one is {nearest[0]}"
     if error["type"] == "value_error":

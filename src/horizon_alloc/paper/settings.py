@@ -33,7 +33,7 @@ def _distinct(values: list[Any]) -> list[Any]:
 
 
 def _shown_window(window: Any) -> tuple[int, int]:
-    ends = [int(e) if str(e).isdecimal() else _number(e) for e in _listed(window)]
+    ends = [int(e) if re.fullmatch(r"\d+(_\d+)*", str(e)) else _number(e) for e in _listed(window)]
     tau1, tau2 = inputs.as_window(ends, MAX_SHOWN_HORIZON)
     return tau1, tau2
 

@@ -22,14 +22,15 @@ def sources_of(*starts: Path) -> list[Path]:
 
 @cache
 def _imported_by(path: Path) -> list[Path]:
-    files: list[Path] = []
-    for name in _imported_names(path):
-        top, *parts = name.split(".")
-        if top == PACKAGE.name and parts:
-            base = PACKAGE.joinpath(*parts)
-            files += filter(Path.is_file, (base.with_suffix(".py"), base / "__init__.py"))
-        elif top == PACKAGE.name:  # the public interface can reach whatever it lists
-            files.append(PACKAGE / "__init__.py")
+    """Return the file that defines each imported name: the longest prefix that is a module."""
+    files = []
+    for top, *parts in (name.split(".") for name in _imported_names(path)):
+        if top == PACKAGE.name:
+            bases = (PACKAGE.joinpath(*parts[:end]) for end in range(len(parts), -1, -1))
+            options = (
+                file for base in bases for file in (base / "__init__.py", base.with_suffix(".py"))
+            )
+            files.append(next(filter(Path.is_file, options)))
     return files
 
 
@@ -50,5 +51,4 @@ def _imported_names(path: Path) -> Iterator[str]:
             if isinstance(node, ast.Import):
                 yield from (alias.name for alias in node.names)
             elif isinstance(node, ast.ImportFrom) and node.module:
-                yield node.module
                 yield from (f"{node.module}.{alias.name}" for alias in node.names)

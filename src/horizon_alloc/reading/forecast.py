@@ -35,6 +35,8 @@ def read_forecast(
                 raise ValueError(f"{place}: the weight is negative")
             if weight:
                 weights[as_horizon(horizon, window, f"{place}: horizon")] += weight
+        if not weights:
+            raise ValueError("it has no horizon with a positive weight")
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     return weights
@@ -59,6 +61,8 @@ def _table(
 ) -> list[tuple[str, Any, Any]]:
     header, wanted = _layout(list(islice(source.lines(raw, encoding), PREAMBLE)), encoding, dialect)
     table = read_rows(raw, header, wanted, lambda _: None)
+    if len(header.names) == 1:  # no delimiter was seen, so none hints at a decimal comma
+        table = table._replace(delimiter=",")
     if not header.line and header.delimiter == "," and len(wanted) == 2:
         second = table.columns[wanted[1]]
         second.refuse(

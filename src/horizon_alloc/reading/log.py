@@ -12,7 +12,7 @@ from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._files import FilePath
 from horizon_alloc.reading import source
 from horizon_alloc.reading.numbers import read_amounts
-from horizon_alloc.reading.options import Dialect
+from horizon_alloc.reading.options import Column, Dialect
 from horizon_alloc.reading.table import read_table
 from horizon_alloc.reading.times import DAY, read_times
 
@@ -88,9 +88,10 @@ def read_log(
         if rewards.max() > 1e290:
             raise ValueError(f"column {reward!r} has rewards too large to add up")
         times = read_times(table.columns[time], dialect.date_order, notes) if time else None
-        labels = table.columns[episode].text() if episode else None
+        labels = _labels(table.columns[episode]) if episode else None
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        # A judgement made on the way, such as a code page, may be the cause.
+        raise ValueError("\nnote: ".join([f"{path}: {error}", *notes])) from None
 
     order = np.argsort(times.instants, kind="stable") if times else np.arange(count)
     if labels is not None:
@@ -104,6 +105,13 @@ def read_log(
     order = order[np.argsort(groups, kind="stable")]
     starts = np.append(0, np.cumsum(np.bincount(groups)))
     return Log(rewards[order], np.column_stack(costs)[order], starts, ids, tuple(notes))
+
+
+def _labels(column: Column) -> pl.Series:
+    """Name an episode the same, however its accents are composed, and as 7 or as 7.0."""
+    text = column.text().str.normalize("NFC")
+    whole = text.str.contains(r"^-?[0-9]+([.,]0)?$").all()
+    return text.str.replace(r"[.,]0$", "") if whole else text
 
 
 def _period_starts(clock: Ints, period: Period) -> np.ndarray:

@@ -12,6 +12,9 @@ from horizon_alloc.reading.table import Table
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|KRW|ZAR"
 _CURRENCY = rf"[A-Z]{{0,2}}\p{{Sc}}|{_CODES}|kr\.?|Fr\.?|zł|Kč|Ft|円|元"
 
+# The minus sign, and the full-width forms of East Asian keyboards.
+_PLAIN = {"\u2212": "-"} | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,+-"}
+
 
 def _pattern(mark: str, grouping: str) -> str:
     western = rf"[1-9]\d?\d?(?:(?:{grouping}\d{{3}})+|(?:[\s'\x{{2019}}_]\d{{3}})+)"
@@ -34,7 +37,7 @@ class _Readings(NamedTuple):
     @classmethod
     def of(cls, text: pl.Series) -> "_Readings":
         digits = (
-            text.str.replace("\u2212", "-", literal=True)
+            text.str.replace_many(_PLAIN)
             .str.replace(rf"^'?([+-]?)\s*(?:(?:{_CURRENCY})\s*)?", "${1}")
             .str.replace(rf"\s*(?:{_CURRENCY}|%)$", "")
         )

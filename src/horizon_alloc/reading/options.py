@@ -59,6 +59,6 @@ class Column:
         """Return the cells as trimmed text, refusing empty ones."""
         if self.cells.dtype.is_nested() or self.cells.dtype in (pl.Binary, pl.Duration):
             raise ValueError(f"column {self.name!r} holds {self.cells.dtype}, which is not usable")
-        text = self.cells.cast(pl.String).str.strip_chars()
+        text = self.cells.cast(pl.String).str.strip_chars("\0").str.strip_chars()
         self.refuse(text.fill_null("") == "", "is empty")
         return text

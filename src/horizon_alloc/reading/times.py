@@ -20,6 +20,7 @@ _MOMENT = (
     r"(?:(?P<sign>[+-])(?P<ahead>[0-9]{2}):?(?P<ahead_minutes>[0-9]{2})?)?(?P<year>\s[0-9]{4})?)?$"
 )
 _COMPACT = r"^((?:19|20)[0-9]{6})[T ]?([0-9]{2})([0-9]{2})([0-9]{2})\.?([0-9]*)(Z?)$"
+_BATCH = 250_000  # rows split at a time, since the pieces take ten times the room of the text
 _EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 
 
@@ -40,30 +41,40 @@ def read_times(column: Column, date_order: DateOrder | None, notes: list[str]) -
         clock = _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes)
         return Times(clock, clock)
 
-    parts = text.str.extract_groups(_MOMENT).struct.unnest()
-    spelled = parts["date"].fill_null("") + parts["year"].fill_null("")
-    days = read_dates(column, spelled, date_order, notes).cast(pl.Int64)
-    hour, minute, ahead, ahead_minutes = (
-        parts[name].cast(pl.Int64).fill_null(0)
-        for name in ("hour", "minute", "ahead", "ahead_minutes")
-    )
-    second = parts["second"].str.replace(",", ".").cast(pl.Float64).fill_null(0)
-    half = parts["half"].str.to_lowercase()
-    wrong = (hour > 23) | (minute > 59) | (second >= 61) | (half.is_not_null() & (hour > 12))
-    column.refuse(wrong | (ahead > 14), "is not a time of day")
-    hour = (hour % 12 + 12 * (half == "p").cast(pl.Int64)).fill_null(hour)
-    micros = (second * SECOND).round().cast(pl.Int64)
-    clock = (days * DAY + hour * HOUR + minute * 60 * SECOND + micros).to_numpy()
-
-    zoned = parts["utc"].is_not_null() | parts["sign"].is_not_null()
-    if zoned.any():
-        column.refuse(~zoned, "has no time zone, while other rows have one")
-    direction = 1 - 2 * (parts["sign"] == "-").fill_null(False).cast(pl.Int64)
-    offsets = (direction * (ahead * HOUR + ahead_minutes * 60 * SECOND)).to_numpy()
+    parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
+    days = read_dates(column, parts["date"], date_order, notes).cast(pl.Int64)
+    column.refuse(parts["wrong"], "is not a time of day")
+    if parts["zoned"].any():
+        column.refuse(~parts["zoned"], "has no time zone, while other rows have one")
+    clock, offsets = (days * DAY + parts["of_day"]).to_numpy(), parts["offset"].to_numpy()
     if np.ptp(offsets) > HOUR:  # more than summer time explains
         notes.append(f"Column {column.name!r} mixes time zones, so periods follow UTC.")
         return Times(clock - offsets, clock - offsets)
     return Times(clock - offsets, clock)
+
+
+def _split(text: pl.Series) -> pl.DataFrame:
+    """Take the date off each moment, and turn the rest into microseconds."""
+    hour, minute, ahead, ahead_minutes = (
+        pl.col(name).cast(pl.Int64).fill_null(0)
+        for name in ("hour", "minute", "ahead", "ahead_minutes")
+    )
+    second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    half, sign = pl.col("half").str.to_lowercase(), pl.col("sign")
+    hours = (hour % 12 + 12 * (half == "p").cast(pl.Int64)).fill_null(hour)
+    direction = pl.when(sign == "-").then(-1).otherwise(1)
+    overflows = (hour > 23) | (minute > 59) | (second >= 61) | (ahead > 14)
+    return (
+        text.str.extract_groups(_MOMENT)
+        .struct.unnest()
+        .select(
+            date=pl.col("date").fill_null("") + pl.col("year").fill_null(""),
+            of_day=hours * HOUR + minute * 60 * SECOND + (second * SECOND).round().cast(pl.Int64),
+            offset=direction * (ahead * HOUR + ahead_minutes * 60 * SECOND),
+            zoned=pl.col("utc").is_not_null() | sign.is_not_null(),
+            wrong=overflows | (half.is_not_null() & (hour > 12)),
+        )
+    )
 
 
 def _from_numbers(column: Column, numbers: pl.Series, notes: list[str]) -> Ints:

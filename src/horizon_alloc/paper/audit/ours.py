@@ -60,7 +60,7 @@ def _questions(
 
 def _closed_form_gaps(context: Context) -> Iterator[float]:
     for window, horizon, gamma in _questions(context, 2, 5, 200):
-        yield plan(1, window).upper_bound - best_ratio(window[1] / window[0])
+        yield verify(plan(1, window)).competitiveness - best_ratio(window[1] / window[0])
         exact = plan(1, window, prediction=horizon, gamma=gamma).upper_bound
         yield exact - best_consistency(window, horizon, gamma)
 

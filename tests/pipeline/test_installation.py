@@ -1,0 +1,52 @@
+"""Install as a user would, in a new environment outside the checkout."""
+
+import json
+import re
+import subprocess
+import sys
+
+import pytest
+from support import ROOT
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_install_plan_replay_reproduce(origin, tmp_path):
+    def run(*command, ok=True, cwd=tmp_path):
+        done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=1800)
+        assert (done.returncode == 0) == ok, done.stderr[-4000:]
+        return done.stdout if ok else done.stderr
+
+    if origin == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", ROOT)
+        address = next(tmp_path.glob("*.whl")).as_uri()
+    else:
+        address = f"git+{ROOT.as_uri()}"
+    pins = re.findall(
+        r"^(\w.*) \\$", (ROOT / "workflow/requirements.lock").read_text(), re.MULTILINE
+    )
+    (tmp_path / "pins.txt").write_text("\n".join(pins))
+    run(sys.executable, "-m", "venv", "new env")
+    python, command = tmp_path / "new env/bin/python", tmp_path / "new env/bin/horizon-alloc"
+    install = python, "-m", "pip", "install", "--constraint", "pins.txt"
+
+    run(*install, f"horizon-alloc @ {address}")
+    assert not re.search("snakemake|jupyter|ipykernel|papermill", run(python, "-m", "pip", "list"))
+    assert list(tmp_path.glob("new env/lib/*/site-packages/horizon_alloc/py.typed"))
+    planned = json.loads(
+        run(command, *["plan", "--window", "10", "100", "--budget", "50", "--json", "--plot", "p.png"])
+    )
+    assert planned["competitiveness"] == pytest.approx(653 / 1200)
+    (tmp_path / "log.csv").write_text("r,c\n1,1\n3,1\n")
+    replayed = json.loads(
+        run(command, *["replay", "log.csv", "--reward", "r", "--cost", "c", "--budget", "1", "--json"])
+    )
+    assert replayed["episodes"][0]["hindsight"] == 3
+    assert "'pipeline' extra" in run(command, "reproduce", "the paper", ok=False)
+
+    run(*install, f"horizon-alloc[pipeline] @ {address}")
+    run(command, "reproduce", "the paper")
+    assert "Level: " in run(
+        python, "-m", "horizon_alloc.paper.reference", cwd=tmp_path / "the paper"
+    )

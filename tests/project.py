@@ -1,0 +1,68 @@
+"""A scratch copy of the project, for tests that really run the pipeline."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+
+from support import ROOT
+
+from horizon_alloc._files import sha256
+from horizon_alloc.cli.reproduce import PARTS
+
+#: Figure 8 is measured, so these tests learn nothing from waiting for it.
+QUICK = ("sizes: [10, 20, 40, 60, 100, 200, 300]", "sizes: [10, 40]")
+
+
+class Project:
+    def __init__(self, path, source=None):
+        """Copy the checkout, with no results, or else another Project as it stands."""
+        self.path = path
+        if source:
+            shutil.copytree(source.path, path, symlinks=True)
+            return
+        path.mkdir()
+        for part in (*PARTS, "src", "figures", "Makefile", "pyproject.toml"):
+            (shutil.copytree if (ROOT / part).is_dir() else shutil.copy2)(ROOT / part, path / part)
+        (path / ".venv").symlink_to(sys.prefix)
+        self.edit("config.yaml", *QUICK)
+
+    def edit(self, name, old, new):
+        text = (self.path / name).read_text(encoding="utf-8")
+        assert old in text
+        (self.path / name).write_text(text.replace(old, new), encoding="utf-8")
+
+    def run(self, *command, ok=True, env=None, **options):
+        done = subprocess.run(
+            command,
+            cwd=self.path,
+            env=os.environ | (env or {}),
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+            errors="replace",
+            timeout=1200,
+            **options,
+        )
+        assert (done.returncode == 0) == ok, done.stdout[-6000:]
+        return done.stdout
+
+    def snakemake(self, *arguments, **options):
+        return self.run(sys.executable, "-m", "snakemake", "--cores=4", *arguments, **options)
+
+    def make(self, *arguments, **options):
+        return self.run("make", "--old-file=.venv/installed", *arguments, **options)
+
+    def would_draw(self, *arguments):
+        return set(re.findall(r"Drawing (\w+)", self.snakemake("--dry-run", *arguments)))
+
+    def hashes(self, folder="."):
+        """The outputs that should repeat: all but the logs, the shards and what is measured."""
+        base, varying = (
+            self.path / folder,
+            r"^results/(logs|shards|report|manifest)|fig8_runtime|/\.",
+        )
+        files = [*base.glob("figures/*"), *base.glob("results/**/*")]
+        names = [path.relative_to(base).as_posix() for path in files if path.is_file()]
+        return {name: sha256(base / name) for name in names if not re.search(varying, name)}

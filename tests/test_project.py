@@ -1,0 +1,74 @@
+import re
+import tomllib
+from importlib.metadata import version
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+from support import ROOT, config_with
+
+import horizon_alloc as ha
+from horizon_alloc.cli.reproduce import PARTS
+from horizon_alloc.paper.sources import PACKAGE, sources_of
+
+PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
+LOCK = (ROOT / "workflow/requirements.lock").read_text()
+PINS = [Requirement(line) for line in re.findall(r"^(\w.*) \\$", LOCK, re.MULTILINE)]
+
+
+def test_environment_yml_has_the_locks_versions():
+    *_, pip = yaml.safe_load((ROOT / "environment.yml").read_text())["dependencies"]
+    assert pip["pip"][0] == "-e ."
+    assert list(map(Requirement, pip["pip"][1:])) == PINS
+
+
+def test_the_lock_is_hashed_and_meets_pyproject():
+    assert len(re.findall(r"^\w.* \\\n +--hash=sha256:", LOCK, re.MULTILINE)) == len(PINS) > 50
+    assert "://" not in LOCK
+    extras = PYPROJECT["project"]["optional-dependencies"]
+    wanted = (
+        PYPROJECT["project"]["dependencies"] + extras["pipeline"] + extras["slurm"] + extras["dev"]
+    )
+    for need in map(Requirement, wanted):
+        pins = [str(p.specifier)[2:] for p in PINS if p.name == canonicalize_name(need.name)]
+        assert pins, need
+        assert all(pin in need.specifier for pin in pins), need
+
+
+def test_the_wheel_carries_what_reproduce_lays_out():
+    assert set(PYPROJECT["tool"]["hatch"]["build"]["targets"]["wheel"]["force-include"]) == set(
+        PARTS
+    )
+
+
+def test_versions_agree():
+    cited = yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"]
+    assert cited == ha.__version__ == version("horizon-alloc")
+
+
+def test_type_checkers_see_every_public_name():
+    source = (PACKAGE / "__init__.py").read_text()
+    assert sorted(re.findall(r"import \(?\s*(\w+) as \1", source)) == ha.__all__
+
+
+@pytest.mark.parametrize(
+    ("layer", "may_use"),
+    [
+        ("planning", []),
+        ("online", ["planning"]),
+        ("reading", ["planning"]),
+        ("replay", ["planning", "online", "reading"]),
+    ],
+)
+def test_imports_go_one_way(layer, may_use):
+    reached = {path.parent.name for path in sources_of(*(PACKAGE / layer).glob("*.py"))}
+    assert reached == {layer, *may_use, PACKAGE.name}
+
+
+@pytest.mark.parametrize("name", config_with({}).studies())
+def test_committed_figures_embed_truetype_fonts(name):
+    pdf = (ROOT / "figures" / f"{name}.pdf").read_bytes()
+    assert b"/FontFile2" in pdf
+    assert b"/Type3" not in pdf
+    assert b"/CreationDate" not in pdf

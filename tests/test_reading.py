@@ -1,0 +1,259 @@
+import gzip
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import polars as pl
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import horizon_alloc as ha
+from horizon_alloc.planning.inputs import Window
+from horizon_alloc.reading import source
+from horizon_alloc.reading.forecast import read_forecast
+
+# Out of order in the file. 2011-01-02 was a Sunday, so the first two weeks have a row each.
+ROWS = [
+    (datetime(2011, 1, 13, 12, 5), 3, 1234.5),
+    (datetime(2011, 1, 2, 23, 59), 1200, 0.25),
+    (datetime(2011, 1, 3, 0, 0), 7, 20.0),
+    (datetime(2011, 1, 13, 0, 30), 0, 1234567.75),
+]
+COLUMNS = {"reward": "gain", "cost": "unit cost", "time": "when", "period": "week"}
+
+
+def text(
+    sep=",",
+    when="{:%Y-%m-%d %H:%M:%S}",
+    number="{}",
+    header=("when", "unit cost", "gain"),
+    end="\n",
+):
+    show = [f if callable(f) else f.format for f in (when, number, number)]
+    rows = [header, *([f(value) for f, value in zip(show, row, strict=True)] for row in ROWS)]
+    return "".join(sep.join(f'"{c}"' if sep in c else c for c in row) + end for row in rows)
+
+
+def european(value):
+    return f"{value:,}".translate(str.maketrans(",.", ".,"))
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, **options):
+        path = tmp_path / "log [1].csv"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return ha.read_log(path, **COLUMNS | options)
+
+    return read
+
+
+def assert_clean(log):
+    assert log.ids == ["2010-12-27", "2011-01-03", "2011-01-10"]
+    assert log.starts.tolist() == [0, 1, 2, 4]
+    assert log.rewards.tolist() == [0.25, 20.0, 1234567.75, 1234.5]
+    assert log.costs.tolist() == [[1200], [7], [0], [3]]
+
+
+SPELLINGS = {
+    "plain": text(),
+    "bom": text().encode("utf-8-sig"),
+    "utf-16": text("\t").encode("utf-16"),
+    "utf-16 with no mark": text().encode("utf-16-be"),
+    "utf-32": text().encode("utf-32"),
+    "cp1252 with signs": text(number="£{:,}").encode("cp1252"),
+    "gzip": gzip.compress(text().encode()),
+    "crlf": text(end="\r\n"),
+    "cr": text(end="\r"),
+    "pipes": text("|"),
+    "decimal commas": text(";", number=european),
+    "quoted decimal commas": text(number=european),
+    "spaces and euros": text(";", number=lambda v: european(v).replace(".", "\u202f") + "\u00a0€"),
+    "swiss": text(";", number=lambda v: "CHF " + f"{v:,}".replace(",", "'")),
+    "exponents": text(number="{:.12E}"),
+    "full width": text(number=lambda v: "".join(chr(ord(c) + 0xFEE0) for c in str(v))),
+    "headers": text(header=(" WHEN ", "Unit_Cost", "Gain ")),
+    "empty rows": text(end="\n\n,,\n  \n"),
+    "trailing separators": text(end=",,\n"),
+    "title": 'sep=,\nOrders of 2011, by "gain"\n\n' + text(),
+    "iso with zone": text(when="{:%Y-%m-%dT%H:%M:%S}.000+01:00"),
+    "zulu": text(when="{:%Y-%m-%dT%H:%MZ}"),
+    "british": text(when="{:%d/%m/%Y %H:%M}"),
+    "american": text(when=lambda t: f"{t.month}/{t.day}/{t:%y %I:%M %p}"),
+    "german": text(when="{:%d.%m.%Y, %H:%M}"),
+    "named month": text(when="{:%d-%b-%y %H:%M}"),
+    "long": text(when="{:%A, %B %d, %Y at %I:%M%p}"),
+    "ctime": text(when="{:%a %b %d %H:%M:%S %Y}"),
+    "japanese": text(when="{:%Y年%m月%d日 %H:%M}"),
+    "compact": text(when="{:%Y%m%d%H%M%S}000"),
+    "midnight left off": text().replace(" 00:00:00", ""),
+    "unix": text(when=lambda t: f"{t.replace(tzinfo=UTC).timestamp():.0f}"),
+    "unix ms": text(when=lambda t: f"{t.replace(tzinfo=UTC).timestamp() * 1000:.0f}"),
+    "spreadsheet days": text(when=lambda t: f"{(t - datetime(1899, 12, 30)) / timedelta(1):.8f}"),
+}
+
+
+@pytest.mark.parametrize("name", SPELLINGS)
+def test_every_spelling_gives_the_clean_result(read, name):
+    assert_clean(read(SPELLINGS[name]))
+
+
+@pytest.mark.parametrize(
+    ("name", "page"), [("выручка", "cp1251"), ("tržba ř", "cp1250"), ("売上", "cp932")]
+)
+def test_the_code_page_is_the_one_that_spells_the_header(read, name, page):
+    log = read(text(header=("when", "unit cost", name)).encode(page), reward=name)
+    assert_clean(log)
+    assert page in log.notes[0]
+
+
+@pytest.mark.parametrize("zone", [None, "America/New_York"])
+def test_parquet(tmp_path, zone):
+    frame = pl.DataFrame(ROWS, ["When", "unit_cost", "gain"], orient="row")
+    frame.with_columns(pl.col("When").dt.replace_time_zone(zone)).write_parquet(tmp_path / "log")
+    assert_clean(ha.read_log(tmp_path / "log", **COLUMNS))
+    frame.with_columns(gain=pl.Series([1.0, None, 2, 3])).write_parquet(tmp_path / "log")
+    with pytest.raises(ValueError, match="row 2, column 'gain': the cell is empty"):
+        ha.read_log(tmp_path / "log", **COLUMNS)
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (text().replace("20.0", "n/a"), "row 4, column 'gain': 'n/a' is not a number"),
+        ("Title\n\n" + text().replace("20.0", ""), "row 6, column 'gain': the cell is empty"),
+        (text().replace("20.0", "-1"), "row 4, column 'gain': '-1' is negative"),
+        (text().replace("20.0", "1e999"), "row 4, .* is not a finite number"),
+        (text().replace("20.0", "2 0"), "row 4, .* is not a number"),
+        (text().replace("20.0", "20k"), "row 4, .* is not a number"),
+        (text().replace("20.0", "20,5"), r"row 4 has 4 cell\(s\) where 3"),
+        (text().replace(",7,", ","), r"row 4 has 2 cell\(s\) where 3"),
+        (text().replace("20.0", '"20,5"'), "decimal point, but row 4.* has a decimal comma"),
+        (text().replace("20.0", '"20'), "row 4 .* quote left open"),
+        (text(number="${}").replace("$20", "€20"), r"row 4, .* is not in \$"),
+        (text().replace("01-03", "02-30"), "row 4, column 'when': .* is not a date"),
+        (text().replace("23:59", "25:59"), "row 3, .* is not a time of day"),
+        (text().replace("12:05:00", "12:05:00Z"), "row 3, .* has no time zone"),
+        (text(when="{:%b %Y}"), "row 2, .* is not a date"),
+        (text(when="{:%H:%M}"), "row 2, .* is not a date"),
+        (text(when="{0.day}"), "not a date, a Unix time or a spreadsheet day"),
+        (
+            text().replace("gain", "loss"),
+            "no column 'gain'; the columns are 'when', 'unit cost', 'loss'",
+        ),
+        ("when,unit cost,gain,gain\n2011-01-01,1,2,3", "columns 3 and 4 are both named"),
+        (text() + "Total,1210,9\n", "row 6 looks like a total"),
+        ("2011-01-01,1,2\n" + text(), "row 1 looks like data"),
+        ("", "it is empty"),
+        ("when,unit cost,gain\n", "no rows"),
+        (gzip.compress(text().encode())[:-20], "gzip data is damaged"),
+        (b"PAR1 and no more", "Parquet data is damaged"),
+        (b"PK\x03\x04", "workbook"),
+    ],
+    ids=lambda value: value[:30] if isinstance(value, str) and "\n" not in value else "",
+)
+def test_what_is_wrong_is_named(read, content, message):
+    with pytest.raises(ValueError, match=message):
+        read(content)
+
+
+def test_ambiguous_dates_need_the_option(read):
+    content = "when,unit cost,gain\n03/04/2011,1,1\n05/04/2011,1,1\n"
+    with pytest.raises(
+        ValueError, match=r"'03/04/2011' is ambiguous.*--date-order dmy or --date-order mdy"
+    ):
+        read(content)
+    for order, ids in (("dmy", ["2011-04"]), ("mdy", ["2011-03", "2011-05"])):
+        assert read(content, period="month", dialect=ha.Dialect(date_order=order)).ids == ids
+    with pytest.raises(ValueError, match="--date-order ymd"):
+        read("when,unit cost,gain\n24-03-15,1,1\n24-03-16,1,1\n")
+
+
+def test_ambiguous_separators_need_the_option(read):
+    content = "when;unit cost;gain\n2011-01-01;1;1.234\n2011-01-02;2;5\n"
+    with pytest.raises(ValueError, match=r"'1.234' is ambiguous.*--decimal"):
+        read(content)
+    for mark, value in (("point", 1.234), ("comma", 1234)):
+        assert read(content, dialect=ha.Dialect(decimal=mark)).rewards[0] == value
+    assert read(content.replace(";2;", ";2,5;")).rewards[0] == 1234
+
+
+def test_episodes_keep_file_order_unless_there_is_a_time(read):
+    content = "shop,when,unit cost,gain\nb,2011-01-09,1,1\na,2011-01-02,1,2\nb,2011-01-05,1,3\n"
+    by_file, by_time = (read(content, episode="shop", period=None, time=t) for t in (None, "when"))
+    assert (by_file.ids, by_file.rewards.tolist()) == (["b", "a"], [1, 3, 2])
+    assert (by_time.ids, by_time.rewards.tolist()) == (["a", "b"], [2, 3, 1])
+    assert read(content, period=None, time=None).starts.tolist() == [0, 3]
+    assert read("e,unit cost,gain\n7,1,1\n7.0,1,1\n", episode="e", period=None, time=None).ids == [
+        "7"
+    ]
+
+
+def test_the_hour_that_summer_time_repeats_is_put_in_order(read):
+    log = read("when,unit cost,gain\n2011-10-30 02:10+01:00,1,2\n2011-10-30 02:50+02:00,1,1\n")
+    assert log.rewards.tolist() == [1, 2]
+
+
+@given(
+    st.lists(st.datetimes(datetime(1960, 1, 1), datetime(2060, 1, 1)), min_size=1, max_size=12),
+    st.sampled_from(["hour", "day", "week", "month"]),
+)
+def test_periods_against_the_standard_library(tmp_path_factory, moments, period):
+    def name(t):
+        monday = t - timedelta(t.weekday())
+        names = {"hour": f"{t:%Y-%m-%dT%H}", "day": f"{t:%F}", "week": f"{monday:%F}"}
+        return names.get(period, f"{t:%Y-%m}")
+
+    path = tmp_path_factory.mktemp("log") / "log.csv"
+    path.write_text("t,x\n" + "".join(f"{t},{i}\n" for i, t in enumerate(moments)))
+    log = ha.read_log(path, reward="x", cost="x", time="t", period=period)
+    assert np.repeat(log.ids, np.diff(log.starts)).tolist() == [name(t) for t in sorted(moments)]
+    assert log.rewards.tolist() == sorted(range(len(moments)), key=moments.__getitem__)
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_ROWS", 3), ("MAX_BYTES", 50)])
+def test_size_limits(read, monkeypatch, limit, value):
+    monkeypatch.setattr(source, limit, value)
+    with pytest.raises(ValueError, match="the limit of"):
+        read(gzip.compress(text().encode()))
+
+
+def forecast(tmp_path, content):
+    (tmp_path / "f").write_text(content, encoding="utf-8-sig")
+    return read_forecast(tmp_path / "f", Window(1, 5000), ha.Dialect(), [])
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "20\n1000\n20\n",
+        "orders seen\n20\n1e3\n20",
+        "horizon\n20\n1,000\n20\n",
+        "day,horizon\nMon,20\nTue,1_000\nWed,20\n",
+        "20,2\n1000,1\n",
+        "20 2\n1000 1\n",
+        "Weight;Horizon\n1,5;20\n1;1.000\n0,5;20\n",
+        "[20, 1000, 20]",
+        '{"20": 2, "1e3": 1}',
+    ],
+)
+def test_forecast_files(tmp_path, content):
+    assert forecast(tmp_path, content) == {20: 2, 1000: 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("20\nmany\n", "row 2, .* is not a number"),
+        ("2O\n30\n", "one past horizon a row"),
+        ("20\n6000\n", "row 2: horizon 6000 lies outside"),
+        ("20.5\n", "whole number"),
+        ("1,000\n2,500\n", "thousands"),
+        ('{"20": -1}', "negative"),
+        ("[20,", "not valid JSON"),
+        ("horizon\n", "no horizon"),
+    ],
+)
+def test_bad_forecast_files(tmp_path, content, message):
+    with pytest.raises(ValueError, match=message):
+        forecast(tmp_path, content)
