@@ -45,9 +45,8 @@ def test_our_report(baseline, visit):
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
     assert len(widths) == len(config_with({}).studies())
     assert min(widths) > 500
-    assert page.evaluate(
-        "[...document.querySelectorAll('a[href^=\"#\"]')].every(a => document.querySelector(a.hash))"
-    )
+    links = page.locator('a[href^="#"]')
+    assert links.evaluate_all("links => links.every(a => document.querySelector(a.hash))")
 
     section = page.locator("#fig6_frontier")
     section.get_by_text("Table (").click()

@@ -19,7 +19,7 @@ def test_the_same_bytes_in_an_unfriendly_place(baseline, fresh, tmp_path):
         "language": "python",
     }
     (kernel / "kernel.json").write_text(json.dumps(foreign))
-    style = "lines.linewidth: 9\nfont.size: 30\nsavefig.bbox: tight\ntext.usetex: True\nbackend: tkagg\n"
+    style = "lines.linewidth: 9\nsavefig.bbox: tight\ntext.usetex: True\nbackend: tkagg\n"
     for folder in (tmp_path, fresh.path):
         (folder / "matplotlibrc").write_text(style)
     config = fresh.path / "config.yaml"

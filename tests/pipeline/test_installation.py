@@ -18,6 +18,9 @@ def test_install_plan_replay_reproduce(origin, tmp_path):
         assert (done.returncode == 0) == ok, done.stderr[-4000:]
         return done.stdout if ok else done.stderr
 
+    def ask(line):
+        return json.loads(run(command, *line.split(), "--json"))
+
     if origin == "wheel":
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", ROOT)
         address = next(tmp_path.glob("*.whl")).as_uri()
@@ -34,14 +37,10 @@ def test_install_plan_replay_reproduce(origin, tmp_path):
     run(*install, f"horizon-alloc @ {address}")
     assert not re.search("snakemake|jupyter|ipykernel|papermill", run(python, "-m", "pip", "list"))
     assert list(tmp_path.glob("new env/lib/*/site-packages/horizon_alloc/py.typed"))
-    planned = json.loads(
-        run(command, *["plan", "--window", "10", "100", "--budget", "50", "--json", "--plot", "p.png"])
-    )
+    planned = ask("plan --window 10 100 --budget 50 --plot p.png")
     assert planned["competitiveness"] == pytest.approx(653 / 1200)
     (tmp_path / "log.csv").write_text("r,c\n1,1\n3,1\n")
-    replayed = json.loads(
-        run(command, *["replay", "log.csv", "--reward", "r", "--cost", "c", "--budget", "1", "--json"])
-    )
+    replayed = ask("replay log.csv --reward r --cost c --budget 1")
     assert replayed["episodes"][0]["hindsight"] == 3
     assert "'pipeline' extra" in run(command, "reproduce", "the paper", ok=False)
 

@@ -1,0 +1,99 @@
+"""The manual's examples run, and what it says about the project matches the project."""
+
+import re
+import shlex
+import subprocess
+import sys
+from collections import Counter
+
+import pytest
+import yaml
+from project import Project
+from support import ROOT, config_with
+
+import horizon_alloc as ha
+from horizon_alloc.paper.audit.claims import Catalogue
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+CLAIMS = Catalogue.load(ROOT / "workflow/claims.yaml").claims
+
+
+def read(name):
+    return (ROOT / name).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", read(page), re.MULTILINE | re.DOTALL)
+
+
+def commands(page, program):
+    lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
+    return [words for line in lines if (words := shlex.split(line, comments=True))[0] == program]
+
+
+def pages_with(find, what):
+    return pytest.mark.parametrize(
+        "page", [p for p in PAGES if find(p, what)], ids=lambda p: p.name
+    )
+
+
+@pages_with(blocks, "python")
+def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    code = "".join(blocks(page, "python"))
+    exec(compile(code, str(page), "exec"), {})
+    assert capsys.readouterr().out.splitlines() == re.findall(
+        r"^print\(.*  # (.*)$", code, re.MULTILINE
+    )
+
+
+@pages_with(commands, "horizon-alloc")
+def test_command_line_examples(page, tmp_path):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
+    for _, *arguments in commands(page, "horizon-alloc"):
+        arguments += ["--dry-run"] * (arguments[0] == "reproduce")  # a slow test runs it whole
+        command = [sys.executable, "-m", "horizon_alloc", *arguments]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert done.stdout
+
+
+@pages_with(commands, "snakemake")
+def test_snakemake_examples(page, tmp_path):
+    project = Project(tmp_path / "project")
+    for _, *arguments in commands(page, "snakemake"):
+        assert "This was a dry-run" in project.snakemake("--dry-run", *arguments)
+
+
+@pages_with(blocks, "yaml")
+def test_config_examples(page):
+    for block in blocks(page, "yaml"):
+        assert config_with(yaml.safe_load(block)) != config_with({})
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links(page):
+    for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', read(page)):
+        path, _, anchor = link.partition("#")
+        target = page.parent / path if path else page
+        assert target.exists(), link
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", read(target), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_verdicts_in_the_manual_are_the_recorded_ones():
+    count = Counter(claim.verdict for claim in CLAIMS if claim.group != "ours")
+    assert (
+        f"{count.total()} claims that we list, {count['reproduced']} are reproduced, "
+        f"{count['differs']} differ and {count['not_checkable']} are not checkable"
+    ) in read("README.md")
+    listed = re.findall(r"^\| `(\w+_\w+)` \|.*\|.*\|$", read("docs/auditing.md"), re.MULTILINE)
+    assert set(listed) == {claim.id for claim in CLAIMS if claim.verdict == "differs"}
+
+
+def test_every_figure_and_public_name_is_documented():
+    assert re.findall(r"figures/(\w+)\.png", read("docs/figures.md")) == list(
+        config_with({}).studies()
+    )
+    assert [name for name in ha.__all__ if f"`{name}" not in read("docs/api.md")] == []
