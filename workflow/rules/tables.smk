@@ -37,7 +37,7 @@ rule timed_table:
     log:
         steps.path(f"results/logs/table_{TIMED}.log"),
     priority: 1
-    threads: lambda wildcards: workflow.cores
+    threads: lambda wildcards: workflow.cores if workflow.local_exec else 1
     resources:
         mem_mb=4000,
         runtime=10 + int(len(timing.sizes) * timing.repeats * (1 + timing.time_limit / 60)),
