@@ -30,7 +30,7 @@ def bare_loop(
     earned = spent = planned = 0.0
     centre = log(rewards[0] * budget / costs[0])
     level, spread = log(rewards[0] * budget / max(costs[0], targets[0])), 0.5
-    price, floor = rewards[0] / (2 * targets[0]), min(centre - 3, level)
+    price, floor = rewards[0] / max(2 * targets[0], budget / 20), min(centre - 3, level)
     for t, (target, reward, cost) in enumerate(zip(targets, rewards, costs, strict=False), start=1):
         paid = cost if reward > price * cost and spent + cost <= budget else 0.0
         if t > 1:

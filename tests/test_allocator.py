@@ -176,6 +176,13 @@ def test_one_outlier_barely_hurts_the_default_rule(where, outlier):
     assert earned(True) >= 0.85 * earned(False)
 
 
+@pytest.mark.parametrize("where", [0, 1, 300])
+def test_a_huge_reward_is_taken_wherever_it_comes(where):
+    rewards, costs = stream(2, 400)
+    rewards[where], costs[where] = 1e9, 2.0
+    assert decisions(ha.Allocator(ha.plan(200, (1000, 3000))), rewards, costs)[where]
+
+
 def test_free_requests_are_taken_and_leftovers_are_spent_past_tau2():
     allocator = ha.Allocator(ha.plan(50, (10, 20)))
     assert not any(allocator.offer(0.0, 1.0) for _ in range(30))

@@ -57,6 +57,25 @@ def test_both_minimisers_find_the_worst_horizon_of_any_falling_sequence(window, 
     assert segments.least_guarantee(*window) == worst
 
 
+@pytest.mark.parametrize("window", [(30, 100), (60, 200), (10**9, 10**10), (10**7, 10**7 + 2)])
+@pytest.mark.parametrize("nudge", [-1e-7, -1e-15, 0])
+def test_honest_plans_pass_where_consistency_just_reaches_one(window, nudge):
+    for prediction in (window[0], sum(window) // 2, window[1]):
+        gamma = ha.even_pacing_ratio(window, prediction) + nudge
+        checked = ha.verify(ha.plan(50, window, prediction=prediction, gamma=gamma))
+        assert checked.upper_bound <= 1
+        assert checked.consistency == pytest.approx(1, abs=1e-5)
+
+
+@pytest.mark.parametrize("window", [(10**8 - 5, 10**8), (9 * 10**7, 10**8), (5, 573_577_404)])
+def test_the_stated_best_gamma_gives_a_plan_that_passes(window):
+    with pytest.raises(ValueError, match="best attainable") as error:
+        ha.plan(1, window, gamma=1)
+    gamma = float(str(error.value).split()[-1])
+    found = ha.plan(1, window, prediction=window[1], gamma=gamma)
+    assert ha.verify(found).competitiveness >= gamma - 1e-8
+
+
 def test_the_checker_imports_nothing_from_the_package():
     nodes = ast.walk(ast.parse(inspect.getsource(certificate)))
     imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]

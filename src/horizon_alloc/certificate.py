@@ -67,7 +67,8 @@ def verify(plan: Any) -> Verification:
     elif plan.forecast is not None:
         _require(abs(math.fsum(plan.forecast.weights) - 1) < 1e-9, "the forecast is not normalised")
         consistency = math.fsum(guarantee(plan.forecast.horizons) * plan.forecast.weights)
-        bound = min(Fraction(_lagrangian(plan)), Fraction(1))
+        bound = Fraction(_lagrangian(plan))
+    bound = min(bound, Fraction(1))  # no guarantee exceeds 1
     if consistency is not None:
         _require(consistency >= plan.consistency - TOLERANCE, f"consistency is {consistency:.15g}")
     slack = 0 if plan.forecast is None else 1e-9  # a forecast's bound is summed in floats

@@ -19,6 +19,7 @@ _DECAY = -0.75
 _CLIP = 2.0  # the largest move, in spreads, so that one outlier cannot throw a price far
 _FIRST_SPREAD, _LEAST_SPREAD = 0.5, 0.05
 _ELASTIC_SPREAD = 1.0  # the least spread once a request has scaled its action to the price
+_FIRST_RISK = 0.05  # the share of the budget that the very first request may take
 _HEADROOM = 3.0  # how far a log price may sink below the poorest request seen
 _LOG_LIMIT = 690.0  # exp() of this is finite
 
@@ -67,10 +68,15 @@ class AdaptivePricer:
     def _opening(self, reward: float, share: float) -> list[float]:
         return [log(reward) - log(share)] * len(self._budget)
 
-    def quote(self, reward: float) -> list[float]:
-        """Return the prices at which to decide. The first reward may cost twice the target."""
+    def quote(self, reward: float, *, bidding: bool = False) -> list[float]:
+        """Return the prices at which to decide.
+
+        Nothing says what the very first reward is worth, and it may dwarf the rest. So it is taken
+        if its cost is small beside the budget. A first bid, made blind, is only twice the target.
+        """
         if self.cold and reward > 0:
-            return self._prices_at(self._opening(reward, 2 * self._first_share))
+            share = max(2 * self._first_share, 0.0 if bidding else _FIRST_RISK)
+            return self._prices_at(self._opening(reward, share))
         return self.prices
 
     def observe(

@@ -125,7 +125,7 @@ class Allocator:
             raise ValueError(f"bidding needs one resource, and the plan has {len(self._budget)}")
         if self._auction:
             raise _unsettled()
-        price = self._pricer.quote(value)[0]
+        price = self._pricer.quote(value, bidding=True)[0]
         worth = value / price if price else inf if value else 0.0
         self._auction = value, min(worth, self.remaining[0])
         return self._auction[1]

@@ -97,7 +97,7 @@ class MirrorPricer:
             raise ValueError(f"{len(prices)} prices for {self._resources} resource(s)")
         return [as_amount(price, "a price") for price in prices]
 
-    def quote(self, reward: float) -> list[float]:
+    def quote(self, reward: float, *, bidding: bool = False) -> list[float]:
         """Return the prices at which to decide."""
         return self.prices
 

@@ -9,11 +9,12 @@ from horizon_alloc.planning import greedy, inputs
 from horizon_alloc.planning.chain import SPACING, ChainPlanner, spacing_for
 from horizon_alloc.planning.inputs import Forecast, Window
 from horizon_alloc.planning.result import Plan
-from horizon_alloc.planning.segments import Segments
+from horizon_alloc.planning.segments import Segments, budget_margin
 
 METHODS = ("chain", "greedy", "lp")
 
 _ALLOWANCE = 1e-15  # taken off computed guarantees, so that rounding cannot overstate them
+_SHORTFALL = 5e-9  # how much of a gamma at the very maximum the budget's margin may cost
 
 
 def plan(
@@ -74,8 +75,9 @@ def plan(
     if planner.dip and spacing < SPACING:
         planner = ChainPlanner(window, keep, spacing)
         best = planner.best_ratio()
-    if gamma > best.value + inputs.ROUNDING:
-        raise inputs.unattainable(gamma, best.value, window)
+    attainable = min(best.value, best.value * (1 - budget_margin(window.tau2)) + _SHORTFALL)
+    if gamma > attainable + inputs.ROUNDING:
+        raise inputs.unattainable(gamma, attainable, window)
     level = min(gamma, best.value)
     (bound, chain), multipliers = best, None
     if belief is not None:
