@@ -25,7 +25,8 @@ def test_install_plan_replay_reproduce(origin, tmp_path):
         run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", ROOT)
         address = next(tmp_path.glob("*.whl")).as_uri()
     else:
-        address = f"git+{ROOT.as_uri()}"
+        # pip 23 takes a named URL without a host for a path.
+        address = "git+" + ROOT.as_uri().replace("file://", "file://localhost", 1)
     pins = re.findall(
         r"^(\w.*) \\$", (ROOT / "workflow/requirements.lock").read_text(), re.MULTILINE
     )
