@@ -218,9 +218,11 @@ def test_size_limits(read, monkeypatch, limit, value):
         read(gzip.compress(text().encode()))
 
 
-def forecast(tmp_path, content):
+def forecast(tmp_path, content, notes=None):
     (tmp_path / "f").write_text(content, encoding="utf-8-sig")
-    return read_forecast(tmp_path / "f", Window(1, 5000), ha.Dialect(), [])
+    return read_forecast(
+        tmp_path / "f", Window(1, 5000), ha.Dialect(), [] if notes is None else notes
+    )
 
 
 @pytest.mark.parametrize(
@@ -239,6 +241,25 @@ def forecast(tmp_path, content):
 )
 def test_forecast_files(tmp_path, content):
     assert forecast(tmp_path, content) == {20: 2, 1000: 1}
+
+
+@pytest.mark.parametrize(
+    ("content", "guesses"),
+    [
+        ("horizon,year\n20,2024\n", ["Column 'year' was read as the weights"]),
+        (
+            "horizon,mass,note\n20,3,x\n",
+            ["Only column 'horizon' was read, and each row counts once"],
+        ),
+        ("week,orders\n1,20\n", ["Each row was read as a horizon, then its weight"]),
+        ("note,weight,horizon\nx,3,20\n", []),
+        ("20\n30\n", []),
+    ],
+)
+def test_a_guess_at_a_forecasts_columns_is_noted(tmp_path, content, guesses):
+    notes = []
+    forecast(tmp_path, content, notes)
+    assert [note.split(";")[0] for note in notes] == guesses
 
 
 @pytest.mark.parametrize(

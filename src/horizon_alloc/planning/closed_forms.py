@@ -73,10 +73,8 @@ def best_even_horizon(window: tuple[int, int]) -> int:
 
 def best_links(k: float) -> int:
     """Return the n that attains `best_ratio`: the number of links in the best real chain."""
-    links = 1
-    while k > 9 and geometric_chain_ratio(k, links + 1) < geometric_chain_ratio(
-        k, links
-    ):  # one link is best to 9
+    links = 1  # the best up to k = 9, where it ties with two
+    while k > 9 and geometric_chain_ratio(k, links + 1) < geometric_chain_ratio(k, links):
         links += 1
     return links
 

@@ -59,8 +59,11 @@ def _json(text: str) -> list[tuple[str, Any, Any]]:
 def _table(
     raw: bytes, encoding: str, dialect: Dialect, notes: list[str]
 ) -> list[tuple[str, Any, Any]]:
-    header, wanted = _layout(list(islice(source.lines(raw, encoding), PREAMBLE)), encoding, dialect)
+    top = list(islice(source.lines(raw, encoding), PREAMBLE))
+    header, wanted, guess = _layout(top, encoding, dialect)
     table = read_rows(raw, header, wanted, lambda _: None)
+    if guess:
+        notes.append(f"{guess}; the headers 'horizon' and 'weight' settle it.")
     if len(header.names) == 1:  # no delimiter was seen, so none hints at a decimal comma
         table = table._replace(delimiter=",")
     if not header.line and header.delimiter == "," and len(wanted) == 2:
@@ -75,8 +78,11 @@ def _table(
     return list(zip(rows, horizons, weights[0] if weights else [1] * len(rows), strict=True))
 
 
-def _layout(top: list[str], encoding: str, dialect: Dialect) -> tuple[Header, list[str]]:
-    """Go by a header that names the horizon; else by position, from the first row of numbers."""
+def _layout(top: list[str], encoding: str, dialect: Dialect) -> tuple[Header, list[str], str]:
+    """Return the header, the horizon's and any weight's column, and what had to be guessed.
+
+    Go by a header that names the horizon; else by position, from the first row of numbers.
+    """
     delimiters = dialect.delimiter or DELIMITERS[::-1]
     for number, line in enumerate(top, start=1):
         for delimiter in delimiters:
@@ -84,11 +90,14 @@ def _layout(top: list[str], encoding: str, dialect: Dialect) -> tuple[Header, li
             horizon = [name for name in names if simplify(name) in _HORIZONS][:1]
             weight = [name for name in names if simplify(name) in _WEIGHTS][:1]
             if horizon:
+                guess = ""
                 if not weight and len(names) == 2 and names[:1] == horizon:
-                    weight = names[1:]
+                    weight, guess = names[1:], f"Column {names[1]!r} was read as the weights"
+                elif not weight and len(names) > 1:
+                    guess = f"Only column {horizon[0]!r} was read, and each row counts once"
                 # With one column, a comma is part of a number, and points mean what they say.
                 delimiter = "\t" if len(names) == 1 and "," not in line else delimiter
-                return Header(encoding, delimiter, number, names), horizon + weight
+                return Header(encoding, delimiter, number, names), horizon + weight, guess
     for number, line in enumerate(top):
         delimiter = next((d for d in delimiters if d in line), " " if " " in line.strip() else ",")
         cells = split(line, delimiter)
@@ -97,7 +106,8 @@ def _layout(top: list[str], encoding: str, dialect: Dialect) -> tuple[Header, li
             if len(cells) > 2 or any(row and row[0][:1].isdigit() for row in above):
                 break
             names = ["horizon", "weight"][: len(cells)]
-            return Header(encoding, delimiter, number, names), names
+            guess = "Each row was read as a horizon, then its weight" if len(cells) == 2 else ""
+            return Header(encoding, delimiter, number, names), names, guess
     raise ValueError(
         "a forecast needs one past horizon a row, or the columns 'horizon' and 'weight'"
     )
