@@ -29,7 +29,7 @@ fig5_prediction_targets:
   budget: 50
   window: [10, 100]
   prediction: 55
-  gammas: [0.2, 0.4, 0.54]  # * 0.2 and 0.4
+  gammas: [0.2, 0.4, 0.54]  # * the paper gives only 0.54, as the largest possible
 
 fig6_frontier:
   budget: 50

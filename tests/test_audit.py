@@ -12,7 +12,9 @@ from support import ROOT, config_with
 from horizon_alloc._files import sha256
 from horizon_alloc.online.mirror import Euclidean
 from horizon_alloc.paper import reference
+from horizon_alloc.paper.audit import bounds
 from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.context import Context
 from horizon_alloc.paper.jobs import audit, evidence
 from horizon_alloc.paper.steps import Steps
 from horizon_alloc.planning.segments import Segments
@@ -69,6 +71,17 @@ def test_an_altered_table_fails(results, table, column, factor, claim):
     alter(results / f"{table}.csv", **{column: pl.col(column) * factor})
     with pytest.raises(ValueError, match=claim):
         run_audit(results, "figures")
+
+
+def test_a_figure_7_in_which_gamma_has_no_effect_fails(results):
+    alter(results / "fig7_multisecretary.csv", ratio=pl.col("ratio").mean().over("horizon"))
+    with pytest.raises(ValueError, match=r"(?s)trust_pays.*costs_at_400.*costs_everywhere"):
+        run_audit(results, "figures")
+
+
+def test_the_linear_instances_policy_beats_the_bound_once_the_budget_is_too_large(tmp_path):
+    context = Context(1, tmp_path, {})
+    assert bounds._linear_instance_excess(context, 7000, bounds._lemma3_thresholds(7000)) > 0.005
 
 
 def test_a_wrong_sign_in_the_allocators_update_fails(results, monkeypatch):

@@ -83,7 +83,7 @@ def test_links(page):
 
 
 def test_the_verdicts_in_the_manual_are_the_recorded_ones():
-    count = Counter(claim.verdict for claim in CLAIMS if claim.group != "ours")
+    count = Counter(claim.verdict for claim in CLAIMS if claim.section == "paper")
     assert (
         f"{count.total()} claims that we list, {count['reproduced']} are reproduced, "
         f"{count['differs']} differ and {count['not_checkable']} are not checkable"

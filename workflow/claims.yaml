@@ -2,6 +2,7 @@
 # observes, in horizon_alloc/paper/audit, is never shown this file's values.
 #
 #   id, group   the function that returns the observed number, and its module
+#   section     paper (the default), or ours for what the paper does not itself say
 #   measure     what that number is
 #   relation    how it should compare with `expected`: = (the default), <=, >=, < or >
 #   tolerance   the slack for =, <= and >=; the margin by which < and > must hold
@@ -41,6 +42,7 @@ claims:
     verdict: reproduced
     figure: fig1_competitive_ratio
     tied_to: [fig1_competitive_ratio]
+    reading: This confirms only that our figure has the paper's range.
 
   - id: fig1_below_upper_bound
     group: figures
@@ -66,7 +68,7 @@ claims:
     figure: fig1_competitive_ratio
     tied_to: [fig1_competitive_ratio]
     reading: >-
-      The lead is always there, but small at first: 0.006 at τ₂/τ₁ = 1.25, and 0.04 at 2.
+      The caption calls the lead significant. It is small at first: 0.006 at τ₂/τ₁ = 1.25, and 0.04 at 2.
 
   - id: fig1_fig4_are_optimal
     group: figures
@@ -118,14 +120,15 @@ claims:
     source: Figures 2 and 5, captions
     statement: Each shows “the” optimal sequence.
     measure: >-
-      the largest difference at one step between two optimal sequences, for [10, 100] and B = 50.
+      the largest difference at one step between two optimal sequences, for [10, 90] and B = 50.
     expected: 0
     tolerance: 1.0e-6
     verdict: differs
     figure: fig2_window_targets
     reading: >-
-      The optimal value is unique and the sequence is not. Our figures use Algorithm 2's; another
-      optimal sequence gives other curves in Figure 7.
+      The optimal value is unique and the sequence is not; no result of the paper says that it is.
+      The paper draws its LP solver's sequence, and we draw Algorithm 2's. Another optimal sequence
+      gives other curves in Figure 7.
 
   - id: fig3_ratio
     group: figures
@@ -186,7 +189,7 @@ claims:
     source: Figure 5, caption
     statement: The best competitive ratio of a target sequence on [10, 100] is 0.54.
     measure: >-
-      the bound that the independent checker proves in fractions, and finds attained: 653/1200.
+      the bound that the independent checker proves in fractions, which a plan must also attain.
     expected: 0.54
     tolerance: 0.005
     verdict: reproduced
@@ -287,21 +290,21 @@ claims:
     group: figures
     source: Section 5, experiment
     statement: A smaller γ does better when the horizon is close to the prediction.
-    measure: the least gain from lowering γ by one level, at T = T_P, over the three predictions.
-    relation: ">="
+    measure: the least gain from lowering γ from 0.6 to 0, at T = T_P, over the three predictions.
+    relation: ">"
     expected: 0
     tolerance: 0.005
     verdict: reproduced
     figure: fig7_multisecretary
     tied_to: [fig7_multisecretary]
-    reading: The tolerance allows for the sampling error of 100 runs.
+    reading: The margin allows for the sampling error of 100 runs.
 
   - id: fig7_trust_costs_at_400
     group: figures
     source: Section 5, experiment
     statement: A smaller γ has a lower worst case over the horizon, for T_P = 400.
     measure: the least loss in the worst ratio from lowering γ by one level.
-    relation: ">="
+    relation: ">"
     expected: 0
     tolerance: 0.005
     verdict: reproduced
@@ -314,15 +317,31 @@ claims:
     statement: A smaller γ has a lower worst case over the horizon, whatever the prediction.
     measure: >-
       the least of the worst ratio for γ = 0.6 less that for γ = 0, over the three predictions.
-    relation: ">="
+    relation: ">"
     expected: 0
     tolerance: 0.005
     verdict: reproduced
     figure: fig7_multisecretary
     tied_to: [fig7_multisecretary]
 
+  - id: fig7_trade_off_is_monotone
+    group: figures
+    source: Section 5, experiment
+    statement: The trade-off runs the same way from each γ to the next.
+    measure: the least loss at T = T_P, or gain in the worst ratio, from raising γ by one level.
+    relation: ">="
+    expected: 0
+    tolerance: 0.005
+    verdict: reproduced
+    figure: fig7_multisecretary
+    tied_to: [fig7_multisecretary]
+    reading: >-
+      Ties count. For T_P = 1000, even pacing is already 0.4-competitive, so γ = 0 and γ = 0.3 give
+      the same plan.
+
   - id: fig7_above_gamma
     group: figures
+    section: ours
     source: Figure 7
     statement: Each plan keeps its competitiveness γ in the simulation.
     measure: the least of the ratio less γ, over every curve and horizon.
@@ -334,6 +353,7 @@ claims:
 
   - id: fig7_below_hindsight
     group: figures
+    section: ours
     source: Figure 7
     statement: No curve passes the hindsight optimum.
     measure: the largest ratio.
@@ -379,7 +399,7 @@ claims:
     figure: fig7_multisecretary
     reading: >-
       ε exceeds 1 in the paper's own experiment, so Proposition 1 does not explain Figure 7. The
-      paper offers it as an asymptotic bound, and the curves do stay above γ.
+      paper does not say that it does, and offers it as an asymptotic bound (Remark 1).
 
   - id: fig8_algorithm2_is_faster
     group: runtime
@@ -418,6 +438,7 @@ claims:
 
   - id: fig8_same_answer
     group: runtime
+    section: ours
     source: Figure 8
     statement: The methods compared solve the same problem.
     measure: the largest spread of their values, in units of the bisection's tolerance.
@@ -548,6 +569,7 @@ claims:
 
   - id: euclidean_update_halved
     group: duality
+    section: ours
     source: Section 3.2
     statement: With h read as ‖μ‖²/2, the update is max(μ − ηg, 0).
     measure: the largest distance from the Bregman step, found by a generic solver.
@@ -576,6 +598,16 @@ claims:
     reading: >-
       Entropy is strongly convex only on bounded prices, with σ = 1/M when they sum to at most M.
       Our simulations use requests that keep prices bounded.
+
+  - id: subgradient_is_unbiased
+    group: duality
+    source: Section 3.3
+    statement: The mean of g = λ − b(x) is a subgradient of the single-period dual.
+    measure: the least slack in the subgradient inequality, at 100 random pairs of prices.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-12
+    verdict: reproduced
 
   - id: theorem1_euclidean_one
     group: online
@@ -690,6 +722,16 @@ claims:
 
   # Section 4.1 and its appendices
 
+  - id: randomising_hurts
+    group: bounds
+    source: Section 4.1
+    statement: On the x^r request, taking the mean action earns strictly more than randomising.
+    measure: the least gain in ratio, over 12 random mixtures of actions and every horizon.
+    relation: ">"
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+
   - id: lemma2
     group: bounds
     source: Lemma 2
@@ -800,10 +842,12 @@ claims:
 
   - id: linear_instance_smaller_budget
     group: bounds
+    section: ours
     source: Appendix, linear rewards
     statement: With the budget read as B = rτ₁, the bound extends to this instance.
     measure: >-
-      the worst ratio of the best of seven fixed thresholds, less the bound, on the same window.
+      the worst ratio of thresholds that follow Lemma 3's policy, less the bound, on the same
+      window.
     relation: "<="
     expected: 0
     tolerance: 0.005
@@ -819,6 +863,18 @@ claims:
     expected: 0
     tolerance: 1.0e-6
     verdict: reproduced
+
+  - id: proposition6_slater_point
+    group: bounds
+    source: Proof of Proposition 6
+    statement: Taking x = 1/2 at every step is feasible, for any budget.
+    measure: what it spends over B, with the experiment's B = 500 and τ₂ = 1600.
+    relation: "<="
+    expected: 1
+    verdict: differs
+    reading: >-
+      That needs B ≥ τ₂/2. Any small enough positive action serves as the Slater point, and the
+      proposition is unaffected.
 
   - id: corollary1
     group: bounds
@@ -958,6 +1014,17 @@ claims:
     expected: 0
     verdict: reproduced
 
+  - id: lemma4
+    group: planning
+    source: Lemma 4
+    statement: >-
+      Algorithm 2's round for T keeps the targets within B/T, and either brings their sum to its
+      level or finds it there and changes nothing.
+    measure: the largest violation as a share of B, over every round on the same instances.
+    expected: 0
+    tolerance: 1.0e-12
+    verdict: reproduced
+
   - id: algorithm2_updates
     group: planning
     source: Section 6
@@ -977,15 +1044,17 @@ claims:
     tolerance: 1.0e-6
     verdict: differs
     reading: >-
-      Starting at 0 breaks Algorithm 2's condition β ≥ γ, so an unattainable γ can go unnoticed. We
-      refuse such a γ first, and start at β = γ.
+      The appendix takes for granted that γ is attainable, and the search is then right. Starting
+      at 0 breaks Algorithm 2's condition β ≥ γ, so an unattainable γ can go unnoticed. We refuse
+      such a γ first, and start at β = γ.
 
   # Ours, not the paper's
 
   - id: chain_equals_lp
     group: ours
+    section: ours
     source: Chain theorem
-    statement: One linear pass solves Propositions 2 and 3, and its chain proves it.
+    statement: The chain planner solves Propositions 2 and 3, and its chain proves it.
     measure: >-
       the largest gap to the LP, gap to the checker's bound, or share overspent, on 24 random
       instances with two to four resources.
@@ -995,6 +1064,7 @@ claims:
 
   - id: chain_formula
     group: ours
+    section: ours
     source: Chain theorem
     statement: The best ratio is the least (1 + T₁/T₂ + … + Tₙ₋₁/Tₙ)/n over chains.
     measure: the largest gap, in fractions, to a search of every chain on four windows.
@@ -1003,6 +1073,7 @@ claims:
 
   - id: closed_forms_are_lower_bounds
     group: ours
+    section: ours
     source: Closed forms
     statement: The closed forms for the best ratio and the frontier never exceed the optimum.
     measure: the least of the optimum less the closed form, on 200 random windows with τ₁ ≥ 100.
@@ -1016,6 +1087,7 @@ claims:
 
   - id: closed_forms_are_close
     group: ours
+    section: ours
     source: Closed forms
     statement: They are within 5·10⁻⁵ of it on those windows.
     measure: the largest such difference.
@@ -1025,6 +1097,7 @@ claims:
 
   - id: rate_matches_theorem2
     group: ours
+    section: ours
     source: The rate
     statement: The optimal ratio is at least 0.4 ln ln k / ln k, the order of Theorem 2's bound.
     measure: the least quotient of the two, for k from 16 to 10³⁰⁰.
@@ -1035,6 +1108,7 @@ claims:
 
   - id: wide_windows_are_ordered
     group: ours
+    section: ours
     source: Very wide windows
     statement: >-
       The optimum lies between the simple sequence and Theorem 2, and actual plans reach the closed
@@ -1048,6 +1122,7 @@ claims:
 
   - id: gap_to_theorem2
     group: ours
+    section: ours
     source: Very wide windows
     statement: >-
       A constant factor to Theorem 2 remains: 1.91 at k = 10⁶.
@@ -1060,6 +1135,7 @@ claims:
 
   - id: large_windows_are_certified
     group: ours
+    section: ours
     source: Large windows
     statement: Past τ₂ = 10⁷, a plan is within 10⁻⁵ of a proven bound.
     measure: the largest gap that the checker finds on 40 random windows up to 10¹².
@@ -1069,6 +1145,7 @@ claims:
 
   - id: forecasts_are_certified
     group: ours
+    section: ours
     source: Forecasts
     statement: A forecast's plan is within 10⁻³ of a proven bound.
     measure: the largest gap that the checker finds on two such windows.
@@ -1078,6 +1155,7 @@ claims:
 
   - id: forecast_beats_prediction
     group: ours
+    section: ours
     source: Forecasts
     statement: >-
       Planning for the forecast gives at least the expected guarantee of planning for its median or

@@ -18,6 +18,7 @@ from horizon_alloc.planning import bounds
 from horizon_alloc.planning.planner import plan
 
 _Case = tuple[tuple[int, int], float]
+_LINEAR: _Case = (10_000, 20_000), 0.5  # the window and r of the linear instance
 
 
 def _cases(context: Context) -> Iterator[_Case]:
@@ -73,6 +74,15 @@ def _best_knowing_distribution(window: tuple[int, int], r: float) -> float:
     return _solve(chances[None] @ _ratio_matrix(window, r), r)[0]
 
 
+def randomising_hurts(context: Context) -> float:
+    gains = []
+    for index, (window, r) in enumerate(_cases(context)):
+        mixture = context.rng(11, index).random((5, window[1]))  # five sequences, equally likely
+        gain = mixture.mean(axis=0) ** r - (mixture**r).mean(axis=0)
+        gains.append(_ratio_matrix(window, r) @ gain)
+    return least(gains)
+
+
 def lemma2(context: Context) -> float:
     gaps = []
     for (_, horizon), r in _cases(context):
@@ -89,6 +99,11 @@ def lemma3(context: Context) -> float:
 
 def proposition6(context: Context) -> float:
     return largest(abs(_best_knowing_distribution(*c) - _best_online(*c)) for c in _cases(context))
+
+
+def proposition6_slater_point(context: Context) -> float:
+    budget, tau2, action = 500, 1600, 0.5
+    return action * tau2 / budget
 
 
 def corollary1(context: Context) -> float:
@@ -183,9 +198,9 @@ def linear_instance_moments(context: Context) -> float:
     return largest(gaps)
 
 
-def _linear_instance_excess(context: Context, budget: float, threshold: float) -> float:
-    """On [10^4, 2 10^4] with r = 1/2: a threshold's worst ratio, less Theorem 2's bound."""
-    window, r = (10_000, 20_000), 0.5
+def _linear_instance_excess(context: Context, budget: float, threshold: float | Floats) -> float:
+    """The worst ratio of a threshold on the cost, or one per step, less Theorem 2's bound."""
+    window, r = _LINEAR
     costs = np.array([context.rng(12, run).random(window[1]) for run in range(20)]).T  # H(s) = s
     wanted = costs <= threshold
     earned = np.cumsum(r**r * wanted * (np.cumsum(costs * wanted, axis=0) <= budget), axis=0)
@@ -194,9 +209,18 @@ def _linear_instance_excess(context: Context, budget: float, threshold: float) -
     return float(ratios[window[0] - 1 :].min()) - bounds.theorem2_bound(window, r)
 
 
+def _lemma3_thresholds(budget: float) -> Floats:
+    """Lemma 3's policy: each step earns one share of what it adds to the expected optimum."""
+    (_, tau2), r = _LINEAR
+    steps = np.arange(1, tau2 + 1)
+    added = np.diff(steps * np.minimum(budget / steps, r) ** r, prepend=0)  # a step costs up to r
+    share = (budget / np.sum(added ** (1 / r))) ** r
+    return np.asarray(share * added[:, None] / r**r)
+
+
 def linear_instance_as_printed(context: Context) -> float:
     return _linear_instance_excess(context, budget=10_000, threshold=1.0)
 
 
 def linear_instance_smaller_budget(context: Context) -> float:
-    return largest(_linear_instance_excess(context, 5_000, x) for x in np.linspace(0.7, 1, 7))
+    return _linear_instance_excess(context, budget=5_000, threshold=_lemma3_thresholds(5_000))

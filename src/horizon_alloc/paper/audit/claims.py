@@ -34,6 +34,7 @@ class Claim(BaseModel):
     statement: str
     verdict: Verdict
     group: str | None = None
+    section: Literal["paper", "ours"] = "paper"
     measure: str | None = None
     relation: Literal["=", "<=", ">=", "<", ">"] = "="
     expected: float | None = None
@@ -67,7 +68,7 @@ class Claim(BaseModel):
         bound = self.expected is not None and self.relation != "="
         return {
             "id": self.id,
-            "section": "ours" if self.group == "ours" else "paper",
+            "section": self.section,
             "source": self.source,
             "statement": self.statement,
             "measure": self.measure,

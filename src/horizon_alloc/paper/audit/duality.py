@@ -11,7 +11,7 @@ from horizon_alloc._arrays import Floats
 from horizon_alloc.online.hindsight import hindsight_by_horizon
 from horizon_alloc.online.mirror import Entropy, Euclidean
 from horizon_alloc.online.regret import RegretConstants, regret_constants
-from horizon_alloc.online.requests import ChooseOne
+from horizon_alloc.online.requests import Choice, ChooseOne
 from horizon_alloc.paper.audit.context import Context, largest, least
 from horizon_alloc.planning.planner import plan
 
@@ -24,11 +24,13 @@ class _Market(NamedTuple):
     costs: Floats
     rng: np.random.Generator
 
+    def choices(self, prices: Floats) -> list[Choice]:
+        requests = map(ChooseOne, self.rewards.tolist(), self.costs.tolist())
+        return [request.best_response(prices.tolist()) for request in requests]
+
     def single_period_dual(self, prices: Floats, target: Floats) -> float:
         """Through the library's own best responses."""
-        requests = map(ChooseOne, self.rewards.tolist(), self.costs.tolist())
-        choices = (request.best_response(prices.tolist()) for request in requests)
-        surplus = [choice.reward - prices @ choice.cost for choice in choices]
+        surplus = [choice.reward - prices @ choice.cost for choice in self.choices(prices)]
         return float(self.chances @ surplus + prices @ target)
 
     def program(self, kinds: tuple[int, ...]) -> tuple[Floats, Floats, Floats]:
@@ -73,6 +75,16 @@ def lemma1_inequalities(context: Context) -> float:
                 dual(mu, a * target) - a * dual(mu, target),
                 dual(mu, target + more) - dual(mu, target),
             ]
+    return least(slack)
+
+
+def subgradient_is_unbiased(context: Context) -> float:
+    slack = []
+    for market in _markets(context):
+        dual = market.single_period_dual
+        for mu, nu, target in market.rng.random((10, 3, 2)):
+            mean = target - market.chances @ [choice.cost for choice in market.choices(mu)]
+            slack.append(dual(nu, target) - dual(mu, target) - mean @ (nu - mu))
     return least(slack)
 
 

@@ -159,6 +159,11 @@ def _fig7_worst(context: Context, prediction: int) -> list[float]:
     return [least([curve["ratio"]]) for curve in _fig7_by_gamma(context, prediction)]
 
 
+def _fig7_if_right(context: Context, prediction: int) -> list[float]:
+    curves = _fig7_by_gamma(context, prediction)
+    return [curve.filter(horizon=prediction)["ratio"].item() for curve in curves]
+
+
 def fig7_fragility(context: Context) -> float:
     trusting, *_, robust = (
         c.filter(horizon=1200)["ratio"].item() for c in _fig7_by_gamma(context, 400)
@@ -167,12 +172,8 @@ def fig7_fragility(context: Context) -> float:
 
 
 def fig7_trust_pays_at_prediction(context: Context) -> float:
-    return least(
-        -np.diff(
-            [c.filter(horizon=horizon)["ratio"].item() for c in _fig7_by_gamma(context, horizon)]
-        )
-        for horizon in context.settings(FIG7).predictions
-    )
+    ratios = (_fig7_if_right(context, horizon) for horizon in context.settings(FIG7).predictions)
+    return least(ratio[0] - ratio[-1] for ratio in ratios)
 
 
 def fig7_trust_costs_at_400(context: Context) -> float:
@@ -182,6 +183,13 @@ def fig7_trust_costs_at_400(context: Context) -> float:
 def fig7_trust_costs_everywhere(context: Context) -> float:
     worsts = (_fig7_worst(context, horizon) for horizon in context.settings(FIG7).predictions)
     return least(worst[-1] - worst[0] for worst in worsts)
+
+
+def fig7_trade_off_is_monotone(context: Context) -> float:
+    return least(
+        [-np.diff(_fig7_if_right(context, horizon)), np.diff(_fig7_worst(context, horizon))]
+        for horizon in context.settings(FIG7).predictions
+    )
 
 
 def fig7_above_gamma(context: Context) -> float:

@@ -35,7 +35,10 @@ def lp_value_054(context: Context) -> float:
 
 
 def lp_value_certified(context: Context) -> float:
-    return float(verify(plan(50, _CAPTION_WINDOW)).upper_bound)
+    checked = verify(plan(50, _CAPTION_WINDOW))
+    if checked.competitiveness < checked.upper_bound - 1e-9:
+        raise ValueError(f"the plan attains only {checked.competitiveness}, below its bound")
+    return float(checked.upper_bound)
 
 
 def proposition2(context: Context) -> float:
@@ -75,6 +78,23 @@ def theorem3_if_and_only_if(context: Context) -> float:
         for beta in (c.guided.value - 1e-6, c.guided.value + 1e-6)
         if c.gamma <= beta <= 1
     )
+
+
+def lemma4(context: Context) -> float:
+    violations = []
+    for c in instances(context):
+        tau1, tau2 = c.window
+        before = np.zeros((tau2, len(c.budget)))
+        for horizon in range(tau2, tau1 - 1, -1):
+            # The rounds run downwards, so a window that starts at T stops after the round for T.
+            run = algorithm2(c.budget, Window(horizon, tau2), c.gamma, c.prediction, c.guided.value)
+            after = _targets(run) / c.budget
+            level = c.guided.value if horizon == c.prediction else c.gamma
+            filled = abs(after[:horizon].sum(axis=0) - level)
+            kept = np.maximum(level - before[:horizon].sum(axis=0), abs(after - before).max(axis=0))
+            violations += [after[:horizon] - 1 / horizon, np.minimum(filled, kept)]
+            before = after
+    return largest(violations)
 
 
 def algorithm2_updates(context: Context) -> float:
@@ -174,9 +194,10 @@ def resources_decouple(context: Context) -> float:
 
 
 def optimum_is_unique(context: Context) -> float:
-    ours = plan(50, _CAPTION_WINDOW)
-    theirs = _targets(algorithm2([50], _CAPTION_WINDOW, ours.competitiveness))
-    optimal = guarantee(theirs, 50, _CAPTION_WINDOW).min() > float(verify(ours).upper_bound) - 1e-9
+    window = Window(10, 90)  # the widest in Figure 2
+    ours = plan(50, window)
+    theirs = _targets(algorithm2([50], window, ours.competitiveness))
+    optimal = guarantee(theirs, 50, window).min() > float(verify(ours).upper_bound) - 1e-9
     return largest([abs(theirs - ours.targets)]) if optimal and theirs.sum() <= 50 else 0.0
 
 
