@@ -86,6 +86,10 @@ SPELLINGS = {
     "ctime": text(when="{:%a %b %d %H:%M:%S %Y}"),
     "japanese": text(when="{:%Y年%m月%d日 %H:%M}"),
     "compact": text(when="{:%Y%m%d%H%M%S}000"),
+    "compact to the minute": text(when="{:%Y%m%d%H%M}"),
+    "compact to the hour": text(when="{:%Y%m%d%H}"),
+    "web server": text(when="{:%d/%b/%Y:%H:%M:%S} -0700"),
+    "finnish": text(when="{:%d.%m.%Y %H.%M}"),
     "midnight left off": text().replace(" 00:00:00", ""),
     "unix": text(when=lambda t: f"{t.replace(tzinfo=UTC).timestamp():.0f}"),
     "unix ms": text(when=lambda t: f"{t.replace(tzinfo=UTC).timestamp() * 1000:.0f}"),
@@ -134,8 +138,10 @@ def test_parquet(tmp_path, zone):
         (text().replace("01-03", "02-30"), "row 4, column 'when': .* is not a date"),
         (text().replace("23:59", "25:59"), "row 3, .* is not a time of day"),
         (text().replace("12:05:00", "12:05:00Z"), "row 3, .* has no time zone"),
-        (text(when="{:%b %Y}"), "row 2, .* is not a date"),
-        (text(when="{:%H:%M}"), "row 2, .* is not a date"),
+        (text(when="{:%b %Y}"), "row 2, .* is not a date in a known spelling"),
+        (text(when="{:%F %R} EST"), "row 2, .* is not a date in a known spelling"),
+        (text(when="{:%H:%M}"), "row 2, .* is not a date but a time of day"),
+        (text(when=lambda t: str(28_800 + 2000 * t.hour)), "not a date, a Unix time or a"),
         (text(when="{0.day}"), "not a date, a Unix time or a spreadsheet day"),
         (
             text().replace("gain", "loss"),
@@ -155,6 +161,45 @@ def test_parquet(tmp_path, zone):
 def test_what_is_wrong_is_named(read, content, message):
     with pytest.raises(ValueError, match=message):
         read(content)
+
+
+ORDERS = "a,2,1\nb,4,3\nc,1,5\n"
+UNGROUPED = {"time": None, "period": None}
+
+
+@pytest.mark.parametrize(
+    ("rows", "row"),
+    [
+        (ORDERS + ",7,9", 5),
+        (ORDERS + "Total (all orders),7,9", 5),
+        (ORDERS + "Total,7,9\nAverage,2.33,3", 6),
+        ("Total,7,9\n" + ORDERS, 2),
+    ],
+)
+def test_a_total_is_refused(read, rows, row):
+    with pytest.raises(ValueError, match=f"row {row} looks like a total"):
+        read("id,unit cost,gain\n" + rows, **UNGROUPED)
+
+
+@pytest.mark.parametrize(
+    ("rows", "notes"),
+    [
+        (ORDERS + "all,7,9", ["Row 5 is the sum of all the others"]),
+        (ORDERS + "week 1 Total,7,9\n" + ORDERS, ["Row 5 ('week 1 Total') may be a total"]),
+        (ORDERS + "Total Gas Ltd,1,1", ["Row 5 ('Total Gas Ltd') may be a total"]),
+        (ORDERS + "Summers,1,1\n,2,2", []),
+        ("a,0,0\nb,0,0\nc,0,0\n,0,0", []),
+    ],
+)
+def test_a_possible_total_is_kept_and_noted(read, rows, notes):
+    log = read("id,unit cost,gain\n" + rows, **UNGROUPED)
+    assert len(log.rewards) == len(rows.splitlines())
+    assert [note.split(".")[0] for note in log.notes] == notes
+
+
+def test_any_numbers_order_the_rows_when_no_period_is_cut(read):
+    log = read("when,unit cost,gain\n10,1,3\n2.5,1,2\n0,1,1\n", period=None)
+    assert log.rewards.tolist() == [1, 2, 3]
 
 
 def test_ambiguous_dates_need_the_option(read):
@@ -251,7 +296,7 @@ def test_forecast_files(tmp_path, content):
             "horizon,mass,note\n20,3,x\n",
             ["Only column 'horizon' was read, and each row counts once"],
         ),
-        ("week,orders\n1,20\n", ["Each row was read as a horizon, then its weight"]),
+        ("orders,count\n20,1\n", ["Each row was read as a horizon, then its weight"]),
         ("note,weight,horizon\nx,3,20\n", []),
         ("20\n30\n", []),
     ],
@@ -270,6 +315,12 @@ def test_a_guess_at_a_forecasts_columns_is_noted(tmp_path, content, guesses):
         ("20\n6000\n", "row 2: horizon 6000 lies outside"),
         ("20.5\n", "whole number"),
         ("1,000\n2,500\n", "thousands"),
+        ("orders\n1,200\n2,300\n", "thousands"),
+        ("week,orders\n11,20\n", "its columns are 'week' and 'orders'"),
+        ("date,orders\n2024-01-01,20\n", "its columns are 'date' and 'orders'"),
+        ("day,horizon\nMon,20\nTue,30\nTotal,50\n", "row 4 looks like a total"),
+        ('[{"horizon": 20, "weight": 0.7}]', "in JSON, a forecast is like"),
+        ('{"horizon": [20], "weight": [0.7]}', "in JSON, a forecast is like"),
         ('{"20": -1}', "negative"),
         ("[20,", "not valid JSON"),
         ("horizon\n", "no horizon"),

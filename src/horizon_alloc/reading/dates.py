@@ -36,6 +36,8 @@ def read_dates(
     if not orders:
         likeliest = max(readings, key=fits)
         unread = text.is_in([spelling for spelling, day in readings[likeliest].items() if not day])
+        if unread.all() and not given:
+            column.refuse(unread, "is not a date in a known spelling, such as 2024-01-31 14:30")
         column.refuse(unread, "is not a date that fits the rest of the column (see --date-order)")
     chosen = orders[0]
     rivals = [order for order in orders if readings[order] != readings[chosen]]

@@ -4,7 +4,7 @@ import json
 import re
 from collections import defaultdict
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from horizon_alloc._files import FilePath
 from horizon_alloc.planning.inputs import Window, as_horizon, as_number
@@ -12,10 +12,17 @@ from horizon_alloc.reading import source
 from horizon_alloc.reading.numbers import read_amounts
 from horizon_alloc.reading.options import Dialect
 from horizon_alloc.reading.table import DELIMITERS, PREAMBLE, Header, read_rows, simplify, split
+from horizon_alloc.reading.totals import check_totals
 
 _HORIZONS = ("horizon", "horizons", "t", "requests")
 _WEIGHTS = ("weight", "weights", "probability", "prob", "p", "count", "frequency")
 _NUMBER = re.compile(r"\W*\d[\d.,_'\s]*([eE][+-]?\d+)?\W*")
+
+
+class _Layout(NamedTuple):
+    header: Header
+    wanted: list[str]  # the horizons' column, then any weights'
+    guess: str  # what the file did not say
 
 
 def read_forecast(
@@ -29,7 +36,7 @@ def read_forecast(
         text = source.lines(raw, encoding).read().strip()
         if not text:
             raise ValueError("it is empty")
-        entries = _json(text) if text[0] in "[{" else _table(raw, encoding, dialect, notes)
+        entries = _json(text) if text[0] in "[{" else _table(raw, encoding, window, dialect, notes)
         for place, horizon, weight in entries:
             if as_number(weight, f"{place}: the weight") < 0:
                 raise ValueError(f"{place}: the weight is negative")
@@ -50,6 +57,8 @@ def _json(text: str) -> list[tuple[str, Any, Any]]:
     entries = []
     for number, entry in enumerate(content, start=1):
         horizon, weight = entry if isinstance(entry, list) and len(entry) == 2 else (entry, 1)
+        if isinstance(horizon, list) or isinstance(weight, list):
+            raise ValueError('in JSON, a forecast is like [20, 22, 80] or {"20": 0.7, "80": 0.3}')
         if isinstance(horizon, str) and re.fullmatch(r"\d+(_\d+)*(\.\d*)?([eE]\+?\d+)?", horizon):
             horizon = float(horizon)
         entries.append((f"entry {number}", horizon, weight))
@@ -57,35 +66,26 @@ def _json(text: str) -> list[tuple[str, Any, Any]]:
 
 
 def _table(
-    raw: bytes, encoding: str, dialect: Dialect, notes: list[str]
+    raw: bytes, encoding: str, window: Window, dialect: Dialect, notes: list[str]
 ) -> list[tuple[str, Any, Any]]:
     top = list(islice(source.lines(raw, encoding), PREAMBLE))
-    header, wanted, guess = _layout(top, encoding, dialect)
-    table = read_rows(raw, header, wanted, lambda _: None)
-    if guess:
-        notes.append(f"{guess}; the headers 'horizon' and 'weight' settle it.")
-    if len(header.names) == 1:  # no delimiter was seen, so none hints at a decimal comma
+    layout = _by_name(top, encoding, dialect) or _by_position(top, encoding, window, dialect)
+    table = read_rows(raw, layout.header, layout.wanted, lambda _: None)
+    if layout.guess:
+        notes.append(f"{layout.guess}; the headers 'horizon' and 'weight' settle it.")
+    if len(layout.header.names) == 1:  # no delimiter was seen, so none hints at a decimal comma
         table = table._replace(delimiter=",")
-    if not header.line and header.delimiter == "," and len(wanted) == 2:
-        second = table.columns[wanted[1]]
-        second.refuse(
-            second.text().str.contains(r"^0\d\d$"),
-            "looks like the thousands of one number; put the header 'horizon' above past "
-            "horizons, or 'horizon,weight' above pairs",
-        )
-    horizons, *weights = (a.tolist() for a in read_amounts(table, wanted, dialect.decimal, notes))
-    rows = [f"row {row}" for row in table.columns[wanted[0]].rows]
+    amounts = read_amounts(table, layout.wanted, dialect.decimal, notes)
+    check_totals(table, amounts, notes)
+    horizons, *weights = (column.tolist() for column in amounts)
+    rows = [f"row {row}" for row in table.columns[layout.wanted[0]].rows]
     return list(zip(rows, horizons, weights[0] if weights else [1] * len(rows), strict=True))
 
 
-def _layout(top: list[str], encoding: str, dialect: Dialect) -> tuple[Header, list[str], str]:
-    """Return the header, the horizon's and any weight's column, and what had to be guessed.
-
-    Go by a header that names the horizon; else by position, from the first row of numbers.
-    """
-    delimiters = dialect.delimiter or DELIMITERS[::-1]
+def _by_name(top: list[str], encoding: str, dialect: Dialect) -> _Layout | None:
+    """Go by a header that names the horizon, if there is one."""
     for number, line in enumerate(top, start=1):
-        for delimiter in delimiters:
+        for delimiter in dialect.delimiter or DELIMITERS[::-1]:
             names = split(line, delimiter)
             horizon = [name for name in names if simplify(name) in _HORIZONS][:1]
             weight = [name for name in names if simplify(name) in _WEIGHTS][:1]
@@ -97,17 +97,44 @@ def _layout(top: list[str], encoding: str, dialect: Dialect) -> tuple[Header, li
                     guess = f"Only column {horizon[0]!r} was read, and each row counts once"
                 # With one column, a comma is part of a number, and points mean what they say.
                 delimiter = "\t" if len(names) == 1 and "," not in line else delimiter
-                return Header(encoding, delimiter, number, names), horizon + weight, guess
+                return _Layout(Header(encoding, delimiter, number, names), horizon + weight, guess)
+    return None
+
+
+def _by_position(top: list[str], encoding: str, window: Window, dialect: Dialect) -> _Layout:
+    """Go by the first row of numbers: a horizon, or a horizon and its weight."""
     for number, line in enumerate(top):
-        delimiter = next((d for d in delimiters if d in line), " " if " " in line.strip() else ",")
+        found = dialect.delimiter or next((d for d in DELIMITERS[::-1] if d in line), None)
+        delimiter = found or (" " if " " in line.strip() else ",")
         cells = split(line, delimiter)
-        if cells and (_NUMBER.fullmatch(cells[0]) or _NUMBER.fullmatch(cells[-1])):
-            above = [split(earlier, delimiter) for earlier in top[:number] if earlier.strip()]
-            if len(cells) > 2 or any(row and row[0][:1].isdigit() for row in above):
-                break
-            names = ["horizon", "weight"][: len(cells)]
-            guess = "Each row was read as a horizon, then its weight" if len(cells) == 2 else ""
-            return Header(encoding, delimiter, number, names), names, guess
+        if not (cells and (_NUMBER.fullmatch(cells[0]) or _NUMBER.fullmatch(cells[-1]))):
+            continue
+        above = [split(earlier, delimiter) for earlier in top[:number] if earlier.strip()]
+        if len(cells) > 2 or any(row and row[0][:1].isdigit() for row in above):
+            break
+        titles = above[-1] if above and found else []
+        if len(cells) == len(titles) == 2:
+            if simplify(titles[1]) not in _WEIGHTS:
+                raise ValueError(
+                    f"its columns are {titles[0]!r} and {titles[1]!r}; name the horizons "
+                    "'horizon', and any weights 'weight'"
+                )
+        elif len(cells) == 2 and delimiter == ",":
+            _check_pairs([row.strip() for row in top[number:] if row.strip()], window)
+        names = ["horizon", "weight"][: len(cells)]
+        guess = "Each row was read as a horizon, then its weight" if len(cells) == 2 else ""
+        return _Layout(Header(encoding, delimiter, number, names), names, guess)
     raise ValueError(
         "a forecast needs one past horizon a row, or the columns 'horizon' and 'weight'"
     )
+
+
+def _check_pairs(rows: list[str], window: Window) -> None:
+    """Refuse pairs such as 1,200 that make as much sense as one horizon."""
+    grouped = [row for row in rows if re.fullmatch(r"\d{1,3},\d{3}", row)]
+    inside = [row for row in grouped if window.tau1 <= int(row.replace(",", "")) <= window.tau2]
+    if doubtful := inside if inside == rows else [row for row in grouped if ",0" in row]:
+        raise ValueError(
+            f"the comma in {doubtful[0]!r} may mark thousands; put the header 'horizon' above "
+            "past horizons, or 'horizon,weight' above pairs"
+        )

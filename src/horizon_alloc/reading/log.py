@@ -15,6 +15,7 @@ from horizon_alloc.reading.numbers import read_amounts
 from horizon_alloc.reading.options import Column, Dialect
 from horizon_alloc.reading.table import read_table
 from horizon_alloc.reading.times import DAY, read_times
+from horizon_alloc.reading.totals import check_totals
 
 Period = Literal["hour", "day", "week", "month"]
 
@@ -76,6 +77,8 @@ def read_log(
     if len(amounts) < 2:
         raise ValueError("a log needs at least one cost column")
     dialect, report = dialect or Dialect(), progress or (lambda _: None)
+    if not isinstance(dialect, Dialect):
+        raise ValueError(f"dialect must be a Dialect(...), not {dialect!r}")
     notes: list[str] = []
     try:
         wanted = amounts + [name for name in (episode, time) if name]
@@ -87,7 +90,10 @@ def read_log(
         rewards, *costs = read_amounts(table, amounts, dialect.decimal, notes)
         if rewards.max() > 1e290:
             raise ValueError(f"column {reward!r} has rewards too large to add up")
-        times = read_times(table.columns[time], dialect.date_order, notes) if time else None
+        check_totals(table, [rewards, *costs], notes)
+        times = None
+        if time:
+            times = read_times(table.columns[time], dialect.date_order, notes, dated=bool(period))
         labels = _labels(table.columns[episode]) if episode else None
     except ValueError as error:
         # A judgement made on the way, such as a code page, may be the cause.

@@ -20,8 +20,9 @@ from horizon_alloc.reading.options import Column, Dialect
 DELIMITERS = ",;\t|"
 PREAMBLE = 100  # the header is looked for in this many lines
 
+SUMMARY_WORDS = "(?:sub)?totals?|sum|summe|gesamt|average|mean"
+
 _BATCH = 100_000
-_TOTAL = re.compile(r"\s*(grand |sub)?(totals?|sum|summe|gesamt)\s*:?\s*", re.IGNORECASE)
 _AMOUNT = re.compile(r"\W*\d[\d.,\s]*\W*")
 
 
@@ -31,6 +32,7 @@ class Table(NamedTuple):
     columns: dict[str, Column]
     delimiter: str | None
     others: list[str]  # early cells of the other columns, which can show how numbers are written
+    labels: dict[int, str]  # by row: a first cell that speaks of a total, or a last row's empty one
 
 
 class Header(NamedTuple):
@@ -132,7 +134,13 @@ def read_rows(
     parts: list[pl.DataFrame] = []
     schema = {"row": pl.Int64} | {str(i): pl.String for i in range(len(cells))}
 
+    firsts: list[str] = []
+    labels: dict[int, str] = {}
+
     def flush() -> None:
+        summing = pl.Series(firsts, dtype=pl.String).str.contains(rf"(?i)\b(?:{SUMMARY_WORDS})\b")
+        labels.update((rows[i], firsts[i].strip()[:60]) for i in summing.arg_true())
+        firsts.clear()
         parts.append(pl.DataFrame([rows, *cells.values()], schema, orient="col"))
         rows.clear()
         for gathered in cells.values():
@@ -155,6 +163,7 @@ def read_rows(
             for take, place in takers:
                 take(row[place])
             rows.append(number)
+            firsts.append(row[0] or next(filter(None, row)))
             last = row
             if number < 1000:
                 others += [cell for i, cell in enumerate(row) if i not in places.values()]
@@ -170,14 +179,13 @@ def read_rows(
     flush()
     frame = pl.concat(parts, rechunk=True)
     source.check_rows(len(frame))
-    label = next((cell for cell in last if cell.strip()), "")
-    if _TOTAL.fullmatch(label):
-        raise ValueError(f"row {frame['row'][-1]} looks like a total ({label!r}); remove it")
+    if last and not last[0].strip():
+        labels.setdefault(frame["row"][-1], "")
     columns = {
         name: Column(header.names[place], frame[str(i)], frame["row"])
         for i, (name, place) in enumerate(places.items())
     }
-    return Table(columns, header.delimiter, others)
+    return Table(columns, header.delimiter, others, labels)
 
 
 def _read_parquet(raw: bytes, wanted: Sequence[str]) -> Table:
@@ -192,4 +200,5 @@ def _read_parquet(raw: bytes, wanted: Sequence[str]) -> Table:
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise ValueError(f"its Parquet data is damaged ({error})") from None
     rows = pl.int_range(1, len(frame) + 1, eager=True)
-    return Table({key: Column(name, frame[name], rows) for key, name in names.items()}, None, [])
+    columns = {key: Column(name, frame[name], rows) for key, name in names.items()}
+    return Table(columns, None, [], {})

@@ -14,12 +14,17 @@ HOUR = 3600 * SECOND
 DAY = 24 * HOUR
 
 _MOMENT = (
-    r"(?i)^(?P<date>.+?)(?:(?:T|,?\s+(?:at\s+)?)"
-    r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-9]{2})(?::(?P<second>[0-9]{2}(?:[.,][0-9]+)?))?"
+    r"(?i)^(?P<date>.+?)(?:(?:[T:]|,?\s+(?:at\s+)?)"
+    r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})(?:[:.](?P<second>[0-9]{2}(?:[.,][0-9]+)?))?"
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>Z|UTC|GMT)?"
     r"(?:(?P<sign>[+-])(?P<ahead>[0-9]{2}):?(?P<ahead_minutes>[0-9]{2})?)?(?P<year>\s[0-9]{4})?)?$"
 )
-_COMPACT = r"^((?:19|20)[0-9]{6})[T ]?([0-9]{2})([0-9]{2})([0-9]{2})\.?([0-9]*)(Z?)$"
+_COMPACT = (
+    r"^((?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9])[T ]?([0-2][0-9])"
+    r"(?:([0-5][0-9])(?:([0-6][0-9])\.?([0-9]*))?)?(Z?)$"
+)
+_TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s*([ap]\.?m\.?)?$"
+_LONGEST_SPAN = 30 * 365  # days; numbers that spread wider are more likely seconds than days
 _BATCH = 250_000  # rows split at a time, since the pieces take ten times the room of the text
 _EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 
@@ -31,14 +36,24 @@ class Times(NamedTuple):
     clock: Ints
 
 
-def read_times(column: Column, date_order: DateOrder | None, notes: list[str]) -> Times:
-    """Read a column of times."""
+def read_times(
+    column: Column, date_order: DateOrder | None, notes: list[str], *, dated: bool
+) -> Times:
+    """Read a column of times. Unless they must be `dated`, any numbers do to order the rows."""
     text = column.text()
     if text.str.contains(_COMPACT).all():
         text = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}.${5}0${6}")
+        text = text.str.replace("::", ":00:").str.replace(":.", ":00.", literal=True)
+    column.refuse(
+        text.str.contains(_TIME_OF_DAY),
+        "is not a date but a time of day; put the date in the same column, or leave --time out "
+        "if the rows are in order",
+    )
     numeric = text.str.contains(r"^[0-9]+([.,][0-9]*)?([eE]\+?[0-9]+)?$")
     if numeric.all() and not text.str.contains(r"^(19|20)[0-9]{6}$").all():
-        clock = _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes)
+        numbers = text.str.replace(",", ".").cast(pl.Float64)
+        ranks = None if dated else numbers.rank("dense").cast(pl.Int64).to_numpy()
+        clock = _from_numbers(column, numbers, notes) if ranks is None else ranks
         return Times(clock, clock)
 
     parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
@@ -90,10 +105,16 @@ def _from_numbers(column: Column, numbers: pl.Series, notes: list[str]) -> Ints:
         moments = (numbers - epoch) * micros
         plausible = moments.is_between(1e14, 4.7e15)
         if plausible.sum() * 2 > len(plausible):
+            if epoch and np.ptp(numbers.filter(plausible).to_numpy()) > _LONGEST_SPAN:
+                break
             column.refuse(~plausible, f"is not a time in {name}, as the other rows are")
-            notes.append(f"Column {column.name!r} was read as {name}.")
             grain = 1000 if epoch else 1  # a day number cannot say which microsecond
-            return ((moments / grain).round() * grain).cast(pl.Int64).to_numpy()
+            clock = ((moments / grain).round() * grain).cast(pl.Int64).to_numpy()
+            first, last = (
+                np.datetime64(int(end // DAY), "D") for end in (clock.min(), clock.max())
+            )
+            notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}.")
+            return clock
     raise ValueError(
         f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet day"
     )
