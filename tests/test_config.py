@@ -2,6 +2,7 @@ import pytest
 import yaml
 from support import ROOT, config_with
 
+from horizon_alloc.paper.overrides import check_overrides
 from horizon_alloc.paper.steps import Steps
 
 
@@ -43,6 +44,21 @@ def test_a_mistake_names_its_key(overlay, message):
     with pytest.raises(ValueError, match=message) as error:
         config_with(yaml.safe_load(overlay))
     assert len(str(error.value).splitlines()) <= 3
+
+
+@pytest.mark.parametrize(
+    ("command", "overlay", "message"),
+    [
+        ("--config output=a -C seed=2", "", "--config is given twice"),
+        ("--configfile=a --configfile b", "", "--configfile is given twice"),
+        ("", "a:\n  b: 1\na:\n  c: 2", "line 3: the key a stands twice"),
+        ("", "a:\n  - {b: 1, b: 2}", "line 2: the key a.0.b stands twice"),
+    ],
+)
+def test_an_override_that_would_be_lost_is_refused(tmp_path, command, overlay, message):
+    (tmp_path / "overlay").write_text(overlay)
+    with pytest.raises(ValueError, match=message):
+        check_overrides(command.split(), [ROOT / "config.yaml", tmp_path / "overlay"])
 
 
 def test_text_means_what_the_person_meant():

@@ -84,12 +84,15 @@ def test_an_lp_time_out(project, baseline):
 @pytest.mark.parametrize(
     ("override", "message"),
     [
-        ("fig7_multisecretary={rnus: 5}", "fig7_multisecretary.rnus: unknown key"),
-        ("fig5_prediction_targets={gammas: [0.9]}", "best attainable gamma is 0.5441"),
+        (["fig7_multisecretary={rnus: 5}"], "fig7_multisecretary.rnus: unknown key"),
+        (["fig5_prediction_targets={gammas: [0.9]}"], "best attainable gamma is 0.5441"),
+        (["output=mine", "--config", "seed=2"], "--config is given twice"),
+        (["seed=2", "--configfile", "twice.yaml"], "line 2: the key shards stands twice"),
     ],
 )
 def test_a_bad_config_stops_before_any_job(project, override, message):
-    output = project.snakemake("--config", override, ok=False)
+    (project.path / "twice.yaml").write_text("shards: 2\nshards: 3\n")
+    output = project.snakemake("--config", *override, ok=False)
     assert message in output
     assert "Traceback" not in output
     assert not (project.path / "results").exists()

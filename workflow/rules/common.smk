@@ -1,9 +1,11 @@
 # Validate the configuration before any job starts. `steps` describes each job to its rule.
 
 from horizon_alloc.paper.config import validate
+from horizon_alloc.paper.overrides import check_overrides
 from horizon_alloc.paper.steps import SHARDED, TIMED, Steps, shell_prefix
 
 try:
+    check_overrides(sys.argv[1:], workflow.configfiles)
     steps = Steps(validate(config, Path.cwd()))
 except ValueError as error:
     sys.exit(f"error: {error}")
