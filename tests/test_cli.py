@@ -50,6 +50,12 @@ def test_json_and_numbers_as_typed(cli):
     assert (found["consistency"], found["upper_bound"]) == (None, pytest.approx(0.625))
 
 
+def test_a_point_that_may_mark_thousands_is_noted(cli):
+    result = cli("replay log.csv --reward revenue --cost units --budget 25.000")
+    assert "--budget 25.000 was read as 25," in result.err
+    assert "each with the budget 25\n" in result.out
+
+
 def test_a_saved_plan_verifies_until_it_is_altered(cli, tmp_path):
     (tmp_path / "past.txt").write_text("55\n")
     assert cli(f"{PLAN} --forecast past.txt --gamma 0.4 --out p.json --plot p.pdf").status == 0

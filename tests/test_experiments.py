@@ -8,6 +8,7 @@ from horizon_alloc.paper.experiments import fig7_multisecretary as fig7
 from horizon_alloc.paper.experiments import fig8_runtime
 from horizon_alloc.paper.experiments.common import optimal_sequence
 from horizon_alloc.paper.tables import read_table, write_table
+from horizon_alloc.plotting.style import line
 
 SMALL = {"budget": 20, "window": [20, 60], "predictions": [30], "gammas": [0.5], "runs": 50}
 
@@ -77,3 +78,7 @@ def test_a_users_text_in_a_table_is_not_a_formula(tmp_path):
         [{"episode": "=1+1", "value": -0.5}, {"episode": 'a,"b', "value": 1e-20}],
     )
     assert read_table(tmp_path / "[t].csv").rows() == [("'=1+1", -0.5), ('a,"b', 1e-20)]
+
+
+def test_every_curve_that_the_config_allows_has_its_own_style():
+    assert len({str(line(index)) for index in range(12)}) == 12

@@ -92,3 +92,17 @@ def test_an_episode_with_nothing_to_earn_has_ratio_one():
 def test_the_example_log_comes_from_its_generator():
     made = subprocess.check_output([sys.executable, ROOT / "examples/make_synthetic_orders.py"])
     assert made == (ROOT / "examples/synthetic_orders.csv").read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("call", "advice"),
+    [
+        (lambda: ha.verify("plan.json"), "Plan.load"),
+        (lambda: ha.compare_policies("log.csv", 50), "read_log"),
+        (lambda: ha.read_log("log.csv", reward="r", cost="c", dialect={"a": 1}), "Dialect"),
+        (lambda: ha.Allocator(ha.plan(1, (1, 2))).decide((3, 2)), "offer"),
+    ],
+)
+def test_a_wrong_kind_of_argument_gets_advice(call, advice):
+    with pytest.raises(ValueError, match=advice):
+        call()

@@ -28,6 +28,7 @@ def verify(plan: Any) -> Verification:
     >>> verify(plan(50, (10, 100))).upper_bound
     Fraction(653, 1200)
     """
+    _require(hasattr(plan, "segments"), "it is not a Plan; Plan.load reads a saved one")
     (tau1, tau2), chain = plan.window, [int(horizon) for horizon in plan.chain]
     edges, shares = np.append(0, plan.segments.ends), plan.segments.shares
     _require((np.diff(edges) > 0).all() and edges[-1] == tau2, "the segments do not cover 1..tau2")

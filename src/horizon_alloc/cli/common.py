@@ -38,11 +38,18 @@ def number(text: str, option: str) -> float:
     plain = text.strip()
     if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+(\.\d*)?", plain):
         plain = plain.replace(",", "")
+    if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", plain):  # in some countries, that marks thousands
+        show_notes([f"{option} {plain} was read as {float(plain):g}, with a decimal point."])
     plain = re.sub(r"^10(\^|\*\*)", "1e", plain)
     try:
         return float(Fraction(plain) if re.fullmatch(r"\d+/\d+", plain) else plain)
     except (ValueError, ArithmeticError):
         raise ValueError(f"{option}: {text!r} is not a number such as 0.4, 1e9 or 1_000") from None
+
+
+def amounts(values: Iterable[float]) -> str:
+    """Show one amount per resource."""
+    return ", ".join(f"{value:,.6g}" if value < 1e6 else f"{value:,.0f}" for value in values)
 
 
 def whole(text: str, option: str) -> int:

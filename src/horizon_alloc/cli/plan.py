@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from horizon_alloc.cli import common
+from horizon_alloc.cli.common import amounts
 
 if TYPE_CHECKING:
     from horizon_alloc.planning.result import Plan
@@ -66,9 +67,6 @@ def plan(
 
 def _summary(found: "Plan") -> str:
     from horizon_alloc.planning.closed_forms import best_even_horizon, even_pacing_ratio
-
-    def amounts(values: Any) -> str:
-        return ", ".join(f"{value:,.6g}" if value < 1e6 else f"{value:,.0f}" for value in values)
 
     tau1, tau2 = found.window
     guess = found.prediction or best_even_horizon(found.window)

@@ -72,7 +72,8 @@ def replay(
 def _table(result: "Comparison") -> str:
     horizons = result.horizons
     lines = [
-        f"{len(horizons):,} episode(s) of {horizons.min():,} to {horizons.max():,} requests",
+        f"{len(horizons):,} episode(s) of {horizons.min():,} to {horizons.max():,} requests, "
+        f"each with the budget {common.amounts(result.plan.budget)}",
         "Reward as a share of the hindsight LP relaxation, an upper bound on any policy:",
         "",
         f"{'policy':<15}{'mean':>6}{'worst':>7}",

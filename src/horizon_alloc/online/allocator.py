@@ -97,6 +97,8 @@ class Allocator:
         """Return the action taken on any request, or its `no_action` if the budget blocks it."""
         if self._auction:
             raise _unsettled()
+        if not hasattr(request, "best_response"):
+            raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
         resources, pricer = len(self._budget), self._pricer
 
         def respond(prices: list[float]) -> tuple[Any, float, list[float]]:

@@ -53,8 +53,9 @@ _METADATA: dict[str, dict[str, None]] = {
 
 
 def line(index: int) -> dict[str, Any]:
-    """Return the colour and dashes of the index-th series."""
-    return {"color": COLOURS[index % len(COLOURS)], "linestyle": DASHES[index % len(DASHES)]}
+    """Return the colour and dashes of the index-th series. The first 36 all differ."""
+    lap, place = divmod(index, len(COLOURS))
+    return {"color": COLOURS[place], "linestyle": DASHES[(place + lap) % len(DASHES)]}
 
 
 def panels(count: int = 1, *, wide: bool = False, **shared: Any) -> tuple[Figure, list[Any]]:

@@ -78,6 +78,8 @@ def compare_policies(
     `window`, `prediction` and `gamma` are as in `plan`; the window defaults to the shortest and
     the longest episode. `rule` prices both our plan and the evenly paced ones.
     """
+    if not isinstance(log, Log):
+        raise ValueError(f"log must be what read_log returns, not {log!r}")
     amounts, horizons, notes = as_budget(budget), np.diff(log.starts), list(log.notes)
     if len(amounts) != log.costs.shape[1]:
         raise ValueError(
