@@ -846,8 +846,8 @@ claims:
     source: Appendix, linear rewards
     statement: With the budget read as B = rτ₁, the bound extends to this instance.
     measure: >-
-      the worst ratio of thresholds that follow Lemma 3's policy, less the bound, on the same
-      window.
+      the worst ratio of thresholds that follow Lemma 3's policy, less the bound, on
+      [10⁴, 2·10⁴] with r = 1/2.
     relation: "<="
     expected: 0
     tolerance: 0.005
