@@ -149,6 +149,7 @@ def test_parquet(tmp_path, zone):
         ),
         ("when,unit cost,gain,gain\n2011-01-01,1,2,3", "columns 3 and 4 are both named"),
         (text() + "Total,1210,9\n", "row 6 looks like a total"),
+        ("id,when,unit cost,gain\n\u00a0,Total,1,1\n", "row 2 looks like a total"),
         ("2011-01-01,1,2\n" + text(), "row 1 looks like data"),
         ("", "it is empty"),
         ("when,unit cost,gain\n", "no rows"),
@@ -174,6 +175,7 @@ UNGROUPED = {"time": None, "period": None}
         (ORDERS + "Total (all orders),7,9", 5),
         (ORDERS + "Total,7,9\nAverage,2.33,3", 6),
         ("Total,7,9\n" + ORDERS, 2),
+        ("Total,7,9", 2),
     ],
 )
 def test_a_total_is_refused(read, rows, row):
@@ -200,6 +202,15 @@ def test_a_possible_total_is_kept_and_noted(read, rows, notes):
 def test_any_numbers_order_the_rows_when_no_period_is_cut(read):
     log = read("when,unit cost,gain\n10,1,3\n2.5,1,2\n0,1,1\n", period=None)
     assert log.rewards.tolist() == [1, 2, 3]
+
+
+@pytest.mark.parametrize("period", [None, "day"])
+@pytest.mark.parametrize(
+    ("good", "bad"), [("1700000000", "1700000001000"), ("20240101080000", "20241301080000")]
+)
+def test_a_bad_numeric_time_is_named(read, period, good, bad):
+    with pytest.raises(ValueError, match=f"row 3, column 'when': '{bad[:8]}"):
+        read(f"when,unit cost,gain\n{good},1,1\n{bad},1,1\n{good},1,1\n", period=period)
 
 
 def test_ambiguous_dates_need_the_option(read):
@@ -316,6 +327,8 @@ def test_a_guess_at_a_forecasts_columns_is_noted(tmp_path, content, guesses):
         ("20.5\n", "whole number"),
         ("1,000\n2,500\n", "thousands"),
         ("orders\n1,200\n2,300\n", "thousands"),
+        pytest.param("20,1\n" * 150 + "1,050\n", "row 151, .* thousands", id="late thousands"),
+        ("1, 050\n", "thousands"),
         ("week,orders\n11,20\n", "its columns are 'week' and 'orders'"),
         ("date,orders\n2024-01-01,20\n", "its columns are 'date' and 'orders'"),
         ("day,horizon\nMon,20\nTue,30\nTotal,50\n", "row 4 looks like a total"),

@@ -6,11 +6,13 @@ from collections import defaultdict
 from itertools import islice
 from typing import Any, NamedTuple
 
+import polars as pl
+
 from horizon_alloc._files import FilePath
 from horizon_alloc.planning.inputs import Window, as_horizon, as_number
 from horizon_alloc.reading import source
 from horizon_alloc.reading.numbers import read_amounts
-from horizon_alloc.reading.options import Dialect
+from horizon_alloc.reading.options import Column, Dialect
 from horizon_alloc.reading.table import DELIMITERS, PREAMBLE, Header, read_rows, simplify, split
 from horizon_alloc.reading.totals import check_totals
 
@@ -23,6 +25,7 @@ class _Layout(NamedTuple):
     header: Header
     wanted: list[str]  # the horizons' column, then any weights'
     guess: str  # what the file did not say
+    bare_pairs: bool = False  # two columns with no titles, so a comma may be inside one number
 
 
 def read_forecast(
@@ -69,8 +72,10 @@ def _table(
     raw: bytes, encoding: str, window: Window, dialect: Dialect, notes: list[str]
 ) -> list[tuple[str, Any, Any]]:
     top = list(islice(source.lines(raw, encoding), PREAMBLE))
-    layout = _by_name(top, encoding, dialect) or _by_position(top, encoding, window, dialect)
+    layout = _by_name(top, encoding, dialect) or _by_position(top, encoding, dialect)
     table = read_rows(raw, layout.header, layout.wanted, lambda _: None)
+    if layout.bare_pairs and layout.header.delimiter == ",":
+        _check_pairs(table.columns["horizon"], table.columns["weight"], window)
     if layout.guess:
         notes.append(f"{layout.guess}; the headers 'horizon' and 'weight' settle it.")
     if len(layout.header.names) == 1:  # no delimiter was seen, so none hints at a decimal comma
@@ -101,7 +106,7 @@ def _by_name(top: list[str], encoding: str, dialect: Dialect) -> _Layout | None:
     return None
 
 
-def _by_position(top: list[str], encoding: str, window: Window, dialect: Dialect) -> _Layout:
+def _by_position(top: list[str], encoding: str, dialect: Dialect) -> _Layout:
     """Go by the first row of numbers: a horizon, or a horizon and its weight."""
     for number, line in enumerate(top):
         found = dialect.delimiter or next((d for d in DELIMITERS[::-1] if d in line), None)
@@ -113,28 +118,29 @@ def _by_position(top: list[str], encoding: str, window: Window, dialect: Dialect
         if len(cells) > 2 or any(row and row[0][:1].isdigit() for row in above):
             break
         titles = above[-1] if above and found else []
-        if len(cells) == len(titles) == 2:
-            if simplify(titles[1]) not in _WEIGHTS:
-                raise ValueError(
-                    f"its columns are {titles[0]!r} and {titles[1]!r}; name the horizons "
-                    "'horizon', and any weights 'weight'"
-                )
-        elif len(cells) == 2 and delimiter == ",":
-            _check_pairs([row.strip() for row in top[number:] if row.strip()], window)
+        pairs, titled = len(cells) == 2, len(titles) == 2
+        if pairs and titled and simplify(titles[1]) not in _WEIGHTS:
+            raise ValueError(
+                f"its columns are {titles[0]!r} and {titles[1]!r}; name the horizons "
+                "'horizon', and any weights 'weight'"
+            )
         names = ["horizon", "weight"][: len(cells)]
-        guess = "Each row was read as a horizon, then its weight" if len(cells) == 2 else ""
-        return _Layout(Header(encoding, delimiter, number, names), names, guess)
+        guess = "Each row was read as a horizon, then its weight" if pairs else ""
+        return _Layout(
+            Header(encoding, delimiter, number, names), names, guess, pairs and not titled
+        )
     raise ValueError(
         "a forecast needs one past horizon a row, or the columns 'horizon' and 'weight'"
     )
 
 
-def _check_pairs(rows: list[str], window: Window) -> None:
+def _check_pairs(first: Column, second: Column, window: Window) -> None:
     """Refuse pairs such as 1,200 that make as much sense as one horizon."""
-    grouped = [row for row in rows if re.fullmatch(r"\d{1,3},\d{3}", row)]
-    inside = [row for row in grouped if window.tau1 <= int(row.replace(",", "")) <= window.tau2]
-    if doubtful := inside if inside == rows else [row for row in grouped if ",0" in row]:
-        raise ValueError(
-            f"the comma in {doubtful[0]!r} may mark thousands; put the header 'horizon' above "
-            "past horizons, or 'horizon,weight' above pairs"
-        )
+    joined = (first.text() + second.text()).cast(pl.Int64, strict=False).fill_null(0)
+    grouped = second.text().str.contains(r"^\d{3}$")
+    all_fit = (grouped & joined.is_between(*window)).all()
+    second.refuse(
+        grouped & (second.text().str.starts_with("0") | all_fit),
+        "looks like the thousands of one number; put the header 'horizon' above past "
+        "horizons, or 'horizon,weight' above pairs",
+    )

@@ -163,7 +163,7 @@ def read_rows(
             for take, place in takers:
                 take(row[place])
             rows.append(number)
-            firsts.append(row[0] or next(filter(None, row)))
+            firsts.append(row[0].strip() or next(filter(str.strip, row)))
             last = row
             if number < 1000:
                 others += [cell for i, cell in enumerate(row) if i not in places.values()]

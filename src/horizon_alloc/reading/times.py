@@ -19,10 +19,9 @@ _MOMENT = (
     r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>Z|UTC|GMT)?"
     r"(?:(?P<sign>[+-])(?P<ahead>[0-9]{2}):?(?P<ahead_minutes>[0-9]{2})?)?(?P<year>\s[0-9]{4})?)?$"
 )
-_COMPACT = (
-    r"^((?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9])[T ]?([0-2][0-9])"
-    r"(?:([0-5][0-9])(?:([0-6][0-9])\.?([0-9]*))?)?(Z?)$"
-)
+_COMPACT = r"^((?:19|20)[0-9]{6})[T ]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?)$"
+# Ten digits could be Unix seconds too, so this form must look like a date and an hour.
+_COMPACT_HOUR = r"^((?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9][T ]?[0-2][0-9])(Z?)$"
 _TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s*([ap]\.?m\.?)?$"
 _LONGEST_SPAN = 30 * 365  # days; numbers that spread wider are more likely seconds than days
 _BATCH = 250_000  # rows split at a time, since the pieces take ten times the room of the text
@@ -39,11 +38,13 @@ class Times(NamedTuple):
 def read_times(
     column: Column, date_order: DateOrder | None, notes: list[str], *, dated: bool
 ) -> Times:
-    """Read a column of times. Unless they must be `dated`, any numbers do to order the rows."""
+    """Read a column of times. Unless they must be `dated`, plain numbers can order the rows."""
     text = column.text()
+    if text.str.contains(_COMPACT_HOUR).all():
+        text = text.str.replace(_COMPACT_HOUR, "${1}00${2}")
     if text.str.contains(_COMPACT).all():
         text = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}.${5}0${6}")
-        text = text.str.replace("::", ":00:").str.replace(":.", ":00.", literal=True)
+        text = text.str.replace(":.", ":00.", literal=True)  # where the seconds were left off
     column.refuse(
         text.str.contains(_TIME_OF_DAY),
         "is not a date but a time of day; put the date in the same column, or leave --time out "
@@ -51,9 +52,7 @@ def read_times(
     )
     numeric = text.str.contains(r"^[0-9]+([.,][0-9]*)?([eE]\+?[0-9]+)?$")
     if numeric.all() and not text.str.contains(r"^(19|20)[0-9]{6}$").all():
-        numbers = text.str.replace(",", ".").cast(pl.Float64)
-        ranks = None if dated else numbers.rank("dense").cast(pl.Int64).to_numpy()
-        clock = _from_numbers(column, numbers, notes) if ranks is None else ranks
+        clock = _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes, dated)
         return Times(clock, clock)
 
     parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
@@ -92,7 +91,7 @@ def _split(text: pl.Series) -> pl.DataFrame:
     )
 
 
-def _from_numbers(column: Column, numbers: pl.Series, notes: list[str]) -> Ints:
+def _from_numbers(column: Column, numbers: pl.Series, notes: list[str], dated: bool) -> Ints:
     """Unix times or spreadsheet days: whichever puts the middle row between 1973 and 2119."""
     units = {
         "spreadsheet day numbers": (float(DAY), _EXCEL_EPOCH),
@@ -115,6 +114,8 @@ def _from_numbers(column: Column, numbers: pl.Series, notes: list[str]) -> Ints:
             )
             notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}.")
             return clock
+    if not dated:
+        return numbers.rank("dense").cast(pl.Int64).to_numpy()
     raise ValueError(
         f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet day"
     )

@@ -17,8 +17,6 @@ def check_totals(table: Table, amounts: Sequence[Floats], notes: list[str]) -> N
     A label alone could be a customer's name, and a sum alone could be chance.
     """
     rows = next(iter(table.columns.values())).rows
-    if len(rows) < 2:
-        return
     with np.errstate(over="ignore"):  # the room is for cells that were rounded when saved
         halves = [np.isclose(column, column.sum() / 2, rtol=1e-3, atol=0) for column in amounts]
     sums = rows.filter(np.all(halves, axis=0) & (np.any(amounts, axis=0))).head(2).to_list()
