@@ -1,55 +1,66 @@
-# Needs Python 3.11 or later, and nothing else. Pass Snakemake more with ARGS="fig6_frontier".
+# Needs Python 3.11 or later, and nothing else. `make help` lists the targets.
 PYTHON ?= python3
 CORES ?= 4
 ARGS ?=
+export OUTPUT
 
 READY := .venv/installed
-RUN := .venv/bin/python -m
+# This checkout's source is the one that runs, whatever has been installed into .venv.
+RUN := PYTHONPATH="$$PWD/src$${PYTHONPATH:+:$$PYTHONPATH}" .venv/bin/python -m
 # Snakemake needs a cache folder. Without a writable home, it gets one in the project.
 SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 	{ mkdir -p "$$cache" 2>/dev/null && test -w "$$cache"; } \
 	|| export XDG_CACHE_HOME="$$PWD/.snakemake/cache"; $(RUN) snakemake
 
-.PHONY: figures resume verify reference test test-slow lint benchmark lock
+.PHONY: figures resume verify notebook clean help test test-slow lint reference benchmark lock
+.PHONY: $(READY)
 
-figures: $(READY)  # every table and figure, the audit and the report
-	@$(SNAKEMAKE) $(ARGS) --cores $(CORES) --rerun-incomplete --quiet reason
+figures: $(READY)  ## Make every table and figure, the audit and the report; ARGS go to Snakemake
+	@$(SNAKEMAKE) $(ARGS) --cores $(CORES)
 
-resume: $(READY)  # after a run was killed; not while one is still going
+resume: $(READY)  ## Go on after a run was killed; not while one is still going
 	@$(SNAKEMAKE) --unlock $(ARGS)
 	@$(MAKE) --no-print-directory figures
 
-verify: $(READY)  # compare the last run with reference/
-	@test -d results || $(MAKE) --no-print-directory figures
-	@$(RUN) horizon_alloc.paper.reference
+verify: $(READY)  ## Check that the last run is up to date and matches reference/; OUTPUT names its folder
+	@test -n "$$OUTPUT" || test -d .snakemake || test -d results || $(MAKE) --no-print-directory figures
+	@$(RUN) horizon_alloc.paper.reference $${OUTPUT:+-- "$$OUTPUT"}
 
-reference: figures  # accept this run as the reference
-	@$(RUN) horizon_alloc.paper.reference --update
+notebook:  ## Open JupyterLab on this checkout; ARGS go to Jupyter
+	@$(PYTHON) workflow/scripts/make_venv.py --jupyter
+	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) jupyterlab $(ARGS)
 
-test: $(READY)
+clean:  ## Remove results/ and the caches; keep figures/, variations/ and .venv
+	rm -rf results .snakemake .mypy_cache .pytest_cache .ruff_cache .hypothesis
+	find src -name __pycache__ -type d -prune -exec rm -rf {} +
+
+help:  ## Show this list
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
+
+test: $(READY)  ## Run the unit, property and documentation tests
 	$(RUN) pytest
 
-test-slow: $(READY)  # whole pipelines, faults, installation, and Chromium if it is installed
+test-slow: $(READY)  ## Test whole pipelines, faults and installation, and the report in Chromium
 	$(RUN) pytest -m slow
 
-lint: $(READY)
+lint: $(READY)  ## Run ruff, mypy and snakefmt
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
-	PATH="$$PWD/.venv/bin:$$PATH" snakefmt --check Snakefile workflow
+	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) snakefmt --check Snakefile workflow
 
-benchmark: $(READY)
+reference: figures  ## Accept this run as the reference; then commit reference/ and figures/
+	@$(RUN) horizon_alloc.paper.reference --update
+	@$(MAKE) --no-print-directory figures
+
+benchmark: $(READY)  ## Measure the library's speed
 	.venv/bin/python benchmarks/speed.py
 
-lock:  # after changing dependencies in pyproject.toml; needs uv
+lock:  ## Rewrite the lock and environment.yml after editing pyproject.toml; needs uv
 	uv pip compile --quiet pyproject.toml --universal --python-version 3.11 --generate-hashes \
 		--extra pipeline --extra slurm --extra dev --no-header --no-annotate \
 		--output-file workflow/requirements.lock
 	$(PYTHON) workflow/scripts/conda_environment.py > environment.yml
 
-$(READY): workflow/requirements.lock pyproject.toml
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: try make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
-	$(RUN) pip install --quiet --require-hashes --no-deps -r workflow/requirements.lock
-	$(RUN) pip install --quiet --no-deps --no-build-isolation --editable .
-	@touch $@
+$(READY):
+	@$(PYTHON) workflow/scripts/make_venv.py

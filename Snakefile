@@ -11,23 +11,23 @@ min_version("9.27")
 sys.path.insert(0, str(Path(workflow.basedir) / "src"))
 
 
-configfile: "config.yaml"
-
-
 report: "workflow/report/workflow.rst"
 
 
-include: "workflow/rules/common.smk"
+include: "workflow/rules/common.smk"  # reads config.yaml
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/audit.smk"
 
 
+onerror:
+    # Snakemake prints the failed command, which is long. End with the cause.
+    print(*RUN.errors(), sep="\n", file=sys.stderr)
+
+
 rule all:
     default_target: True
     input:
-        # The tables and executed notebooks are not committed, so a fresh clone computes them all.
-        steps.inputs(steps.manifest()),
-        steps.path("results/manifest.json"),
+        rules.manifest.output.manifest,
     message:
-        "Done. The figures are in {steps.folder}/figures, and the report is {steps.folder}/results/report.html"
+        "Done. The figures and the report, {rules.page.output.page}, are up to date."

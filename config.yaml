@@ -6,6 +6,7 @@ seed: 1             # * every random stream derives from this and the index of a
 sequence: greedy    # * whose optimal sequence Figures 2, 5 and 7 use: greedy, chain or lp
 lp_time_limit: 60   # * seconds, for `sequence: lp`
 shards: 1           # * jobs that share Figure 7's runs; the result does not depend on it
+formats: [pdf, png] # each figure's files: any of pdf, png and svg
 
 fig1_competitive_ratio:
   tau1: 1000        # *
@@ -46,6 +47,9 @@ fig7_multisecretary:
   predictions: [400, 1000, 1600]  # * 1000 and 1600
   gammas: [0, 0.3, 0.6]           # * 0.3
   confidence: 0.95                # * the level of the bands
+  rewards: {distribution: uniform}  # a name in scipy.stats, and its arguments
+  rule: euclidean       # or entropy, or our own adaptive
+  resources: 1          # they share the budget, and each request uses one of them
 
 fig8_runtime:
   spread: 3             # tau2 / tau1
@@ -78,6 +82,17 @@ extra_forecast:
   gammas: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.54]
   shown_gamma: 0.2
 
+extra_sequence_choice:  # one curve of Figure 7, under each planner; Figure 7's other keys work too
+  sequences: [greedy, chain]
+  budget: 500
+  window: [400, 1600]
+  prediction: 400
+  gamma: 0.6
+  step_size: 0.03
+  initial_price: 0.5
+  runs: 100
+  confidence: 0.95
+
 # Each entry becomes the study replay_<name>. The keys are the options of `horizon-alloc replay`.
 replays:
   synthetic:
@@ -88,3 +103,7 @@ replays:
     budget: [400]
     time: time
     period: day
+
+# Each entry becomes the study sweep_<name>, which repeats a study over a grid of its settings:
+#   eta: {study: fig7_multisecretary, vary: {step_size: [0.01, 0.1]}}
+sweeps:

@@ -60,12 +60,14 @@ dependencies:
       - jupyter-client==8.10.0
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
+      - latex2mathml==3.81.1
       - librt==0.17.0 ; platform_python_implementation != 'PyPy'
       - llvmlite==0.50.0
       - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - matplotlib-inline==0.2.2
+      - mdit-py-plugins==0.8.0
       - mdurl==0.1.2
       - multidict==7.2.1 ; python_full_version == '3.12.*'
       - mypy==2.4.1

@@ -96,8 +96,8 @@ def live() -> list[float]:
 
 def figure7(runs: str) -> list[float]:
     import yaml
-
     from horizon_alloc.paper.config import validate
+
     from horizon_alloc.paper.experiments.fig7_multisecretary import rows, sum_runs
 
     root = Path(__file__).resolve().parents[1]

@@ -9,10 +9,7 @@ import sys
 from support import ROOT
 
 from horizon_alloc._files import sha256
-from horizon_alloc.cli.reproduce import PARTS
-
-#: Figure 8 is measured, so these tests learn nothing from waiting for it.
-QUICK = ("sizes: [10, 20, 40, 60, 100, 200, 300]", "sizes: [10, 40]")
+from horizon_alloc.pipeline.layout import PARTS
 
 
 class Project:
@@ -26,18 +23,17 @@ class Project:
         for part in (*PARTS, "src", "figures", "Makefile", "pyproject.toml"):
             (shutil.copytree if (ROOT / part).is_dir() else shutil.copy2)(ROOT / part, path / part)
         (path / ".venv").symlink_to(sys.prefix)
-        self.edit("config.yaml", *QUICK)
 
     def edit(self, name, old, new):
         text = (self.path / name).read_text(encoding="utf-8")
         assert old in text
         (self.path / name).write_text(text.replace(old, new), encoding="utf-8")
 
-    def run(self, *command, ok=True, env=None, **options):
+    def run(self, *command, ok=True, env=None, cwd=None, **options):
         done = subprocess.run(
             command,
-            cwd=self.path,
-            env=os.environ | (env or {}),
+            cwd=cwd or self.path,
+            env=os.environ | {"PYTHONPATH": str(self.path / "src")} | (env or {}),
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             encoding="utf-8",
@@ -54,14 +50,20 @@ class Project:
     def make(self, *arguments, **options):
         return self.run("make", "--old-file=.venv/installed", *arguments, **options)
 
-    def would_draw(self, *arguments):
-        return set(re.findall(r"Drawing (\w+)", self.snakemake("--dry-run", *arguments)))
+    def verify(self, *arguments, **options):
+        return self.run(
+            sys.executable, "-m", "horizon_alloc.paper.reference", *arguments, **options
+        )
+
+    def would_draw(self, *arguments, **options):
+        planned = self.snakemake("--dry-run", *arguments, **options)
+        return set(re.findall(r"Drawing (\w+)", planned))
 
     def hashes(self, folder="."):
-        """The outputs that should repeat: all but the logs, the shards and what is measured."""
+        """The outputs that should repeat: all but logs, shards, records and what is measured."""
         base, varying = (
             self.path / folder,
-            r"^results/(logs|shards|report|manifest)|fig8_runtime|/\.",
+            r"^results/(logs|shards|records|report|manifest)|fig8_runtime|/\.",
         )
         files = [*base.glob("figures/*"), *base.glob("results/**/*")]
         names = [path.relative_to(base).as_posix() for path in files if path.is_file()]

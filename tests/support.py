@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 from hypothesis import strategies as st
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -45,11 +44,13 @@ fractions = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 
 
 def config_with(overlay):
-    """The shipped config, with an overlay merged in as Snakemake merges it."""
-    from snakemake.utils import update_config
+    """The shipped config, with an overlay given as YAML or as a dictionary."""
+    from horizon_alloc.pipeline.config import read_config
+    from horizon_alloc.pipeline.config_files import parse_yaml
 
-    from horizon_alloc.paper.config import validate
+    changes = parse_yaml(overlay, "overlay") if isinstance(overlay, str) else overlay
+    return read_config([ROOT / "config.yaml"], changes)
 
-    raw = yaml.safe_load((ROOT / "config.yaml").read_bytes())
-    update_config(raw, overlay)
-    return validate(raw, ROOT)
+
+def settings_of(study, **changes):
+    return config_with({study: changes}).studies[study].settings

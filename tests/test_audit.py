@@ -9,17 +9,15 @@ import polars as pl
 import pytest
 from support import ROOT, config_with
 
-from horizon_alloc._files import sha256
 from horizon_alloc.online.mirror import Euclidean
-from horizon_alloc.paper import reference
 from horizon_alloc.paper.audit import bounds
 from horizon_alloc.paper.audit.claims import Catalogue
 from horizon_alloc.paper.audit.context import Context
-from horizon_alloc.paper.jobs import audit, evidence
-from horizon_alloc.paper.steps import Steps
+from horizon_alloc.pipeline.jobs import audit, evidence
 from horizon_alloc.planning.segments import Segments
 
-CLAIMS = Catalogue.load(ROOT / "workflow/claims.yaml").claims
+CATALOGUE = Catalogue.load(ROOT / "workflow/claims.yaml")
+CLAIMS = CATALOGUE.claims
 
 
 @pytest.fixture
@@ -32,15 +30,16 @@ def results(tmp_path, monkeypatch):
 
 def run_audit(results, group):
     """Observe one group afresh, take the others' evidence from the reference, and judge."""
-    steps = Steps(config_with({}))
-    recorded = {
-        c["id"]: c for c in json.loads((ROOT / "reference/audit.json").read_bytes())["claims"]
-    }
-    for name in steps.catalogue.groups():
-        kept = {claim.id: recorded[claim.id] for claim in CLAIMS if claim.group == name}
-        (results / f"evidence/{name}.json").write_text(json.dumps(kept))
-    evidence.main(results.parent, **steps.evidence(group).parameters)
-    audit.main(results.parent, **steps.audit().parameters)
+    studies = config_with({}).studies
+    recorded = json.loads((ROOT / "reference/audit.json").read_bytes())["claims"]
+    (results / "old.json").write_text(json.dumps({claim["id"]: claim for claim in recorded}))
+    read = CATALOGUE.studies_read(group, studies)
+    settings = {name: studies[name].settings.plain() for name in read}
+    tables = [results / f"{name}.csv" for name in read]
+    claims = CATALOGUE.to_observe(group, studies)
+    evidence.main(group, claims, 1, settings, tables, results / "new.json")
+    found = [results / "old.json", results / "new.json"]
+    audit.main(ROOT / "workflow/claims.yaml", {}, found, results / "audit.json")
     return json.loads((results / "audit.json").read_bytes())["claims"]
 
 
@@ -80,7 +79,7 @@ def test_a_figure_7_in_which_gamma_has_no_effect_fails(results):
 
 
 def test_the_linear_instances_policy_beats_the_bound_once_the_budget_is_too_large(tmp_path):
-    context = Context(1, tmp_path, {})
+    context = Context(1)
     assert bounds._linear_instance_excess(context, 7000, bounds._lemma3_thresholds(7000)) > 0.005
 
 
@@ -105,24 +104,3 @@ def test_claims_and_observers_correspond():
             n for n, f in vars(module).items() if getattr(f, "__module__", "") == module.__name__
         }
         assert {n for n in own if n[0] != "_"} == {c.id for c in CLAIMS if c.group == group}
-
-
-def test_verify_says_which_level_held(results, tmp_path):
-    kept, table = tmp_path / "reference", results / "fig6_frontier.csv"
-    shutil.copytree(ROOT / "reference", kept)
-    recorded = json.loads((kept / "hashes.json").read_bytes())
-    recorded["sha256"] = {
-        f"results/{path.name}": sha256(path) for path in (table, results / "audit.json")
-    }
-    (kept / "hashes.json").write_text(json.dumps(recorded))
-    assert "Level: bytes" in reference.compare(tmp_path, kept)
-    alter(table, consistency=pl.col("consistency") + 1e-11)
-    assert "Level: numeric" in reference.compare(tmp_path, kept)
-    alter(table, consistency=pl.col("consistency") + 1e-5)
-    verdicts = results / "audit.json"
-    verdicts.write_text(verdicts.read_text().replace('"differs"', '"reproduced"', 1))
-    with pytest.raises(ValueError, match=r"(?s)row 2 .*consistency.*verdict is reproduced"):
-        reference.compare(tmp_path, kept)
-    table.unlink()
-    with pytest.raises(ValueError, match="missing"):
-        reference.compare(tmp_path, kept)

@@ -7,7 +7,6 @@ import sys
 from collections import Counter
 
 import pytest
-import yaml
 from project import Project
 from support import ROOT, config_with
 
@@ -68,7 +67,7 @@ def test_snakemake_examples(page, tmp_path):
 @pages_with(blocks, "yaml")
 def test_config_examples(page):
     for block in blocks(page, "yaml"):
-        assert config_with(yaml.safe_load(block)) != config_with({})
+        assert config_with(block) != config_with({})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
@@ -94,6 +93,6 @@ def test_the_verdicts_in_the_manual_are_the_recorded_ones():
 
 def test_every_figure_and_public_name_is_documented():
     assert re.findall(r"figures/(\w+)\.png", read("docs/figures.md")) == list(
-        config_with({}).studies()
+        config_with({}).studies
     )
     assert [name for name in ha.__all__ if f"`{name}" not in read("docs/api.md")] == []

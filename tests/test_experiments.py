@@ -1,12 +1,13 @@
 import numpy as np
 import polars as pl
 import pytest
-from support import config_with
+from scipy import stats
+from support import settings_of
 
 import horizon_alloc as ha
+from horizon_alloc.paper.experiments import extra_sequence_choice, fig8_runtime
 from horizon_alloc.paper.experiments import fig7_multisecretary as fig7
-from horizon_alloc.paper.experiments import fig8_runtime
-from horizon_alloc.paper.experiments.common import optimal_sequence
+from horizon_alloc.paper.sequences import optimal_sequence
 from horizon_alloc.paper.tables import read_table, write_table
 from horizon_alloc.plotting.style import line
 
@@ -22,7 +23,7 @@ FIGURE_7 = {
 
 
 def secretary(**changes):
-    return config_with({"fig7_multisecretary": changes}).fig7_multisecretary
+    return settings_of("fig7_multisecretary", **changes)
 
 
 def test_figure7_matches_reference():
@@ -32,20 +33,72 @@ def test_figure7_matches_reference():
         assert curve["ratio"].to_list() == pytest.approx(ratios, abs=0.002)
 
 
-def test_figure7_ratio_and_band_against_plain_numpy():
-    settings = secretary(**SMALL)
-    rewards = np.array(
-        [np.random.default_rng([settings.seed, run]).random(60) for run in range(50)]
-    )
-    targets = optimal_sequence(settings, (20, 60), 30, 0.5)
-    earned = ha.simulate(targets, ha.Euclidean(0.03, 0.5), rewards.T, budget=20)[-1]
-    best = np.sort(rewards)[:, -20:].sum(axis=1)
+RULES = {"euclidean": ha.Euclidean(0.03, 0.5), "entropy": ha.Entropy(0.03, 0.5)}
+
+
+@pytest.mark.parametrize(
+    ("rewards", "rule", "resources"),
+    [
+        ({"distribution": "uniform"}, "euclidean", 1),
+        ({"distribution": "uniform", "scale": 5000}, "euclidean", 1),
+        ({"distribution": "lognorm", "s": 3}, "entropy", 1),
+        ({"distribution": "norm", "loc": -1}, "euclidean", 3),
+        ({"distribution": "poisson", "mu": 2}, "adaptive", 1),
+        ({"distribution": "expon", "scale": 1e-9}, "adaptive", 3),
+    ],
+)
+def test_figure7_against_the_live_allocator_and_plain_numpy(rewards, rule, resources):
+    settings = secretary(**SMALL, rewards=rewards, rule=rule, resources=resources)
+    arguments = dict(rewards)
+    frozen = getattr(stats, arguments.pop("distribution"))(**arguments)
+    budgets = np.array([20] if resources == 1 else [7, 7, 6])
+    targets = np.outer(optimal_sequence("greedy", 20, (20, 60), 30, 0.5), budgets / 20)
+    earned, best = np.zeros(50), np.zeros(50)
+    for run in range(50):
+        stream = np.random.default_rng([settings.seed, run])
+        values = frozen.ppf(stream.random(60)).clip(0)
+        uses = stream.integers(resources, size=60)
+        allocator = ha.Allocator(targets, RULES.get(rule), budget=budgets)
+        for value, resource in zip(values, uses, strict=True):
+            allocator.offer(value, np.eye(resources)[resource])
+        earned[run] = allocator.reward
+        best[run] = sum(np.sort(values[uses == j])[-b:].sum() for j, b in enumerate(budgets))
     ratio = earned.mean() / best.mean()
     half = 1.959964 * (earned - ratio * best).std(ddof=1) / best.mean() / 50**0.5
     last = list(fig7.rows(settings))[-1]
     assert [last["low"], last["ratio"], last["high"]] == pytest.approx(
         [ratio - half, ratio, ratio + half], abs=1e-7
     )
+
+
+@pytest.mark.parametrize("rule", ["euclidean", "entropy", "adaptive"])
+@pytest.mark.parametrize("unit", [1e-6, 3000, 1e9])
+@pytest.mark.parametrize("rewards", [{"distribution": "uniform"}, {"distribution": "expon"}])
+def test_a_change_of_units_changes_no_ratio_or_band(rule, unit, rewards):
+    def table(unit):
+        step = 0.03 * unit if rule == "euclidean" else 0.03  # entropy's step has no unit of reward
+        prices = {"step_size": step, "initial_price": 0.5 * unit, "rule": rule}
+        settings = secretary(**SMALL, **prices, rewards=rewards | {"scale": unit})
+        return pl.DataFrame(fig7.rows(settings)).to_numpy()
+
+    assert table(unit) == pytest.approx(table(1), abs=3e-8)
+
+
+def test_rewards_that_never_came_give_no_table():
+    rare = {"distribution": "bernoulli", "p": 1e-9}
+    with pytest.raises(ValueError, match="no run had a reward by T = 20"):
+        list(fig7.rows(secretary(**SMALL, rewards=rare)))
+
+
+def test_the_choice_of_sequence_is_figure7_under_each_planner():
+    table = pl.DataFrame(
+        extra_sequence_choice.rows(settings_of("extra_sequence_choice")), infer_schema_length=None
+    )
+    assert table.filter(t=400)["ratio"].to_list() == pytest.approx([0.83, 0.95], abs=0.005)
+    for planner in ("greedy", "chain"):
+        alone = fig7.rows(secretary(sequence=planner, predictions=[400], gammas=[0.6]))
+        drawn = table.filter(sequence=planner)["ratio"].drop_nulls()
+        assert drawn.to_list() == [row["ratio"] for row in alone]
 
 
 @pytest.mark.parametrize("count", [2, 7, 60])
@@ -56,20 +109,20 @@ def test_splitting_the_runs_changes_no_bit(count):
 
 
 def test_each_planner_gives_its_own_optimal_sequence():
-    sequences = [
-        optimal_sequence(secretary(**SMALL, sequence=name), (20, 60))
-        for name in ("greedy", "chain", "lp")
-    ]
+    sequences = [optimal_sequence(name, 20, (20, 60)) for name in ("greedy", "chain", "lp")]
     for targets in sequences:
         assert ha.guarantee(targets, 20, (20, 60)).min() == pytest.approx(2 / 3)
     assert abs(sequences[0] - sequences[1]).max() > 0.1
 
 
-def test_an_lp_time_out_is_a_row_of_figure8():
-    changes = {"sizes": [30], "time_limit": 0.001, "repeats": 2}
-    lp, *others = fig8_runtime.rows(config_with({"fig8_runtime": changes}).fig8_runtime)
+def test_an_lp_time_out_is_a_row_of_figure8_and_no_larger_lp_is_tried():
+    changes = {"sizes": [30, 31], "time_limit": 0.001, "repeats": 2}
+    lp, *others = fig8_runtime.rows(settings_of("fig8_runtime", **changes))
     assert lp == {"tau1": 30, "method": "lp", "seconds": 0.001, "timed_out": 1}
-    assert [row["timed_out"] for row in others] == [0, 0]
+    assert [(row["method"], row["timed_out"]) for row in others] == [
+        ("greedy", 0),
+        ("chain", 0),
+    ] * 2
 
 
 def test_a_users_text_in_a_table_is_not_a_formula(tmp_path):

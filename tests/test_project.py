@@ -9,8 +9,8 @@ from packaging.utils import canonicalize_name
 from support import ROOT, config_with
 
 import horizon_alloc as ha
-from horizon_alloc.cli.reproduce import PARTS
-from horizon_alloc.paper.sources import PACKAGE, sources_of
+from horizon_alloc.pipeline.layout import PARTS
+from horizon_alloc.pipeline.project import PACKAGE
 
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 LOCK = (ROOT / "workflow/requirements.lock").read_text()
@@ -62,11 +62,13 @@ def test_type_checkers_see_every_public_name():
     ],
 )
 def test_imports_go_one_way(layer, may_use):
-    reached = {path.parent.name for path in sources_of(*(PACKAGE / layer).glob("*.py"))}
-    assert reached == {layer, *may_use, PACKAGE.name}
+    source = "".join(path.read_text() for path in (PACKAGE / layer).rglob("*.py"))
+    reached = set(re.findall(r"^ *(?:from|import) horizon_alloc\.([a-z]\w*)", source, re.MULTILINE))
+    assert reached == {layer, *may_use}
+    assert not re.search(r"^ *from \.", source, re.MULTILINE)
 
 
-@pytest.mark.parametrize("name", config_with({}).studies())
+@pytest.mark.parametrize("name", config_with({}).studies)
 def test_committed_figures_embed_truetype_fonts(name):
     pdf = (ROOT / "figures" / f"{name}.pdf").read_bytes()
     assert b"/FontFile2" in pdf

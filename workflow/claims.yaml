@@ -26,6 +26,9 @@ audited_settings:
     predictions: [400, 1000, 1600]
     gammas: [0, 0.3, 0.6]
     sequence: greedy
+    rewards: {distribution: uniform}
+    rule: euclidean
+    resources: 1
   fig8_runtime: {spread: 3, budget_per_step: 1.5, tolerance: 1.0e-6}
   fig8_work: {spread: 3, budget_per_step: 1.5, tolerance: 1.0e-6, sizes: [5, 10, 20, 30, 40, 50]}
   extra_wide_windows: {tau1: 1000, max_spread: 1.0e+12, points: 49}

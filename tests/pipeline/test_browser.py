@@ -43,7 +43,7 @@ def test_our_report(baseline, visit):
         expect(page.locator(f"#counts .{verdict}")).to_be_in_viewport()
     expect(page.locator("tr[id^=claim-]")).to_have_count(len(claims))
     widths = page.evaluate("[...document.images].map(image => image.naturalWidth)")
-    assert len(widths) == len(config_with({}).studies())
+    assert len(widths) == len(config_with({}).studies)
     assert min(widths) > 500
     links = page.locator('a[href^="#"]')
     assert links.evaluate_all("links => links.every(a => document.querySelector(a.hash))")

@@ -1,5 +1,6 @@
 import json
 import sys
+from importlib.metadata import version
 
 import pytest
 from support import config_with
@@ -7,7 +8,7 @@ from support import config_with
 from horizon_alloc._files import sha256
 
 pytestmark = pytest.mark.slow
-EVERY_FIGURE = set(config_with({}).studies())
+EVERY_FIGURE = set(config_with({}).studies)
 
 
 def test_the_same_bytes_in_an_unfriendly_place(baseline, fresh, tmp_path):
@@ -50,6 +51,7 @@ def test_the_manifest_describes_the_files(baseline):
     table = outputs["results/fig7_multisecretary.csv"]
     assert table["parameters"]["settings"]["step_size"] == 0.03
     assert "horizon_alloc/online/batch.py" in table["inputs"]
+    assert table["packages"]["numba"] == version("numba")
     assert manifest["packages"]["python"] == sys.version.split()[0]
 
 
@@ -62,29 +64,6 @@ def test_committed_figures_do_not_count_as_computed(fresh):
         figure.touch()
     assert fresh.would_draw() == EVERY_FIGURE
     assert fresh.would_draw("fig6_frontier") == {"fig6_frontier"}
-
-
-@pytest.mark.parametrize(
-    ("file", "old", "new", "figures"),
-    [
-        ("config.yaml", "runs: 100", "runs: 101", {"fig7_multisecretary"}),
-        ("config.yaml", "seed: 1 ", "seed: 2 ", {"fig7_multisecretary"}),
-        ("config.yaml", "# Every parameter", "# Each parameter", set()),
-        ("examples/synthetic_orders.csv", "time,", "Time,", {"replay_synthetic"}),
-        ("notebooks/fig6_frontier.ipynb", "at the dot", "at a dot", {"fig6_frontier"}),
-        (
-            "src/horizon_alloc/online/batch.py",
-            "import math",
-            "import math  # a",
-            {"fig7_multisecretary"},
-        ),
-        ("src/horizon_alloc/reading/dates.py", "import re", "import re  # a", {"replay_synthetic"}),
-        ("src/horizon_alloc/plotting/style.py", "1.6", "1.7", EVERY_FIGURE),
-    ],
-)
-def test_an_edit_reruns_what_depends_on_it(finished, file, old, new, figures):
-    finished.edit(file, old, new)
-    assert finished.would_draw() == figures
 
 
 def test_a_variation_has_its_own_folder_and_its_audit_succeeds(fresh, tmp_path):
@@ -100,13 +79,13 @@ def test_a_variation_has_its_own_folder_and_its_audit_succeeds(fresh, tmp_path):
     assert verdicts["fig7_fragility"] == verdicts["fig6_best_competitiveness"] == "not_checkable"
     assert verdicts["fig6_dominance"] == verdicts["proposition1"] == "reproduced"
 
-
-@pytest.mark.parametrize("notebook", ["fig3_simple_sequence", "replay"])
-def test_a_notebook_runs_by_hand_before_any_run(baseline, fresh, notebook):
-    name = "replay_synthetic" if notebook == "replay" else notebook
-    (fresh.path / f"figures/{name}.png").unlink()
-    fresh.run(sys.executable, "-m", "jupyter", "execute", f"notebooks/{notebook}.ipynb")
-    assert fresh.hashes()[f"figures/{name}.png"] == baseline.hashes()[f"figures/{name}.png"]
+    (tmp_path / "overlay.yaml").unlink()
+    said, page = fresh.verify("my run"), (fresh.path / "my run/results/report.html").read_text()
+    assert said.startswith("Level: variation.")
+    for text in (said, page):
+        assert "fig7_multisecretary.runs is 20, and in the reference it is 100" in text
+        assert "seed is 99, and in the reference it is 1" in text
+    assert "variation" in fresh.verify("my run", "--strict", ok=False)
 
 
 def test_lint_asks_only_for_an_environment_per_rule(fresh):

@@ -30,7 +30,7 @@ def project(fresh):
     return fresh
 
 
-@pytest.mark.parametrize("moment", ["results/logs/shard_0.log", f"figures/{FIG7}.pdf"])
+@pytest.mark.parametrize("moment", [f"results/logs/table_{FIG7}.log", f"figures/{FIG7}.pdf"])
 def test_killed_in_the_middle(project, baseline, moment):
     (project.path / f"figures/{FIG7}.pdf").unlink()
     command = [sys.executable, "-m", "snakemake", "--cores=4", FIG2, FIG7]
@@ -52,7 +52,7 @@ def test_killed_in_the_middle(project, baseline, moment):
 def test_a_notebook_that_fails_after_saving_its_figure(project, baseline):
     good, bad = '"study.save(figure)"', '"study.save(figure); 1 / 0"'
     project.edit(f"notebooks/{FIG2}.ipynb", good, bad)
-    assert "failed in cell [4] with ZeroDivisionError" in project.snakemake(FIG2, ok=False)
+    assert "failed in cell [6] with ZeroDivisionError" in project.snakemake(FIG2, ok=False)[-700:]
     assert [name for name in project.hashes() if FIG2 in name] == [f"results/{FIG2}.csv"]
     project.edit(f"notebooks/{FIG2}.ipynb", bad, good)
     project.snakemake(FIG2)
@@ -63,7 +63,8 @@ def test_a_write_that_fails_half_way(project, baseline):
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 
-    project.snakemake(f"results/shards/{FIG7}/0.npy")
+    project.snakemake("results/extra_sequence_choice.csv")  # compiles the kernels
+    (project.path / "results/extra_sequence_choice.csv").unlink()
     output = project.snakemake(FIG7, ok=False, preexec_fn=small_disk)
     assert f"cannot write results/{FIG7}.csv: File too large" in output
     assert not list(project.path.glob("results/*.csv*"))
@@ -88,20 +89,19 @@ def test_an_lp_time_out(project, baseline):
         (["fig5_prediction_targets={gammas: [0.9]}"], "best attainable gamma is 0.5441"),
         (["output=mine", "--config", "seed=2"], "--config is given twice"),
         (["seed=2", "--configfile", "twice.yaml"], "line 2: the key shards stands twice"),
+        (["seed=2", "--configfile", "loop.yaml"], "line 1: formats holds an alias to itself"),
+        (["seed=2", "--configfile", "huge.yaml"], "over 100,000 values"),
     ],
 )
 def test_a_bad_config_stops_before_any_job(project, override, message):
     (project.path / "twice.yaml").write_text("shards: 2\nshards: 3\n")
+    (project.path / "loop.yaml").write_text("formats: &a [*a]\n")
+    nested = [f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]" for n in range(1, 12)]
+    (project.path / "huge.yaml").write_text("\n".join(["a0: &a0 [x]", *nested]))
     output = project.snakemake("--config", *override, ok=False)
     assert message in output
     assert "Traceback" not in output
     assert not (project.path / "results").exists()
-
-
-def test_an_altered_table_fails_the_audit(finished):
-    finished.edit("results/fig6_frontier.csv", "55,0.4,optimal,0.78", "55,0.4,optimal,0.79")
-    assert "fig6_is_optimal" in finished.snakemake("audit", ok=False)
-    assert not (finished.path / "results/audit.json").exists()
 
 
 def test_a_wrong_sign_in_the_simulator_fails_the_audit(finished):

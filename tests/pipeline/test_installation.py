@@ -1,6 +1,7 @@
 """Install as a user would, in a new environment outside the checkout."""
 
 import json
+import os
 import re
 import subprocess
 import sys
@@ -13,8 +14,12 @@ pytestmark = pytest.mark.slow
 
 @pytest.mark.parametrize("origin", ["wheel", "git"])
 def test_install_plan_replay_reproduce(origin, tmp_path):
+    alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+
     def run(*command, ok=True, cwd=tmp_path):
-        done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=1800)
+        done = subprocess.run(
+            command, cwd=cwd, env=alone, capture_output=True, text=True, timeout=1800
+        )
         assert (done.returncode == 0) == ok, done.stderr[-4000:]
         return done.stdout if ok else done.stderr
 
@@ -46,7 +51,8 @@ def test_install_plan_replay_reproduce(origin, tmp_path):
     assert "'pipeline' extra" in run(command, "reproduce", "the paper", ok=False)
 
     run(*install, f"horizon-alloc[pipeline] @ {address}")
+    assert "black" not in run(python, "-m", "pip", "list")  # it must not shape the notebooks
     run(command, "reproduce", "the paper")
-    assert "Level: " in run(
+    assert "Level: bytes" in run(
         python, "-m", "horizon_alloc.paper.reference", cwd=tmp_path / "the paper"
     )

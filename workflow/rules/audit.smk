@@ -2,76 +2,119 @@
 
 
 rule evidence:
-    """Observe one group of claims."""
+    """Observe one group of claims. The job is told their names, and never what is expected."""
     input:
-        inputs(steps.evidence),
+        tables=lambda w: of_each("table", RUN.catalogue.studies_read(w.group, RUN.studies)),
     output:
-        steps.path("results/evidence/{group}.json"),
+        evidence=RUN.output("results/evidence/{group}.json"),
+        record=RUN.output("results/records/evidence/{group}.json"),
     log:
-        steps.path("results/logs/evidence_{group}.log"),
+        RUN.output("results/logs/evidence_{group}.log"),
+    wildcard_constraints:
+        group=one_of(RUN.catalogue.groups()),
+    priority: 1
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        job=job(steps.evidence),
+        claims=lambda w: json.dumps(RUN.catalogue.to_observe(w.group, RUN.studies)),
+        seed=RUN.options.seed,
+        settings=lambda w: RUN.settings_by_name(RUN.catalogue.studies_read(w.group, RUN.studies)),
     message:
         "Observing the claims of the group {wildcards.group}"
     shell:
-        JOB
+        job(
+            "evidence --group {wildcards.group} --claims {params.claims:q} --seed {params.seed}"
+            " --settings {params.settings:q} --tables {input.tables:q}"
+            " --evidence {output.evidence:q}"
+        )
 
 
 rule audit:
     """Judge every claim, and fail if a verdict is not the recorded one."""
     input:
-        inputs(steps.audit),
+        catalogue=RUN.source("workflow/claims.yaml"),
+        evidence=expand(rules.evidence.output.evidence, group=RUN.catalogue.groups()),
     output:
-        report(steps.path("results/audit.json"), caption="../report/audit.rst", category="Audit"),
+        audit=report(
+            RUN.output("results/audit.json"), caption="../report/audit.rst", category="Audit"
+        ),
+        record=RUN.output("results/records/audit.json"),
     log:
-        steps.path("results/logs/audit.log"),
+        RUN.output("results/logs/audit.log"),
     resources:
         mem_mb=1000,
         runtime=5,
     params:
-        job=job(steps.audit),
+        departures=lambda w: json.dumps(RUN.catalogue.departures(RUN.studies)),
     message:
         "Judging the claims"
     shell:
-        JOB
+        job(
+            "audit --catalogue {input.catalogue:q} --departures {params.departures:q}"
+            " --evidence {input.evidence:q} --audit {output.audit:q}"
+        )
 
 
 rule page:
-    """Write the one-page report."""
+    """Write the one-page report, which also says how this run compares with the reference."""
     input:
-        inputs(steps.report),
+        config=RUN.config_files,
+        audit=rules.audit.output.audit,
+        tables=of_each("table", RUN.studies),
+        notebooks=expand(rules.figure.output.executed, name=RUN.studies),
+        records=records_before_the_page(),
+        reference=RUN.sources("reference/*.json", "reference/*.csv"),
     output:
-        report(steps.path("results/report.html"), caption="../report/page.rst", category="Audit"),
+        page=report(
+            RUN.output("results/report.html"), caption="../report/page.rst", category="Audit"
+        ),
+        record=RUN.output("results/records/page.json"),
     log:
-        steps.path("results/logs/page.log"),
+        RUN.output("results/logs/page.log"),
     resources:
         mem_mb=2000,
         runtime=5,
     params:
-        job=job(steps.report),
+        overrides=lambda w: RUN.overrides,
+        digest=RUN.config_digest,
+        folder=RUN.output("."),
+        project=RUN.source(RUN.project),
     message:
         "Writing the report"
     shell:
-        JOB
+        job(
+            "report --config {input.config:q} --overrides {params.overrides:q}"
+            " --digest {params.digest} --audit {input.audit:q}"
+            " --tables {input.tables:q} --notebooks {input.notebooks:q} --records {input.records:q}"
+            " --folder {params.folder:q} --project {params.project:q} --page {output.page:q}"
+        )
 
 
 rule manifest:
-    """Record each output's hash, inputs and parameters, and the package versions."""
+    """Collect every job's record."""
     input:
-        inputs(steps.manifest),
+        config=RUN.config_files,
+        records=[*records_before_the_page(), rules.page.output.record],
+        workflow=RUN.sources("Snakefile", "workflow/rules/*.smk"),
     output:
-        steps.path("results/manifest.json"),
+        manifest=RUN.output("results/manifest.json"),
+        record=RUN.output("results/records/manifest.json"),
     log:
-        steps.path("results/logs/manifest.log"),
+        RUN.output("results/logs/manifest.log"),
     resources:
         mem_mb=1000,
         runtime=5,
     params:
-        job=job(steps.manifest),
+        overrides=lambda w: RUN.overrides,
+        digest=RUN.config_digest,
+        folder=RUN.output("."),
+        project=RUN.source(RUN.project),
     message:
         "Writing the manifest"
     shell:
-        JOB
+        job(
+            "manifest --config {input.config:q} --overrides {params.overrides:q}"
+            " --digest {params.digest} --records {input.records:q} --workflow {input.workflow:q}"
+            " --folder {params.folder:q} --project {params.project:q} --manifest {output.manifest:q}"
+        )

@@ -1,31 +1,59 @@
-# Validate the configuration before any job starts. `steps` describes each job to its rule.
+# Read and check the config before any job starts, and say how a rule calls its job.
 
-from horizon_alloc.paper.config import validate
-from horizon_alloc.paper.overrides import check_overrides
-from horizon_alloc.paper.steps import SHARDED, TIMED, Steps, shell_prefix
+import json
+import re
+
+from horizon_alloc.pipeline.freshness import rerun_by_content
+from horizon_alloc.pipeline.project import shell_prefix
+from horizon_alloc.pipeline.run import Run
 
 try:
-    check_overrides(sys.argv[1:], workflow.configfiles)
-    steps = Steps(validate(config, Path.cwd()))
-except ValueError as error:
+    # config.yaml, then each --configfile, then --config. Snakemake's `configfile:` would read
+    # a folder named 2024_01_15 as a number.
+    RUN = Run.of(workflow)
+except (OSError, ValueError) as error:
     sys.exit(f"error: {error}")
 
 shell.prefix(shell_prefix())
 
-JOB = '"$JOB_PYTHON" -m {params.job:q} 2>&1 | tee {log:q}'
+# Each job has an output `record`, with the hashes of all that it used and wrote. The job runs
+# again when that record no longer holds.
+rerun_by_content()
 
 
-wildcard_constraints:
-    name="|".join(steps.studies),
-    group="|".join(steps.catalogue.groups()),
-    index=r"\d+",
+def job(command):
+    """Return the shell command for a module of horizon_alloc.pipeline.jobs, and its options."""
+    return (
+        '"$JOB_PYTHON" -P -m horizon_alloc.pipeline.jobs '
+        + command
+        + " --inputs {input:q} --outputs {output:q} --record {output.record:q} 2>&1 | tee {log:q}"
+    )
 
 
-def inputs(step):
-    """Make a rule's input function from a method of `steps`, which takes the wildcards."""
-    return lambda wildcards: steps.inputs(step(*wildcards))
+def one_of(names):
+    """Return a wildcard's pattern for these names. With no names, it matches nothing."""
+    return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def job(step):
-    """Make the function that gives a rule its command's arguments."""
-    return lambda wildcards: steps.arguments(step(*wildcards))
+def of_each(output, names):
+    """Return an output of `rule table` or `rule sweep`, for each of some studies or points."""
+    return [
+        getattr((rules.sweep if name in RUN.points else rules.table).output, output).format(
+            name=name
+        )
+        for name in names
+    ]
+
+
+def records_before_the_page():
+    """Return the record of every job that leads to the report."""
+    shards = [
+        expand(rules.shard.output.record, name=name, index=RUN.shards(name)) for name in RUN.tables
+    ]
+    return [
+        *(record for records in shards for record in records),
+        *of_each("record", [*RUN.tables, *RUN.points]),
+        *expand(rules.figure.output.record, name=RUN.studies),
+        *expand(rules.evidence.output.record, group=RUN.catalogue.groups()),
+        rules.audit.output.record,
+    ]

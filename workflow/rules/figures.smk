@@ -1,38 +1,49 @@
-# results/<name>.csv -> notebook -> figures/<name>.pdf and .png.
+# results/<name>.csv -> notebook -> figures/<name>, in each of the config's formats.
 
 
 rule figure:
-    """Run one figure's notebook with papermill."""
+    """Run one study's notebook with papermill."""
     input:
-        inputs(steps.figure),
+        notebook=lambda w: RUN.notebook(w.name),
+        table=lambda w: of_each("table", [w.name]),
     output:
-        pdf=steps.path("figures/{name}.pdf"),
-        png=report(
-            steps.path("figures/{name}.png"),
-            caption="../report/figure.rst",
-            category="Figures",
-            labels={"figure": "{name}"},
-        ),
-        notebook=steps.path("results/notebooks/{name}.ipynb"),
+        pictures=[
+            report(
+                RUN.output(f"figures/{{name}}.{suffix}"),
+                caption="../report/figure.rst",
+                category="Figures",
+                labels={"figure": "{name}", "format": suffix},
+            )
+            for suffix in RUN.options.formats
+        ],
+        executed=RUN.output("results/notebooks/{name}.ipynb"),
+        record=RUN.output("results/records/figure/{name}.json"),
     log:
-        steps.path("results/logs/figure_{name}.log"),
+        RUN.output("results/logs/figure_{name}.log"),
+    wildcard_constraints:
+        name=one_of(RUN.studies),
     resources:
-        mem_mb=2000,
+        mem_mb=lambda w, input: 2000 + int(25 * input.size_mb),
         runtime=15,
     params:
-        job=job(steps.figure),
-        caption=lambda wildcards: steps.caption(wildcards.name),
+        settings=lambda w: RUN.settings(w.name),
+        folder=RUN.output("."),
+        caption=lambda w: RUN.caption(w.name),
     message:
         "Drawing {wildcards.name}"
     shell:
-        JOB
+        job(
+            "figure --name {wildcards.name} --settings {params.settings:q}"
+            " --notebook {input.notebook:q} --table {input.table:q} --folder {params.folder:q}"
+            " --pictures {output.pictures:q} --executed {output.executed:q}"
+        )
 
 
 # Each figure can be asked for by name: snakemake fig6_frontier --cores 4
-for study in steps.studies:
+for study in RUN.studies:
 
     rule:
         name:
             study
         input:
-            [steps.path(path) for path in steps.figure(study).outputs],
+            expand(rules.figure.output, name=study),

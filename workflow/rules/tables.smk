@@ -1,69 +1,89 @@
 # config.yaml -> results/<name>.csv. Memory is in MB and runtime in minutes.
 
-simulation = steps.studies[SHARDED].settings
-timing = steps.studies[TIMED].settings
-series = len(simulation.predictions) * len(simulation.gammas)
-plan_steps = series * simulation.window[1]
+
+rule shard:
+    """Simulate one share of Figure 7's runs, if `shards` is more than 1."""
+    input:
+        experiment=lambda w: RUN.experiment(w.name),
+    output:
+        sums=RUN.output("results/shards/{name}/{index}.npy"),
+        record=RUN.output("results/records/shard/{name}/{index}.json"),
+    log:
+        RUN.output("results/logs/shard_{name}_{index}.log"),
+    wildcard_constraints:
+        name=one_of(RUN.tables),
+        index=r"\d+",
+    resources:
+        mem_mb=lambda w: RUN.needs(w.name).megabytes,
+        runtime=lambda w: RUN.needs(w.name).minutes,
+    params:
+        kind=lambda w: RUN.kind(w.name),
+        settings=lambda w: RUN.settings(w.name),
+        shards=RUN.options.shards,
+    message:
+        "Simulating shard {wildcards.index} of {wildcards.name}"
+    shell:
+        job(
+            "shard --kind {params.kind} --settings {params.settings:q} --index {wildcards.index}"
+            " --shards {params.shards} --sums {output.sums:q}"
+        )
 
 
 rule table:
-    """Compute one figure's table."""
+    """Compute the table of one study, or of one point of a sweep.
+
+    A table of wall times, Figure 8's, goes first and has the machine to itself. Its job still
+    uses one thread.
+    """
     input:
-        inputs(steps.table),
+        experiment=lambda w: RUN.experiment(w.name),
+        data=lambda w: ancient(RUN.data(w.name)),  # its hash is checked, and not its date
+        shards=lambda w: expand(rules.shard.output.sums, name=w.name, index=RUN.shards(w.name)),
     output:
-        steps.path("results/{name}.csv"),
+        table=RUN.output("results/{name}.csv"),
+        record=RUN.output("results/records/table/{name}.json"),
     log:
-        steps.path("results/logs/table_{name}.log"),
+        RUN.output("results/logs/table_{name}.log"),
     wildcard_constraints:
-        name="|".join(name for name in steps.studies if name != TIMED),
+        name=one_of(RUN.tables),
+    priority: lambda w: 2 if RUN.measured(w.name) else 1
+    threads: lambda w: workflow.cores if RUN.measured(w.name) and workflow.local_exec else 1
     resources:
-        # A replay holds its whole log, so memory grows with the input.
-        mem_mb=lambda wildcards, input: 2000 + int(25 * input.size_mb),
-        runtime=60,
+        mem_mb=lambda w: RUN.needs(w.name).megabytes,
+        runtime=lambda w: RUN.needs(w.name).minutes,
+        slurm_extra=lambda w: "--exclusive" if RUN.measured(w.name) else None,
     params:
-        job=job(steps.table),
+        kind=lambda w: RUN.kind(w.name),
+        settings=lambda w: RUN.settings(w.name),
     message:
         "Computing the table of {wildcards.name}"
     shell:
-        JOB
+        job(
+            "table --name {wildcards.name} --kind {params.kind} --settings {params.settings:q}"
+            " --data {input.data:q} --shards {input.shards:q} --table {output.table:q}"
+        )
 
 
-rule timed_table:
-    """Measure Figure 8 with the machine to itself. The job still uses one thread."""
+rule sweep:
+    """Join the tables of a sweep's points, with a column for each varied key."""
     input:
-        steps.inputs(steps.table(TIMED)),
+        points=lambda w: of_each("table", RUN.points[w.name]),
     output:
-        steps.path(f"results/{TIMED}.csv"),
+        table=RUN.output("results/{name}.csv"),
+        record=RUN.output("results/records/table/{name}.json"),
     log:
-        steps.path(f"results/logs/table_{TIMED}.log"),
-    priority: 1
-    threads: lambda wildcards: workflow.cores if workflow.local_exec else 1
+        RUN.output("results/logs/table_{name}.log"),
+    wildcard_constraints:
+        name=one_of(RUN.points),
     resources:
-        mem_mb=4000,
-        runtime=10 + int(len(timing.sizes) * timing.repeats * (1 + timing.time_limit / 60)),
-        slurm_extra="--exclusive",
+        mem_mb=1000,
+        runtime=30,
     params:
-        job=job(lambda: steps.table(TIMED)),
+        settings=lambda w: RUN.settings(w.name),
     message:
-        "Timing the planners for Figure 8"
+        "Joining the points of {wildcards.name}"
     shell:
-        JOB
-
-
-rule shard:
-    """Simulate one share of Figure 7's runs."""
-    input:
-        inputs(steps.shard),
-    output:
-        steps.path(f"results/shards/{SHARDED}/{{index}}.npy"),
-    log:
-        steps.path("results/logs/shard_{index}.log"),
-    resources:
-        mem_mb=1000 + plan_steps // 10_000,
-        runtime=30 + plan_steps * simulation.runs // (steps.config.shards * 10**9),
-    params:
-        job=job(steps.shard),
-    message:
-        "Simulating shard {wildcards.index} of Figure 7"
-    shell:
-        JOB
+        job(
+            "sweep --name {wildcards.name} --settings {params.settings:q}"
+            " --points {input.points:q} --table {output.table:q}"
+        )

@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
-# Run the whole pipeline, with Figure 7 in shards, through a real one-node Slurm on loopback, and
-# compare its bytes with a local run. For a disposable Debian machine, as root: it installs packages
+# Run the whole pipeline, with Figure 7 in shards and a sweep, through a real one-node Slurm on
+# loopback, and compare its bytes with a local run.
+# For a disposable Debian machine, as root: it installs packages
 # and writes /etc/slurm/slurm.conf, and refuses if that exists. Neither `make test` nor CI needs it.
 #
 #   workflow/scripts/check_slurm.sh [RUNS]      # by default, the overlay's million
@@ -68,12 +69,13 @@ daemons+=($!)
 wait_for node_is_idle
 
 runs=(${1:+"fig7_multisecretary={runs: $1}"})
-study=(.venv/bin/python -m snakemake --quiet reason --configfile workflow/overlays/million_runs.yaml)
+runs+=("sweeps={horizon: {study: fig5_prediction_targets, vary: {prediction: [20, 90]}}}")
+study=(.venv/bin/python -m snakemake --configfile workflow/overlays/million_runs.yaml)
 "${study[@]}" --profile workflow/profiles/slurm --config "output=$state/slurm" "${runs[@]}"
 "${study[@]}" --cores 2 --config "output=$state/local" shards=3 "${runs[@]}"
 
 completed=$(squeue --noheader --states=COMPLETED | wc -l)
 [ "$completed" -gt 0 ] || { echo "error: Slurm ran no job" >&2; exit 1; }
-diff --recursive --exclude={logs,shards,'fig8_runtime.*',report.html,manifest.json} \
+diff --recursive --exclude={logs,shards,records,'fig8_runtime.*',report.html,manifest.json} \
     "$state/slurm" "$state/local"
 echo "Slurm completed $completed jobs. Every output that is not measured matches a local run."

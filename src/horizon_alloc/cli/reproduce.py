@@ -10,10 +10,7 @@ from typing import Annotated
 
 import typer
 
-from horizon_alloc._files import replacing
-
-#: What the workflow consists of. The wheel carries these from the repository, as _workflow/.
-PARTS = ("Snakefile", "config.yaml", "workflow", "notebooks", "examples", "reference")
+from horizon_alloc.pipeline.layout import lay_out
 
 
 def reproduce(
@@ -31,8 +28,7 @@ def reproduce(
         )
     lay_out(folder)
     folder = folder.resolve()
-    command = [sys.executable, "-m", "snakemake", "--cores", str(cores), "--rerun-incomplete"]
-    command += [*(arguments or []), "--quiet", "reason"]
+    command = [sys.executable, "-m", "snakemake", *(arguments or []), "--cores", str(cores)]
     raise typer.Exit(subprocess.run(command, cwd=folder, env=_with_cache(folder)).returncode)
 
 
@@ -44,29 +40,3 @@ def _with_cache(folder: Path) -> dict[str, str]:
         if os.access(cache, os.W_OK):
             return dict(os.environ)
     return os.environ | {"XDG_CACHE_HOME": str(folder / ".snakemake" / "cache")}
-
-
-def lay_out(folder: Path) -> None:
-    """Copy in each file of the workflow that the folder lacks. Nothing is overwritten."""
-    package = Path(__file__).resolve().parents[1]
-    home = package.parents[1] if package.parent.name == "src" else package / "_workflow"
-    files = {
-        path.relative_to(home): path.read_bytes()
-        for part in PARTS
-        for path in [home / part, *sorted((home / part).rglob("*"))]
-        if path.is_file() and not {"__pycache__", ".ipynb_checkpoints"} & set(path.parts[-2:])
-    }
-    if not files:
-        raise ValueError(f"this installation lacks its workflow, which should be in {home}")
-    marker = folder / "workflow" / "claims.yaml"
-    visible = folder.exists() and any(not path.name.startswith(".") for path in folder.iterdir())
-    if visible and not marker.exists():
-        raise ValueError(f"{folder} holds other files; choose a new or empty folder")
-    for name in sorted(files, key=lambda name: folder / name != marker):  # the marker goes first
-        target = folder / name
-        if not target.exists():
-            target.parent.mkdir(parents=True, exist_ok=True)
-            with replacing(target) as partial:
-                partial.write_bytes(files[name])
-        elif target.read_bytes() != files[name]:
-            print(f"note: keeping {target}, which differs from this release's", file=sys.stderr)

@@ -1,1 +1,1 @@
-"""The reproduction of the paper: what the Snakemake workflow and its notebooks call."""
+"""The paper's content: its experiments, and the audit of its claims. `pipeline` runs them."""

@@ -132,9 +132,14 @@ def as_forecast(forecast: Any, window: Window) -> Forecast:
     return Forecast(np.array(horizons, dtype=np.int64), values / values.sum())
 
 
+def lp_variables(window: Window) -> int:
+    """Return how many variables y the paper's LPs have: one for each horizon T and step t <= T."""
+    return (window.tau1 + window.tau2) * (window.tau2 - window.tau1 + 1) // 2
+
+
 def check_size(method: str, window: Window) -> None:
     """Refuse a window that the paper's planners, which are quadratic, would not finish."""
-    variables = (window.tau1 + window.tau2) * (window.tau2 - window.tau1 + 1) // 2
+    variables = lp_variables(window)
     if method == "lp" and variables > MAX_LP_VARIABLES:
         raise ValueError(
             f"the LP for the window {list(window)} has {variables:,} variables, past the limit "

@@ -1,5 +1,6 @@
 """One print style, and files whose bytes depend on nothing but the figure."""
 
+import io
 from pathlib import Path
 from typing import Any
 
@@ -86,8 +87,22 @@ def check_suffix(path: FilePath) -> str:
     return suffix
 
 
+def settle(figure: Figure) -> None:
+    """Lay a figure out once, so that saving one format cannot shift it for the next."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+
+
+def render(figure: Figure, suffix: str) -> bytes:
+    """Return the bytes of a figure's file, with no date or version in them."""
+    file = io.BytesIO()
+    figure.savefig(file, format=suffix[1:], metadata=_METADATA[suffix])
+    return file.getvalue()
+
+
 def save(figure: Figure, path: FilePath) -> None:
-    """Write a figure atomically, with no date or version in it."""
-    suffix = check_suffix(path)
+    """Write a figure atomically."""
+    content = render(figure, check_suffix(path))
     with replacing(path) as partial:
-        figure.savefig(partial, format=suffix[1:], metadata=_METADATA[suffix])
+        partial.write_bytes(content)

@@ -3,7 +3,6 @@
 executor: slurm
 jobs: 50
 latency-wait: 60
-rerun-incomplete: true
 # squeue works with or without Slurm's accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 5

@@ -1,10 +1,13 @@
 """The catalogue of claims, and the verdict on each."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal
 
 import yaml
 from pydantic import BaseModel, ConfigDict
+
+from horizon_alloc.paper.studies import Study
 
 Verdict = Literal["reproduced", "differs", "not_checkable"]
 
@@ -108,21 +111,26 @@ class Catalogue(BaseModel):
     def groups(self) -> list[str]:
         return sorted({claim.group for claim in self.claims if claim.group})
 
-    def departures(self, config: dict[str, Any]) -> dict[str, str]:
+    def departures(self, studies: Mapping[str, Study]) -> dict[str, str]:
         """Return, for each claim tied to a setting that the config has changed, the reason."""
         reasons = {}
         for claim in self.claims:
-            for section in claim.tied_to:
-                for key, audited in self.audited_settings[section].items():
-                    if (value := config[section][key]) != audited:
+            for name in filter(studies.__contains__, claim.tied_to):
+                values = studies[name].settings.plain()
+                for key, audited in self.audited_settings[name].items():
+                    if values[key] != audited:
                         reasons[claim.id] = (
-                            f"{section}.{key} is {value}, and the claim is about {audited}."
+                            f"{name}.{key} is {values[key]}, and the claim is about {audited}."
                         )
         return reasons
 
-    def to_observe(self, group: str, config: dict[str, Any]) -> list[str]:
-        departed = self.departures(config)
+    def to_observe(self, group: str, studies: Mapping[str, Study]) -> list[str]:
+        departed = self.departures(studies)
         return [c.id for c in self.claims if c.group == group and c.id not in departed]
+
+    def studies_read(self, group: str, studies: Mapping[str, Study]) -> list[str]:
+        """Return the studies whose tables a group of observers reads."""
+        return [name for name in OBSERVED_STUDIES.get(group, ()) if name in studies]
 
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import polars as pl
 
-from horizon_alloc.paper.config import parse_settings
+from horizon_alloc.paper.studies import kind_of, parse_settings
 from horizon_alloc.paper.tables import read_table
+
+if TYPE_CHECKING:
+    import polars as pl
 
 
 class NotCheckable(Exception):
@@ -20,20 +22,24 @@ class Context:
     """The seed, and the tables that the figures were drawn from, with their settings."""
 
     seed: int
-    folder: Path = field(compare=False)
-    sections: dict[str, Any] = field(compare=False)
+    sections: dict[str, Any] = field(default_factory=dict, compare=False)
+    tables: dict[str, Path] = field(default_factory=dict, compare=False)
 
     def rng(self, *index: int) -> np.random.Generator:
         """Return the stream for an index, apart from those of Figure 7's runs."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(1, *index)))
 
     def settings(self, name: str) -> Any:
-        return parse_settings(name, self.sections[name])
+        self._require(name)
+        return parse_settings(kind_of(name), self.sections[name])
 
-    def table(self, name: str) -> pl.DataFrame:
+    def table(self, name: str) -> "pl.DataFrame":
+        self._require(name)
+        return read_table(self.tables[name])
+
+    def _require(self, name: str) -> None:
         if name not in self.sections:
-            raise KeyError(f"add {name} to OBSERVED_STUDIES, so that the audit waits for it")
-        return read_table(self.folder / "results" / f"{name}.csv")
+            raise NotCheckable(f"The config leaves out {name}.")
 
 
 def largest(values: Any) -> float:

@@ -2,11 +2,16 @@
 
 from collections.abc import Iterator
 
-from horizon_alloc.paper.settings import SimpleSequence
+import horizon_alloc as ha
+from horizon_alloc.paper.settings import Positive, Span, StudySettings
 from horizon_alloc.paper.tables import Row
-from horizon_alloc.planning.closed_forms import simple_sequence
 
 
-def rows(settings: SimpleSequence) -> Iterator[Row]:
-    for t, (target,) in enumerate(simple_sequence(settings.budget, settings.window), start=1):
+class Settings(StudySettings):
+    budget: Positive
+    window: Span
+
+
+def rows(settings: Settings) -> Iterator[Row]:
+    for t, (target,) in enumerate(ha.simple_sequence(settings.budget, settings.window), start=1):
         yield {"t": t, "target": target}

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterator
 
-from horizon_alloc.paper.experiments.common import windows_by_spread
-from horizon_alloc.paper.settings import Spreads
-from horizon_alloc.paper.tables import Row
-from horizon_alloc.planning.closed_forms import simple_ratio
-from horizon_alloc.planning.planner import plan
+import horizon_alloc as ha
+from horizon_alloc.paper.sequences import Spreads
+from horizon_alloc.paper.tables import Chart, Row
+
+Settings = Spreads
+CHART = Chart(x="spread", y=("optimal", "simple"))
 
 
-def rows(settings: Spreads) -> Iterator[Row]:
-    for tau1, tau2 in windows_by_spread(settings):
+def rows(settings: Settings) -> Iterator[Row]:
+    for tau1, tau2 in settings.windows():
         yield {
             "spread": tau2 / tau1,
             "tau2": tau2,
-            "optimal": plan(1, (tau1, tau2)).competitiveness,
-            "simple": simple_ratio(tau2 / tau1),
+            "optimal": ha.plan(1, (tau1, tau2)).competitiveness,
+            "simple": ha.simple_ratio(tau2 / tau1),
         }

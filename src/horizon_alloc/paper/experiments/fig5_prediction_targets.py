@@ -1,21 +1,37 @@
 """Figure 5: optimal targets for one prediction, at several levels of competitiveness."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
-from horizon_alloc.paper.experiments.common import optimal_sequence
-from horizon_alloc.paper.settings import PredictionTargets
-from horizon_alloc.paper.tables import Row
-from horizon_alloc.planning.guarantee import guarantee
+import horizon_alloc as ha
+from horizon_alloc.paper.sequences import Planned, optimal_sequence
+from horizon_alloc.paper.settings import Count, Levels, Needs, Positive, Span
+from horizon_alloc.paper.tables import Chart, Row
+
+CHART = Chart(x="t", y=("target",), by=("gamma",))
 
 
-def rows(settings: PredictionTargets) -> Iterator[Row]:
+class Settings(Planned):
+    budget: Positive
+    window: Span
+    prediction: Count
+    gammas: Levels
+
+    def needs(self, data: list[Path]) -> Needs:
+        return self.planning_needs([self.window] * len(self.gammas))
+
+
+def rows(settings: Settings) -> Iterator[Row]:
+    budget, window, prediction = settings.budget, settings.window, settings.prediction
     for gamma in settings.gammas:
-        targets = optimal_sequence(settings, settings.window, settings.prediction, gamma)
-        curve = guarantee(targets, settings.budget, settings.window)
+        targets = optimal_sequence(
+            settings.sequence, budget, window, prediction, gamma, settings.lp_time_limit
+        )
+        curve = ha.guarantee(targets, budget, window)
         levels = {
             "gamma": gamma,
             "competitiveness": curve.min(),
-            "consistency": curve[settings.prediction - settings.window[0]],
+            "consistency": curve[prediction - window[0]],
         }
         for t, target in enumerate(targets, start=1):
             yield {**levels, "t": t, "target": target}

@@ -4,32 +4,41 @@
 """
 
 from collections.abc import Iterator
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from horizon_alloc.paper.settings import Frontier
-from horizon_alloc.paper.tables import Row
-from horizon_alloc.planning.closed_forms import simple_prediction_sequence, simple_ratio
-from horizon_alloc.planning.guarantee import guarantee
-from horizon_alloc.planning.planner import plan
+import horizon_alloc as ha
+from horizon_alloc.paper.settings import Counts, Positive, Real, Span, StudySettings
+from horizon_alloc.paper.tables import Chart, Row
+
+CHART = Chart(x="gamma", y=("consistency",), by=("sequence", "prediction"))
 
 
-def rows(settings: Frontier) -> Iterator[Row]:
+class Settings(StudySettings):
+    budget: Positive
+    window: Span
+    predictions: Counts
+    gamma_step: Annotated[Real, Field(ge=0.001, le=1)]
+
+
+def rows(settings: Settings) -> Iterator[Row]:
     budget, window = settings.budget, settings.window
-    best, simple_best = plan(budget, window).upper_bound, simple_ratio(window[1] / window[0])
+    best, simple_best = ha.plan(budget, window).upper_bound, ha.simple_ratio(window[1] / window[0])
     grid = [*np.arange(0, best, settings.gamma_step), simple_best, best]
     gammas = [min(float(gamma), best) for gamma in np.unique(np.round(grid, 12))]
     for prediction in settings.predictions:
         for sequence in ("optimal", "simple"):
             for gamma in gammas:
                 if sequence == "optimal":
-                    targets = plan(budget, window, prediction=prediction, gamma=gamma).targets
+                    targets = ha.plan(budget, window, prediction=prediction, gamma=gamma).targets
                 elif gamma <= round(simple_best, 12):
                     alpha = min(gamma / simple_best, 1)
-                    targets = simple_prediction_sequence(budget, window, prediction, alpha)
+                    targets = ha.simple_prediction_sequence(budget, window, prediction, alpha)
                 else:
                     break
-                curve = guarantee(targets, budget, window)
+                curve = ha.guarantee(targets, budget, window)
                 yield {
                     "prediction": prediction,
                     "gamma": gamma,

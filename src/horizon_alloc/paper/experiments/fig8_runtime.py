@@ -3,33 +3,53 @@
 import sys
 from collections.abc import Callable, Iterator
 from functools import partial
+from pathlib import Path
 from time import perf_counter
+from typing import Annotated
 
-from horizon_alloc.paper.settings import Runtime
-from horizon_alloc.paper.tables import Row
+from pydantic import Field
+
+import horizon_alloc as ha
+from horizon_alloc.paper.sequences import Sizes
+from horizon_alloc.paper.settings import Count, Needs
+from horizon_alloc.paper.tables import Chart, Row
 from horizon_alloc.planning.greedy import bisect
-from horizon_alloc.planning.inputs import Window
-from horizon_alloc.planning.lp import solve_lp
-from horizon_alloc.planning.planner import plan
+
+CHART = Chart(x="tau1", y=("seconds",), by=("method",), logarithmic="y", unless="timed_out")
 
 
-def rows(settings: Runtime) -> Iterator[Row]:
-    plan(1, (1, 2))  # compiling is not part of the measurement
-    for tau1 in settings.sizes:
-        window, budget = Window(tau1, settings.spread * tau1), [settings.budget_per_step * tau1]
-        solvers: dict[str, Callable[[], object]] = {
-            "lp": partial(solve_lp, budget, window, time_limit=settings.time_limit),
-            "greedy": partial(bisect, budget, window, tolerance=settings.tolerance),
-            "chain": partial(plan, budget, window),
-        }
-        for method, solve in solvers.items():
-            times = _time(solve, settings.repeats)
+class Settings(Sizes):
+    repeats: Annotated[Count, Field(le=100)]
+
+    @property
+    def measured(self) -> bool:
+        return True
+
+    def needs(self, data: list[Path]) -> Needs:
+        once = super().needs(data)
+        return Needs(once.megabytes, once.minutes * self.repeats)
+
+
+def rows(settings: Settings) -> Iterator[Row]:
+    """Once the LP has reached the time limit, larger sizes get no LP and no row for it."""
+    from horizon_alloc.planning.lp import solve_lp
+
+    ha.plan(1, (1, 2))  # compiling is not part of the measurement
+    solvers: dict[str, Callable[..., object]] = {
+        "lp": partial(solve_lp, time_limit=settings.time_limit),
+        "greedy": partial(bisect, tolerance=settings.tolerance),
+        "chain": ha.plan,
+    }
+    for budget, window in settings.problems():
+        for method, solve in list(solvers.items()):
+            times = _time(partial(solve, budget, window), settings.repeats)
             seconds = (min if method == "lp" else max)(times, default=settings.time_limit)
-            print(
-                f"tau1 = {tau1}: {method} {'took' if times else 'stopped at'} {seconds:.3g} s",
-                file=sys.stderr,
-            )
-            yield {"tau1": tau1, "method": method, "seconds": seconds, "timed_out": int(not times)}
+            outcome = "took" if times else "stopped at"
+            print(f"tau1 = {window.tau1}: {method} {outcome} {seconds:.3g} s", file=sys.stderr)
+            timing = {"seconds": seconds, "timed_out": int(not times)}
+            yield {"tau1": window.tau1, "method": method, **timing}
+            if not times:
+                del solvers[method]
 
 
 def _time(solve: Callable[[], object], repeats: int) -> list[float]:

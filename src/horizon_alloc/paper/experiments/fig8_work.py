@@ -6,17 +6,19 @@ leaves out the linear solves. For Algorithm 2 it is updates, and for the chain, 
 
 from collections.abc import Iterator
 
-from horizon_alloc.paper.settings import Work
-from horizon_alloc.paper.tables import Row
-from horizon_alloc.planning.chain import ChainPlanner
+from horizon_alloc.paper.sequences import Sizes
+from horizon_alloc.paper.tables import Chart, Row
 from horizon_alloc.planning.greedy import bisect
-from horizon_alloc.planning.inputs import Window
-from horizon_alloc.planning.lp import solve_lp
+
+Settings = Sizes
+CHART = Chart(x="tau1", y=("operations",), by=("method",), logarithmic="xy")
 
 
-def rows(settings: Work) -> Iterator[Row]:
-    for tau1 in settings.sizes:
-        window, budget = Window(tau1, settings.spread * tau1), [settings.budget_per_step * tau1]
+def rows(settings: Settings) -> Iterator[Row]:
+    from horizon_alloc.planning.chain import ChainPlanner
+    from horizon_alloc.planning.lp import solve_lp
+
+    for budget, window in settings.problems():
         lp = solve_lp(budget, window, time_limit=settings.time_limit)
         greedy = bisect(budget, window, tolerance=settings.tolerance)
         chain = ChainPlanner(window)
@@ -27,4 +29,4 @@ def rows(settings: Work) -> Iterator[Row]:
             ("greedy", greedy.updates, greedy.gamma),
             ("chain", chain.steps, ratio),
         ):
-            yield {"tau1": tau1, "method": method, "operations": operations, "value": value}
+            yield {"tau1": window.tau1, "method": method, "operations": operations, "value": value}

@@ -7,17 +7,16 @@ from typing import Any
 
 from horizon_alloc._files import write_json
 from horizon_alloc.paper.audit.claims import Catalogue
-from horizon_alloc.paper.jobs import run
 
 
-def main(folder: Path, catalogue: str, departures: dict[str, str]) -> None:
-    recorded, results = Catalogue.load(Path(catalogue)), folder / "results"
-    evidence = {claim: {"reason": reason} for claim, reason in departures.items()}
-    for group in recorded.groups():
-        evidence |= json.loads((results / "evidence" / f"{group}.json").read_bytes())
+def main(catalogue: Path, departures: dict[str, str], evidence: list[Path], audit: Path) -> None:
+    recorded = Catalogue.load(catalogue)
+    findings = {claim: {"reason": reason} for claim, reason in departures.items()}
+    for path in evidence:
+        findings |= json.loads(path.read_bytes())
     entries, surprises = [], []
     for claim in recorded.claims:
-        found: dict[str, Any] = evidence[claim.id] if claim.group else {"reason": claim.reason}
+        found: dict[str, Any] = findings[claim.id] if claim.group else {"reason": claim.reason}
         entry = claim.judge(found.get("observed"), found.get("reason"))
         entries.append(entry)
         if entry["verdict"] not in (claim.verdict, "not_checkable"):
@@ -27,11 +26,7 @@ def main(folder: Path, catalogue: str, departures: dict[str, str]) -> None:
             )
     if surprises:
         raise ValueError("the audit failed:\n  " + "\n  ".join(surprises))
-    write_json(results / "audit.json", {"claims": entries})
+    write_json(audit, {"claims": entries})
     for section, title in (("paper", "The paper's claims"), ("ours", "Our own")):
         counts = Counter(entry["verdict"] for entry in entries if entry["section"] == section)
         print(f"{title}: " + ", ".join(f"{count} {verdict}" for verdict, count in counts.items()))
-
-
-if __name__ == "__main__":
-    run(main)

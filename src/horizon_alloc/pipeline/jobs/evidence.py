@@ -7,12 +7,19 @@ from typing import Any
 
 from horizon_alloc._files import write_json
 from horizon_alloc.paper.audit.context import Context, NotCheckable
-from horizon_alloc.paper.jobs import run
 
 
-def main(folder: Path, group: str, claims: list[str], seed: int, settings: dict[str, Any]) -> None:
+def main(
+    group: str,
+    claims: list[str],
+    seed: int,
+    settings: dict[str, Any],
+    tables: list[Path],
+    evidence: Path,
+) -> None:
     observers = import_module(f"horizon_alloc.paper.audit.{group}")
-    context, found = Context(seed, folder, settings), dict[str, Any]()
+    context = Context(seed, settings, dict(zip(settings, tables, strict=True)))
+    found = dict[str, Any]()
     for claim in claims:
         try:
             value = float(getattr(observers, claim)(context))
@@ -25,8 +32,4 @@ def main(folder: Path, group: str, claims: list[str], seed: int, settings: dict[
             raise ValueError(
                 f"the audit could not observe {claim}: {type(error).__name__}: {error}"
             ) from None
-    write_json(folder / "results" / "evidence" / f"{group}.json", found)
-
-
-if __name__ == "__main__":
-    run(main)
+    write_json(evidence, found)

@@ -12,29 +12,46 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 
 from horizon_alloc._files import write_text
-from horizon_alloc.paper.jobs import run
+from horizon_alloc.pipeline.config import reread_config
+from horizon_alloc.pipeline.jobs import Outcome
+from horizon_alloc.pipeline.manifest import collect
+from horizon_alloc.pipeline.reference import compare
 
 _PREVIEW_ROWS = 12
 _EMBEDDED_BYTES = 2**23  # a larger table is linked, not carried in the page
+_TEMPLATE = Path(__file__).parents[1] / "report.html.jinja"
 
 
-def main(folder: Path, studies: dict[str, Any]) -> None:
-    claims = json.loads((folder / "results" / "audit.json").read_bytes())["claims"]
+def main(
+    config: list[Path],
+    overrides: dict[str, Any],
+    digest: str,
+    audit: Path,
+    tables: list[Path],
+    notebooks: list[Path],
+    records: list[Path],
+    folder: Path,
+    project: Path,
+    page: Path,
+) -> Outcome:
+    claims = json.loads(audit.read_bytes())["claims"]
+    checked = reread_config(config, overrides, digest)
+    studies = {name: study.settings.plain() for name, study in checked.studies.items()}
+    run = collect(records, folder, project, checked.values())
+    match = compare(run, folder, project / "reference")
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True
     )
     environment.filters["shown"] = _shown
-    template = (Path(__file__).parents[1] / "report.html.jinja").read_text(encoding="utf-8")
-    figures = [_figure(folder, name, settings) for name, settings in studies.items()]
-    page = environment.from_string(template).render(claims=claims, figures=figures)
-    write_text(folder / "results" / "report.html", page + "\n")
+    template = environment.from_string(_TEMPLATE.read_text(encoding="utf-8"))
+    figures = list(map(_figure, studies, studies.values(), tables, notebooks))
+    write_text(page, template.render(claims=claims, figures=figures, match=match) + "\n")
+    return Outcome(True, [str(_TEMPLATE)])
 
 
-def _figure(folder: Path, name: str, settings: dict[str, Any]) -> dict[str, Any]:
-    table, notebook = (
-        folder / "results" / f"{name}.csv",
-        folder / "results" / "notebooks" / f"{name}.ipynb",
-    )
+def _figure(name: str, settings: dict[str, Any], table: Path, notebook: Path) -> dict[str, Any]:
+    outputs = [o for c in json.loads(notebook.read_bytes())["cells"] for o in c.get("outputs", [])]
+    pictures = [o["data"]["image/png"] for o in outputs if "image/png" in o.get("data", {})]
     cells = [
         (c["cell_type"], "".join(c["source"])) for c in json.loads(notebook.read_bytes())["cells"]
     ]
@@ -50,7 +67,7 @@ def _figure(folder: Path, name: str, settings: dict[str, Any]) -> dict[str, Any]
         "name": name,
         "title": title.lstrip("# "),
         "about": Markup(MarkdownIt("commonmark", {"html": False}).disable("image").render(about)),
-        "picture": _data_url(folder / "figures" / f"{name}.png", "image/png"),
+        "picture": f"data:image/png;base64,{pictures[-1]}",
         "settings": settings,
         "rows": rows,
         "row_count": count,
@@ -66,7 +83,3 @@ def _data_url(path: Path, media_type: str) -> str:
 
 def _shown(value: object) -> str:
     return "" if value is None else f"{value:.6g}" if isinstance(value, float) else str(value)
-
-
-if __name__ == "__main__":
-    run(main)

@@ -1,0 +1,1 @@
+"""The workflow's machinery: the config, the jobs that the rules run, their records and checks."""

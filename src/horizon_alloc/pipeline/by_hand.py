@@ -1,0 +1,113 @@
+"""A notebook run outside the workflow: which settings it has, and where its results go."""
+
+import os
+import re
+import sys
+import tempfile
+from collections.abc import Mapping
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from horizon_alloc.paper.settings import StudySettings
+from horizon_alloc.paper.studies import experiment, kind_of, parse_settings, settings_model
+from horizon_alloc.paper.tables import read_table, write_table
+from horizon_alloc.pipeline.config import Config, read_config, with_base
+from horizon_alloc.pipeline.config_files import parse_yaml
+from horizon_alloc.pipeline.project import HOME, enclosing_project, locate
+from horizon_alloc.pipeline.records import Present, read_record
+
+
+def open_study(
+    name: str, settings: Any, named: Mapping[str, Any], output_dir: Any
+) -> tuple[StudySettings, pl.DataFrame, list[Path]]:
+    """Return a study's settings, a table made with them, and the files for its figure.
+
+    The results go to `output_dir`. With none, they go to the config's output folder if the
+    settings are the config's, and otherwise nowhere.
+    """
+    if not re.fullmatch(r"[\w-]+", name):
+        raise ValueError(f"name: {name!r} may have only letters, digits, _ and -")
+    project = enclosing_project()
+    config = read_config([(project or HOME) / "config.yaml"], {})
+    chosen = _settings(config, name, settings, named)
+    usual = config.studies.get(name)
+    if output_dir is not None:
+        folder = _as_folder(output_dir)
+    elif project and usual and chosen.plain() == usual.settings.plain():
+        folder = project / os.path.expanduser(config.options.output)  # noqa: PTH111
+    else:
+        print("Nothing is saved. To keep this table and figure, set output_dir.", file=sys.stderr)
+        with tempfile.TemporaryDirectory() as scratch:
+            return chosen, _compute(name, chosen, project or HOME, Path(scratch, "table.csv")), []
+
+    table = folder / "results" / f"{name}.csv"
+    pictures = [folder / "figures" / f"{name}.{suffix}" for suffix in config.options.formats]
+    if project and _is_current(name, chosen, project, folder):
+        return chosen, read_table(table), pictures
+    table.parent.mkdir(parents=True, exist_ok=True)
+    return chosen, _compute(name, chosen, project or HOME, table), pictures
+
+
+def _settings(config: Config, name: str, settings: Any, named: Mapping[str, Any]) -> StudySettings:
+    """Start from the config, unless `settings` is whole. Then apply the values given by name."""
+    kind, usual = kind_of(name), config.studies.get(name)
+    fields = settings_model(kind).model_fields
+    given = _as_structure(settings, "settings") or {}
+    if not isinstance(given, Mapping):
+        raise ValueError(f"settings: keys and values are needed, not {given!r}")
+    whole = all(key in given for key, field in fields.items() if field.is_required())
+    changes = dict(given)
+    for key, value in named.items():
+        is_text = key in fields and fields[key].annotation in (str, str | None)
+        changes[key] = value if is_text else _as_structure(value, key)
+    if usual and not whole:
+        values = usual.settings.changed(changes)
+    else:
+        values = config.options.inherited_by(kind) | changes
+    if kind == "sweep" and ("base" not in given or "study" in named):
+        values = with_base({k: v for k, v in values.items() if k != "base"}, config.studies, name)
+    return parse_settings(kind, values, name)
+
+
+def _as_structure(value: Any, name: str) -> Any:
+    """`papermill -p window "[10, 50]"` passes text."""
+    looks_like_one = isinstance(value, str) and value.lstrip().startswith(("[", "{"))
+    return parse_yaml(value, name) if looks_like_one else value
+
+
+def _as_folder(output_dir: Any) -> Path:
+    if not isinstance(output_dir, str | os.PathLike) or not str(output_dir):
+        raise ValueError(
+            f"output_dir: a folder's name is needed, not {output_dir!r}; "
+            "if papermill took a name for a number, pass it with -r in place of -p"
+        )
+    return Path(output_dir).expanduser().absolute()
+
+
+def _is_current(name: str, settings: StudySettings, project: Path, folder: Path) -> bool:
+    """Whether the workflow has made this very table, from the files and code as they are now."""
+    record = read_record(folder / "results" / "records" / "table" / f"{name}.json")
+    if not record or record["parameters"].get("settings") != settings.plain():
+        return False
+    table = (folder / "results" / f"{name}.csv").resolve()
+    data = {locate(getattr(settings, f), project).resolve() for f in settings.data_fields}
+    with chdir(project):
+        made_here = table in (Path(path).resolve() for path in record["outputs"])
+        same_data = data <= {Path(path).resolve() for path in record["inputs"]}
+        return made_here and same_data and not any(Present().changes(record))
+
+
+def _compute(name: str, settings: Any, project: Path, table: Path) -> pl.DataFrame:
+    def rows(kind: str, settings: StudySettings) -> Any:
+        files = {f: str(locate(getattr(settings, f), project)) for f in settings.data_fields}
+        return experiment(kind).rows(settings.model_copy(update=files))
+
+    if kind_of(name) == "sweep":
+        parts = (rows(kind_of(settings.study), point.settings) for point in settings.points)
+        write_table(table, experiment("sweep").rows(settings, parts))
+    else:
+        write_table(table, rows(kind_of(name), settings))
+    return read_table(table)

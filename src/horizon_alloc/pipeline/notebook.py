@@ -1,0 +1,92 @@
+"""What a notebook calls: its settings and table on the way in, its figure on the way out."""
+
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+from IPython.display import Image
+from matplotlib.figure import Figure
+
+from horizon_alloc._files import write_json
+from horizon_alloc.paper.studies import kind_of, parse_settings, settings_model
+from horizon_alloc.paper.tables import read_table
+from horizon_alloc.pipeline.parameters import ORDER_VARIABLE, given_parameters
+from horizon_alloc.pipeline.records import loaded_files
+from horizon_alloc.plotting import style
+
+
+class Notebook:
+    """One study, as its notebook sees it. Its table is always made with its settings.
+
+    Args:
+        name: the study, such as `fig6_frontier` or `replay_synthetic`.
+        settings: some or all of the study's settings, or None.
+        variables: the notebook's `globals()`, for `output_dir` and each setting given by name.
+
+    Attributes:
+        settings: the checked settings. A value that was left out comes from config.yaml.
+        table: the study's table.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        settings: Mapping[str, Any] | str | None,
+        variables: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.name, variables = name, variables or {}
+        self.settings: Any
+        kind = kind_of(str(name))
+        named = given_parameters(variables, list(settings_model(kind).model_fields))
+        if order := _order():
+            assert not isinstance(settings, str)
+            self.settings = parse_settings(kind, {**(settings or {}), **named}, name)
+            if (name, self.settings.plain()) != (order["name"], order["settings"]):
+                raise ValueError(
+                    "this notebook changes its settings, and the workflow made its table with "
+                    "those of the config; change them there"
+                )
+            self.table = read_table(order["table"])
+            self._pictures = [Path(path) for path in order["pictures"]]
+        else:
+            from horizon_alloc.pipeline.by_hand import open_study
+
+            self.settings, self.table, self._pictures = open_study(
+                name, settings, named, variables.get("output_dir")
+            )
+
+    def parts(
+        self, *columns: str, of: pl.DataFrame | None = None
+    ) -> Iterator[tuple[Any, pl.DataFrame]]:
+        """Yield each value of some columns with its rows, in the table's order."""
+        table = self.table if of is None else of
+        for key, part in table.partition_by(*columns, as_dict=True).items():
+            yield (key if len(columns) > 1 else key[0]), part
+
+    def save(self, figure: Figure) -> Any:
+        """Write the figure's files, if this run has a place for them, and return it to be shown."""
+        style.settle(figure)
+        for path in self._pictures:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            style.save(figure, path)
+        written = [path for path in self._pictures if path.suffix == ".png"]
+        picture = written[0].read_bytes() if written else style.render(figure, ".png")
+        width = round(110 * figure.get_figwidth())
+        return Image(picture, width=width, metadata={"figure": self.name})  # type: ignore[no-untyped-call]
+
+
+def _order() -> dict[str, Any] | None:
+    """Return what the workflow asks of this notebook, or None if it is run by hand."""
+    path = os.environ.get(ORDER_VARIABLE)
+    return json.loads(Path(path).read_bytes()) if path else None
+
+
+def finish_order() -> None:
+    """Answer the workflow's order with what its record needs."""
+    order = _order()
+    assert order
+    measured = parse_settings(kind_of(order["name"]), order["settings"]).measured
+    write_json(os.environ[ORDER_VARIABLE], {"measured": measured, "loaded": loaded_files()})

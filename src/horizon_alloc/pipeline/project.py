@@ -1,0 +1,49 @@
+"""Where a project's files are, and the environment that its jobs run in."""
+
+import os
+import shlex
+import sys
+from pathlib import Path
+
+PACKAGE = Path(__file__).resolve().parents[1]
+#: The workflow that came with the package: the checkout, or the copy inside an installed wheel.
+HOME = PACKAGE.parents[1] if PACKAGE.parent.name == "src" else PACKAGE / "_workflow"
+#: A folder with this file is a project.
+MARKER = Path("workflow/claims.yaml")
+
+
+def enclosing_project() -> Path | None:
+    """Return the project that holds the working directory, if any does."""
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if (folder / MARKER).is_file()), None)
+
+
+def locate(name: str | Path, project: Path) -> Path:
+    """Find a file in the working directory or, failing that, in the project."""
+    path = Path(os.path.expanduser(name))  # noqa: PTH111  (pathlib raises for an unknown ~user)
+    return path if path.exists() or not (project / path).exists() else project / path
+
+
+def relative(path: Path, folder: Path) -> str:
+    """Name a file from a folder if it lies inside, so that the two can move together."""
+    path, folder = Path(os.path.abspath(path)), Path(os.path.abspath(folder))  # noqa: PTH100
+    return (path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix()
+
+
+def for_rule(path: Path) -> str:
+    """Name a file for Snakemake and the shell, which would take `-run` for an option."""
+    name = relative(path, Path.cwd())
+    return str(Path.cwd() / name) if name.startswith("-") else name
+
+
+def shell_prefix() -> str:
+    """Return the shell text that gives jobs this interpreter, this package and one thread."""
+    threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
+    variables = dict.fromkeys(threads, "1") | {"PYTHONUTF8": "1", "JOB_PYTHON": sys.executable}
+    # Absolute, because a notebook runs in the output folder.
+    theirs = map(Path, filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep)))
+    ours = [PACKAGE.parent] if PACKAGE.parent.name == "src" else []
+    if paths := dict.fromkeys(str(path.absolute()) for path in (*ours, *theirs)):
+        variables["PYTHONPATH"] = os.pathsep.join(paths)
+    exports = " ".join(f"{name}={shlex.quote(value)}" for name, value in variables.items())
+    return f"set -euo pipefail; export {exports}; ".replace("{", "{{").replace("}", "}}")

@@ -1,0 +1,163 @@
+"""One run of the workflow, as the rules see it: its config, its tables, and where its files are."""
+
+import json
+import os
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.settings import Needs
+from horizon_alloc.paper.studies import Study, experiment, kind_of
+from horizon_alloc.pipeline import config_files
+from horizon_alloc.pipeline.config import block_of, invalid, read_config
+from horizon_alloc.pipeline.project import MARKER, for_rule, locate
+from horizon_alloc.pipeline.records import digest_of
+
+
+class Run:
+    """Reads and checks the config, and raises a ValueError before any job starts.
+
+    Attributes:
+        studies: everything that gets a figure, by name.
+        tables: everything that `rule table` computes: the studies, and the points of each sweep.
+        points: the names of each sweep's points, in the order of its grid.
+        config_files, overrides, config_digest: what a job needs to read the whole config again.
+    """
+
+    def __init__(self, project: Path, overlays: list[Path], overrides: dict[str, Any]) -> None:
+        self.project, self._began = project, time.time()
+        self.config_files = [for_rule(path) for path in (locate("config.yaml", project), *overlays)]
+        config = read_config([Path(path) for path in self.config_files], overrides)
+        self.overrides, self.config_digest = json.dumps(overrides), digest_of(config.values())
+        self.options, self.studies = config.options, config.studies
+        self.folder = Path(os.path.expanduser(self.options.output))  # noqa: PTH111
+        self.catalogue = Catalogue.load(locate(MARKER, project))
+
+        self.tables: dict[str, Study] = {}
+        self.points: dict[str, list[str]] = {}
+        faults = _folder_faults(self.options.output, self.folder)
+        for study in self.studies.values():
+            parts = _points_of(study) if study.kind == "sweep" else [study]
+            self.tables |= {part.name: part for part in parts}
+            if study.kind == "sweep":
+                self.points[study.name] = [part.name for part in parts]
+            faults += self._file_faults(study, parts)
+        if faults:
+            raise invalid(list(dict.fromkeys(faults)))
+
+    @classmethod
+    def of(cls, workflow: Any) -> "Run":
+        """Return the run that Snakemake's command line asks for."""
+        config_files.refuse_repeated_options(sys.argv[1:])
+        given = workflow.config_settings
+        if given.replace_workflow_config:
+            raise ValueError("--replace-workflow-config is not supported; set a block to null")
+        overrides = config_files.read_overrides(given.config_args or [])
+        return cls(Path(workflow.basedir), list(given.configfiles), overrides)
+
+    def _file_faults(self, study: Study, parts: list[Study]) -> list[str]:
+        faults = []
+        if not Path(self.notebook(study.name)).is_file():
+            faults.append(f"{block_of(study)}: there is no notebook notebooks/{study.kind}.ipynb")
+        for part in parts:
+            for field in part.settings.data_fields:
+                key, text = f"{block_of(study)}.{field}", getattr(part.settings, field)
+                if set("{}") & set(text):
+                    faults.append(f"{key}: Snakemake reads braces in a path as wildcards")
+                elif not locate(text, self.project).is_file():
+                    faults.append(f"{key}: there is no file {text}")
+        return faults
+
+    def output(self, path: str) -> str:
+        """Return the place of a file inside the output folder."""
+        return for_rule(self.folder / path)
+
+    def source(self, path: str | Path) -> str:
+        """Return the place of a file that the workflow reads, and does not make."""
+        return for_rule(locate(path, self.project))
+
+    def sources(self, *patterns: str) -> list[str]:
+        """Return the project's files that match some patterns."""
+        return [for_rule(p) for pattern in patterns for p in sorted(self.project.glob(pattern))]
+
+    def experiment(self, name: str) -> str:
+        """Return the module that computes a table."""
+        return for_rule(Path(str(experiment(self._study(name).kind).__file__)))
+
+    def notebook(self, name: str) -> str:
+        """Return the notebook that draws a study."""
+        return self.source(f"notebooks/{self.studies[name].kind}.ipynb")
+
+    def data(self, name: str) -> list[str]:
+        """Return the files that a table is computed from, such as a replay's log."""
+        settings = self.tables[name].settings
+        return [self.source(getattr(settings, field)) for field in settings.data_fields]
+
+    def kind(self, name: str) -> str:
+        """Return the experiment of a study or a point."""
+        return self._study(name).kind
+
+    def settings(self, name: str) -> str:
+        """Return the settings of a study or a point, as JSON."""
+        return json.dumps(self._study(name).settings.plain())
+
+    def settings_by_name(self, names: Any) -> str:
+        """Return the settings of several studies, as JSON."""
+        return json.dumps({name: self.studies[name].settings.plain() for name in names})
+
+    def measured(self, name: str) -> bool:
+        """Return whether a table holds wall times."""
+        return self._study(name).settings.measured
+
+    def shards(self, name: str) -> range:
+        """Return the indices of the jobs that share a table's runs; none if one job does all."""
+        shared = self.tables[name].settings.sharded and self.options.shards > 1
+        return range(self.options.shards if shared else 0)
+
+    def needs(self, name: str) -> Needs:
+        """Return the memory and time of each job that works on a table."""
+        whole = self.tables[name].settings.needs([Path(path) for path in self.data(name)])
+        jobs = len(self.shards(name)) or 1
+        return Needs(whole.megabytes, max(whole.minutes // jobs, min(whole.minutes, 90)))
+
+    def caption(self, name: str) -> str:
+        """Return the title and first paragraph of a study's notebook, for Snakemake's report."""
+        try:
+            notebook = json.loads(Path(self.notebook(name)).read_bytes())
+            opening = "".join(notebook["cells"][0]["source"]).lstrip("# ")
+        except (OSError, ValueError, LookupError):
+            return name  # the figure's job will say what is wrong with its notebook
+        return ". ".join(opening.split("\n\n")[:2]).replace("`", "``")
+
+    def errors(self) -> list[str]:
+        """Return the message of each job that has failed since this run began."""
+        messages = []
+        for log in sorted((self.folder / "results" / "logs").rglob("*.log")):
+            if log.stat().st_mtime >= self._began:
+                text = "\n" + log.read_text(encoding="utf-8", errors="replace")
+                _, found, message = text.rpartition("\nerror: ")
+                messages += [f"error: {message.rstrip()}\n  (from {log})"] if found else []
+        return messages
+
+    def _study(self, name: str) -> Study:
+        return self.studies.get(name) or self.tables[name]
+
+
+def _points_of(sweep: Study) -> list[Study]:
+    """A point is named after its settings, so that a longer grid keeps what it has computed."""
+    settings: Any = sweep.settings
+    studies = []
+    for point in settings.points:
+        name = f"points/{sweep.name}/{digest_of(point.settings.plain())[:12]}"
+        studies.append(Study(name, kind_of(settings.study), point.settings))
+    return studies
+
+
+def _folder_faults(text: str, folder: Path) -> list[str]:
+    if set("{}") & set(text):
+        return ["output: Snakemake reads braces in a path as wildcards"]
+    if any(path.is_file() for path in (folder, *folder.absolute().parents)):
+        return [f"output: {text} is a file, or lies under one"]
+    return []

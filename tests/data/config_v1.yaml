@@ -1,0 +1,90 @@
+# Every parameter of every figure. A comment that starts with * marks a value that the paper does
+# not state, and that we chose. docs/configuration.md lists the limits and the ways to override.
+
+output: .           # figures/ and results/ go here; name another folder for a variation
+seed: 1             # * every random stream derives from this and the index of a run
+sequence: greedy    # * whose optimal sequence Figures 2, 5 and 7 use: greedy, chain or lp
+lp_time_limit: 60   # * seconds, for `sequence: lp`
+shards: 1           # * jobs that share Figure 7's runs; the result does not depend on it
+
+fig1_competitive_ratio:
+  tau1: 1000        # *
+  max_spread: 20    # the largest tau2 / tau1
+  points: 77        # *
+
+fig2_window_targets:
+  budget: 50
+  windows: [[10, 90], [25, 75], [40, 60]]  # * the paper says only "centered on T = 50"
+
+fig3_simple_sequence:
+  budget: 50        # *
+  window: [10, 40]  # *
+
+fig4_optimal_vs_simple:
+  tau1: 1000        # *
+  max_spread: 20    # *
+  points: 77        # *
+
+fig5_prediction_targets:
+  budget: 50
+  window: [10, 100]
+  prediction: 55
+  gammas: [0.2, 0.4, 0.54]  # * the paper gives only 0.54, as the largest possible
+
+fig6_frontier:
+  budget: 50
+  window: [10, 100]
+  predictions: [20, 55, 90]
+  gamma_step: 0.01  # *
+
+fig7_multisecretary:
+  budget: 500
+  window: [400, 1600]
+  step_size: 0.03       # eta
+  initial_price: 0.5    # mu_1
+  runs: 100
+  predictions: [400, 1000, 1600]  # * 1000 and 1600
+  gammas: [0, 0.3, 0.6]           # * 0.3
+  confidence: 0.95                # * the level of the bands
+
+fig8_runtime:
+  spread: 3             # tau2 / tau1
+  budget_per_step: 1.5  # B / tau1
+  sizes: [10, 20, 40, 60, 100, 200, 300]  # * values of tau1
+  tolerance: 1e-6       # * where Algorithm 2's bisection stops
+  repeats: 3            # * the paper has 10: see workflow/overlays/paper_runtime.yaml
+  time_limit: 4         # * seconds for the LP; the paper has 600
+
+# Everything below is ours, and not in the paper.
+
+fig8_work:
+  spread: 3
+  budget_per_step: 1.5
+  sizes: [5, 10, 20, 30, 40, 50]
+  tolerance: 1e-6
+  time_limit: 600
+
+extra_wide_windows:
+  tau1: 1000
+  max_spread: 1e12
+  points: 49
+
+extra_forecast:
+  budget: 50
+  window: [10, 100]
+  modes:                # the forecast is a mixture of log-normal bumps
+    - {horizon: 20, width: 0.15, weight: 0.65}
+    - {horizon: 75, width: 0.10, weight: 0.35}
+  gammas: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.54]
+  shown_gamma: 0.2
+
+# Each entry becomes the study replay_<name>. The keys are the options of `horizon-alloc replay`.
+replays:
+  synthetic:
+    title: Synthetic shop orders (generated, not real data)
+    log: examples/synthetic_orders.csv
+    reward: revenue
+    cost: [units]
+    budget: [400]
+    time: time
+    period: day

@@ -1,0 +1,99 @@
+"""Varying the pipeline as a researcher would: by papermill, by the config, and from elsewhere."""
+
+import json
+import shutil
+import sys
+
+import polars as pl
+import pytest
+from support import ROOT
+
+pytestmark = pytest.mark.slow
+FIG3, FIG5, FIG7 = "fig3_simple_sequence", "fig5_prediction_targets", "fig7_multisecretary"
+
+
+def papermill(project, *parameters, notebook=f"notebooks/{FIG5}.ipynb", **options):
+    return project.run(
+        sys.executable, "-m", "papermill", notebook, "out.ipynb", *parameters, **options
+    )
+
+
+def test_papermill_gives_what_the_config_would(fresh):
+    before = fresh.hashes()
+    papermill(fresh, "-p", "prediction", "20", "-p", "output_dir", "by hand")
+    fresh.snakemake(FIG5, "--config", "output=by config", f"{FIG5}={{prediction: 20}}")
+    assert len(fresh.hashes("by hand")) == 3
+    assert fresh.hashes("by hand").items() < fresh.hashes("by config").items()
+    assert "runs: unknown key" in papermill(fresh, "-p", "runs", "5000", ok=False)
+    papermill(fresh, "-y", "settings: {prediction: 20}")
+    assert "image/png" in (fresh.path / "out.ipynb").read_text()
+    assert fresh.hashes() == before
+
+
+@pytest.mark.parametrize("notebook", [FIG3, "replay"])
+def test_a_notebook_runs_by_hand_before_any_run(baseline, fresh, notebook):
+    name = "replay_synthetic" if notebook == "replay" else notebook
+    (fresh.path / f"figures/{name}.png").unlink()
+    fresh.run(sys.executable, "-m", "jupyter", "execute", f"notebooks/{notebook}.ipynb")
+    assert fresh.hashes()[f"figures/{name}.png"] == baseline.hashes()[f"figures/{name}.png"]
+
+
+def test_by_hand_a_current_table_is_not_measured_again(finished):
+    papermill(finished, notebook="notebooks/fig8_runtime.ipynb")
+    assert finished.verify().startswith("Level: ")
+
+
+def test_a_released_notebook_still_draws(baseline, fresh):
+    shutil.copy(ROOT / "tests/data/notebook_v1.json", fresh.path / f"notebooks/{FIG5}.ipynb")
+    fresh.snakemake(FIG5)
+    assert fresh.hashes()[f"figures/{FIG5}.png"] == baseline.hashes()[f"figures/{FIG5}.png"]
+
+
+def test_a_notebook_cannot_relabel_the_workflows_table(fresh):
+    fresh.edit(f"notebooks/{FIG5}.ipynb", '"study = Notebook', '"prediction = 20; study = Notebook')
+    assert "this notebook changes its settings" in fresh.snakemake(FIG5, ok=False)
+
+
+def test_a_sweep_in_shards_and_in_every_format_repeats(baseline, fresh):
+    sweep = f"sweeps={{eta: {{study: {FIG7}, vary: {{step_size: [0.01, 3e-2]}}}}}}"
+    common = "sweep_eta", FIG3, "--config", sweep
+    log = fresh.snakemake(*common, "formats=[pdf, png, svg]", "output=one")
+    assert log.count("Computing the table of points/sweep_eta/") == 2
+    fresh.snakemake(*common, "formats=[svg, png, pdf]", "output=two", "shards=2")
+    assert fresh.hashes("one") == fresh.hashes("two")
+    assert {"figures/sweep_eta.svg", f"figures/{FIG3}.svg"} < set(fresh.hashes("one"))
+    assert fresh.hashes("one")[f"figures/{FIG3}.png"] == baseline.hashes()[f"figures/{FIG3}.png"]
+    table = pl.read_csv(fresh.path / "one/results/sweep_eta.csv")
+    usual = pl.read_csv(baseline.path / f"results/{FIG7}.csv")
+    assert table.filter(step_size=0.03).drop("step_size").equals(usual)
+    assert not table.filter(step_size=0.01).drop("step_size").equals(usual)
+
+
+@pytest.mark.parametrize("folder", ["-run", "2024_01_15", "1.10"])
+def test_the_output_folder_is_as_typed(fresh, folder):
+    fresh.snakemake(FIG3, "--config", f"output={folder}")
+    assert (fresh.path / folder / f"figures/{FIG3}.png").is_file()
+
+
+def test_from_another_folder_with_most_studies_left_out(baseline, fresh, tmp_path):
+    kept = (FIG3, "replay_synthetic")
+    manifest = json.loads((baseline.path / "results/manifest.json").read_bytes())
+    blocks = {key.partition(".")[0] for key in manifest["config"] if key.startswith(("fig", "ext"))}
+    left_out = "--config", *(f"{block}=null" for block in blocks - set(kept))
+    (tmp_path / "elsewhere").mkdir()
+    fresh.snakemake("-s", fresh.path / "Snakefile", *left_out, cwd=tmp_path / "elsewhere")
+    made = fresh.hashes(tmp_path / "elsewhere")
+    for name in kept:
+        assert made[f"figures/{name}.png"] == baseline.hashes()[f"figures/{name}.png"]
+    assert "fig6_frontier is left out" in fresh.make("verify", f"OUTPUT={tmp_path / 'elsewhere'}")
+    again = fresh.snakemake("--directory", tmp_path / "elsewhere", *left_out)
+    assert "Nothing to be done" in again
+    assert not (fresh.path / "results").exists()
+
+
+def test_the_solver_cbc_is_not_needed(fresh, tmp_path):
+    broken = "import pulp\ndef fail(*_):\n    raise OSError(86, 'Bad CPU type in executable')\n"
+    (tmp_path / "sitecustomize.py").write_text(broken + "pulp.LpProblem.solve = fail\n")
+    targets, env = (FIG3, "fig4_optimal_vs_simple"), {"PYTHONPATH": str(tmp_path)}
+    assert "Bad CPU type" in fresh.snakemake(*targets, "--scheduler=ilp", env=env, ok=False)
+    fresh.snakemake(*targets, env=env)

@@ -1,0 +1,138 @@
+"""The notebooks' parameters, without a kernel. tests/pipeline runs them with papermill."""
+
+import dis
+import shutil
+
+import nbformat
+import polars as pl
+import pytest
+from matplotlib.figure import Figure
+from support import ROOT
+
+from horizon_alloc.paper.notebook import Notebook
+from horizon_alloc.paper.studies import FAMILIES, figure_names, settings_model
+from horizon_alloc.paper.sweep_chart import draw_sweep
+from horizon_alloc.pipeline.parameters import COMMON, assigned_names
+
+FIG5 = "fig5_prediction_targets"
+#: A cheap change to each study.
+GRIDS = {
+    "fig1_competitive_ratio": {"points": [3, 4]},
+    "fig2_window_targets": {"windows": [[[2, 5]], [[2, 5], [3, 4]]]},
+    "fig3_simple_sequence": {"budget": list(range(1, 14))},
+    "fig4_optimal_vs_simple": {"points": [3], "tau1": [1, 10]},
+    "fig5_prediction_targets": {"prediction": [20, 90], "sequence": ["chain"]},
+    "fig6_frontier": {"gamma_step": [0.2, 1]},
+    "fig7_multisecretary": {"runs": [2], "sequence": ["chain"], "rewards.scale": [1, 2]},
+    "fig8_runtime": {"sizes": [[2, 3]], "time_limit": [1e-9, 5]},
+    "fig8_work": {"sizes": [[2, 3]], "spread": [2, 3]},
+    "extra_wide_windows": {"points": [3], "max_spread": [100, 1000]},
+    "extra_forecast": {"gammas": [0.2], "budget": [1, 2]},
+    "extra_sequence_choice": {"runs": [2], "sequences": ["chain"], "gamma": [0, 0.6]},
+    "replay_synthetic": {"time": [None], "period": [None], "episode": ["units", None]},
+}
+
+
+@pytest.fixture
+def project(tmp_path, monkeypatch):
+    """As little of a project as a notebook needs, entered as Jupyter enters it."""
+    for folder in ("workflow", "notebooks"):
+        (tmp_path / folder).mkdir()
+    (tmp_path / "workflow/claims.yaml").touch()
+    shutil.copy(ROOT / "config.yaml", tmp_path)
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path / "notebooks")
+    return tmp_path
+
+
+def opened(name, settings=None, **passed):
+    """Open a study as a notebook does once papermill has added its cell."""
+    added = "# Parameters\n" + "".join(f"{key} = {value!r}\n" for key, value in passed.items())
+    return Notebook(name, settings, {"In": ["", "name = 1\nsettings = None", added], **passed})
+
+
+@pytest.mark.parametrize("kind", [*figure_names(), *FAMILIES])
+def test_a_notebook_lists_its_settings_and_never_reuses_their_names(kind):
+    cells = nbformat.read(ROOT / f"notebooks/{kind}.ipynb", 4).cells
+    first, *others = [cell for cell in cells if cell.cell_type == "code"]
+    assert first.metadata.tags == ["parameters"]
+    fields = set(settings_model(kind).model_fields) - {"base"}
+    assert set(assigned_names(first.source)) == fields | set(COMMON)
+    for cell in others:  # or running the cells again would change the settings
+        stored = compile(cell.source, kind, "exec")
+        assert not fields & {
+            i.argval for i in dis.get_instructions(stored) if i.opname == "STORE_NAME"
+        }
+
+
+def test_a_parameter_reaches_the_table_and_the_files(project):
+    study = opened(FIG5, prediction=20, gammas="[0.4]", output_dir="mine")
+    study.save(Figure())
+    assert study.table["consistency"].unique().to_list() == pytest.approx([0.8])
+    assert pl.read_csv(f"mine/results/{FIG5}.csv").equals(study.table)
+    assert sorted(path.name for path in project.glob("notebooks/mine/figures/*")) == [
+        f"{FIG5}.pdf",
+        f"{FIG5}.png",
+    ]
+    assert not (project / "figures").exists()
+
+
+WHOLE = {"sequence": "chain", "lp_time_limit": 60, "budget": 50, "window": [10, 100]}
+WHOLE |= {"prediction": 20, "gammas": [0.4]}
+
+
+@pytest.mark.parametrize("settings", [WHOLE, {"prediction": 20, "gammas": 0.4}])
+def test_changed_settings_get_their_own_table_and_write_nothing(project, settings):
+    opened(FIG5).save(Figure())
+    before = {path: path.read_bytes() for path in project.glob("[fr]*/*")}
+    assert len(before) == 3
+    study = opened(FIG5, settings)
+    assert study.save(Figure(figsize=(1, 1))).data.startswith(b"\x89PNG")
+    assert study.table["consistency"].unique().to_list() == pytest.approx([0.8])
+    assert {path: path.read_bytes() for path in project.glob("[fr]*/*")} == before
+
+
+def test_a_table_from_other_settings_is_not_reused(project):
+    opened(FIG5, prediction=20, output_dir=str(project))
+    assert opened(FIG5).table.filter(gamma=0.4)["consistency"][0] == pytest.approx(0.78181818)
+
+
+@pytest.mark.parametrize(
+    ("passed", "message"),
+    [
+        ({"predicton": 20}, "predicton: unknown key; the nearest known one is prediction"),
+        ({"runs": 5000}, "runs: unknown key"),
+        ({"runs": None}, "runs: unknown key"),
+        ({"prediction": 5}, "prediction: prediction 5 lies outside"),
+        ({"window": "[10"}, "window, line 1: this is not valid YAML"),
+        ({"output_dir": 20240115}, "output_dir: .* pass it with -r"),
+        ({"settings": 3}, "settings: keys and values are needed"),
+    ],
+)
+def test_a_wrong_parameter_names_itself(project, passed, message):
+    with pytest.raises(ValueError, match=message):
+        opened(FIG5, **passed)
+
+
+def test_another_log_does_not_get_the_synthetic_ones_title(project):
+    shutil.copy(project / "examples/synthetic_orders.csv", "mine.csv")
+    assert opened("replay_synthetic", log="mine.csv").settings.title is None
+
+
+def test_every_study_has_a_grid_here():
+    assert set(GRIDS) == {*figure_names(), "replay_synthetic"}
+
+
+@pytest.mark.parametrize("name", GRIDS)
+def test_a_sweep_is_its_study_at_each_point(project, name):
+    sweep = opened("sweep_a", study=name, vary=GRIDS[name])
+    assert sweep.table.columns[: len(GRIDS[name])] == list(GRIDS[name])
+    parts = sweep.table.partition_by(list(GRIDS[name]), include_key=False)
+    for point, part in zip(sweep.settings.points, parts, strict=True):
+        alone = opened(name, point.settings.plain()).table
+        if not point.settings.measured:
+            types = dict(zip(alone.columns, part.dtypes, strict=True))
+            assert part.rows() == alone.cast(types).rows()
+    figure = draw_sweep(sweep.table, sweep.settings)
+    assert max(len(ax.lines) for ax in figure.axes) == len(parts)
+    assert sweep.save(figure).data.startswith(b"\x89PNG")

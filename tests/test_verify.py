@@ -1,0 +1,79 @@
+"""Comparing a run with the reference, on a run made of the reference's own tables."""
+
+import copy
+import shutil
+
+import polars as pl
+import pytest
+from support import ROOT
+
+from horizon_alloc._files import sha256
+from horizon_alloc.pipeline import reference
+
+TABLE, OTHER, AUDIT = "results/fig6_frontier.csv", "results/fig8_work.csv", "results/audit.json"
+
+
+class Case:
+    def __init__(self, folder):
+        self.folder = shutil.copytree(ROOT / "reference", folder / "results").parent
+        entry = {"job": "table", "measured": False, "parameters": {"settings": {}}, "inputs": {}}
+        self.manifest = {
+            "packages": {"numpy": "2.0"},
+            "machine": "Linux",
+            "config": {"fig6_frontier.budget": 50},
+            "measured": [],
+            "outputs": {name: copy.deepcopy(entry) for name in (TABLE, OTHER, AUDIT)},
+        }
+        reference.update(self.hashed(), folder, folder / "reference")
+
+    def hashed(self):
+        for name, entry in self.manifest["outputs"].items():
+            entry["sha256"] = sha256(self.folder / name)
+        return self.manifest
+
+    def add(self, name, column, amount):
+        table = pl.read_csv(self.folder / name)
+        table.with_columns(pl.col(column) + amount).write_csv(self.folder / name)
+
+    def compare(self):
+        return reference.compare(self.hashed(), self.folder, self.folder / "reference")
+
+
+@pytest.fixture
+def case(tmp_path):
+    return Case(tmp_path)
+
+
+def test_each_level(case):
+    assert case.compare().level == "bytes"
+    case.add(TABLE, "consistency", 1e-11)
+    assert (case.compare().level, case.compare().close) == ("numeric", [TABLE])
+    case.add(TABLE, "consistency", 1e-5)
+    verdicts = case.folder / AUDIT
+    verdicts.write_text(verdicts.read_text().replace('"differs"', '"reproduced"', 1))
+    table, audit = case.compare().problems
+    assert "row 2 (20), consistency is 1.00001" in table
+    assert "verdict is reproduced" in audit
+
+
+def test_a_variation_excuses_only_the_outputs_that_it_changes(case):
+    case.manifest["config"]["fig6_frontier.budget"] = 5
+    case.manifest["outputs"][TABLE]["parameters"]["settings"] = {"budget": 5}
+    case.add(TABLE, "consistency", 0.1)
+    match = case.compare()
+    assert (match.level, match.varied) == ("variation", [TABLE])
+    assert match.settings == ["fig6_frontier.budget is 5, and in the reference it is 50"]
+    case.add(OTHER, "value", 0.1)
+    assert case.compare().level == "mismatch"
+
+
+def test_another_version_is_named_and_excuses_nothing(case):
+    case.manifest["packages"]["numpy"] = "2.1"
+    assert case.compare().versions == ["numpy is 2.1, and in the reference it is 2.0"]
+    case.add(TABLE, "consistency", 0.1)
+    assert case.compare().level == "mismatch"
+
+
+def test_an_output_that_was_not_made_fails(case):
+    del case.manifest["outputs"][OTHER]
+    assert case.compare().problems == [f"{OTHER}: this run did not make it"]
