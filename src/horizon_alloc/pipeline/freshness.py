@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import snakemake.api  # snakemake.workflow fails if it is imported first
 import snakemake.workflow
 from snakemake.dag import DAG
 from snakemake.logging import logger
