@@ -1,106 +1,181 @@
-"""The audit's jobs, run in this process on the reference tables, with faults planted."""
+"""The audit, run in this process on the reference tables, with faults planted."""
 
 import json
 import math
-import shutil
+import subprocess
+import sys
 from importlib import import_module
 
+import numpy as np
 import polars as pl
 import pytest
-from support import ROOT, config_with
+from hypothesis import given
+from support import ROOT, config_with, fractions, windows
 
-from horizon_alloc.online.mirror import Euclidean
-from horizon_alloc.paper.audit import bounds
+from horizon_alloc.paper.audit import bounds, literal
 from horizon_alloc.paper.audit.claims import Catalogue
-from horizon_alloc.paper.audit.context import Context
-from horizon_alloc.pipeline.jobs import audit, evidence
+from horizon_alloc.paper.audit.context import Context, observe
+from horizon_alloc.pipeline.jobs import audit
+from horizon_alloc.pipeline.recheck import recheck
+from horizon_alloc.pipeline.report import checks, text
 from horizon_alloc.planning.segments import Segments
 
 CATALOGUE = Catalogue.load(ROOT / "workflow/claims.yaml")
-CLAIMS = CATALOGUE.claims
+CLAIMS = {claim.id: claim for claim in CATALOGUE.claims}
+SECTIONS = {name: study.settings.plain() for name, study in config_with({}).studies.items()}
+
+#: Each plotted column, and the check that must notice a small change to it in either direction.
+SERIES = {
+    ("fig1_competitive_ratio", "fig1_series"): "spread upper_bound optimal proxy_horizon",
+    ("fig2_window_targets", "fig2_series"): "target competitiveness",
+    ("fig3_simple_sequence", "fig3_series"): "target",
+    ("fig4_optimal_vs_simple", "fig4_series"): "spread optimal simple",
+    ("fig5_prediction_targets", "fig5_series"): "target consistency",
+    ("fig6_frontier", "fig6_series"): "gamma consistency",
+    ("fig7_multisecretary", "fig7_series"): "ratio low high",
+    ("fig8_work", "fig8_work_series"): "operations",
+    ("extra_wide_windows", "wide_windows_series"): "upper_bound optimal planned simple rate",
+    ("extra_forecast", "forecast_series"): "probability guarantee expected",
+    ("extra_sequence_choice", "sequence_choice_series"): "target ratio low",
+}
 
 
-@pytest.fixture
-def results(tmp_path, monkeypatch):
-    monkeypatch.chdir(ROOT)
-    shutil.copytree(ROOT / "reference", tmp_path / "results")
-    (tmp_path / "results/evidence").mkdir()
-    return tmp_path / "results"
+def verdict(claim, folder=ROOT / "reference"):
+    data = [ROOT / "examples/synthetic_orders.csv"]
+    context = Context(1, SECTIONS, lambda name: folder / f"{name}.csv", data)
+    return CLAIMS[claim].judge(observe(context, CLAIMS[claim].group, claim))["verdict"]
 
 
-def run_audit(results, group):
-    """Observe one group afresh, take the others' evidence from the reference, and judge."""
-    studies = config_with({}).studies
-    recorded = json.loads((ROOT / "reference/audit.json").read_bytes())["claims"]
-    (results / "old.json").write_text(json.dumps({claim["id"]: claim for claim in recorded}))
-    read = CATALOGUE.studies_read(group, studies)
-    settings = {name: studies[name].settings.plain() for name in read}
-    tables = [results / f"{name}.csv" for name in read]
-    claims = CATALOGUE.to_observe(group, studies)
-    evidence.main(group, claims, 1, settings, tables, results / "new.json")
-    found = [results / "old.json", results / "new.json"]
-    audit.main(ROOT / "workflow/claims.yaml", {}, found, results / "audit.json")
-    return json.loads((results / "audit.json").read_bytes())["claims"]
+def altered(folder, name, **columns):
+    table = pl.read_csv(ROOT / f"reference/{name}.csv", infer_schema_length=None)
+    table.with_columns(**columns).write_csv(folder / f"{name}.csv")
+    return folder
 
 
-def alter(path, **columns):
-    pl.read_csv(path, infer_schema_length=None).with_columns(**columns).write_csv(path)
+@pytest.mark.parametrize(("name", "claim"), SERIES)
+def test_a_plotted_series_is_checked_in_both_directions(tmp_path, name, claim):
+    assert verdict(claim) == "reproduced"
+    for column in SERIES[name, claim].split():
+        for factor in (0.999, 1.001):
+            folder = altered(tmp_path, name, **{column: pl.col(column) * factor})
+            assert verdict(claim, folder) == "differs", (column, factor)
 
 
-def test_the_reference_tables_pass(results):
-    verdicts = [claim["verdict"] for claim in run_audit(results, "figures")]
-    assert verdicts == [claim.verdict for claim in CLAIMS]
+def test_every_study_that_repeats_has_such_a_check():
+    assert {name for name, _ in SERIES} == set(SECTIONS) - {"fig8_runtime"}
+
+
+def test_a_table_with_nan_or_with_a_row_missing_fails_by_name(tmp_path):
+    altered(tmp_path, "fig7_multisecretary", ratio=pl.col("ratio") * math.nan)
+    with pytest.raises(ValueError, match="could not observe fig7_fragility"):
+        verdict("fig7_fragility", tmp_path)
+    table = pl.read_csv(ROOT / "reference/fig3_simple_sequence.csv")
+    table.head(-1).write_csv(tmp_path / "fig3_simple_sequence.csv")
+    with pytest.raises(ValueError, match="could not observe fig3_series"):
+        verdict("fig3_series", tmp_path)
+
+
+def test_a_figure_7_in_which_gamma_has_no_effect_fails(tmp_path):
+    altered(tmp_path, "fig7_multisecretary", ratio=pl.col("ratio").mean().over("horizon"))
+    for claim in ("fig7_fragility", "fig7_trust_pays_at_prediction", "fig7_trust_costs_everywhere"):
+        assert verdict(claim, tmp_path) == "differs"
 
 
 @pytest.mark.parametrize(
-    ("table", "column", "factor", "claim"),
+    ("overlay", "claim"),
     [
-        ("fig1_competitive_ratio", "optimal", 0.999, "fig1_fig4_are_optimal"),
-        ("fig1_competitive_ratio", "upper_bound", 0.6, "fig1_below_upper_bound"),
-        ("fig2_window_targets", "target", 1.001, "fig2_is_optimal"),
-        ("fig3_simple_sequence", "target", 0.999, "fig3_ratio"),
-        ("fig4_optimal_vs_simple", "simple", 1.5, "fig4_dominance"),
-        ("fig5_prediction_targets", "target", 1.001, "fig5_is_optimal"),
-        ("fig6_frontier", "consistency", 0.999, "fig6_is_optimal"),
-        ("fig7_multisecretary", "ratio", 0.5, "fig7_fragility"),
-        ("fig7_multisecretary", "ratio", math.nan, "fig7_fragility"),
+        ("fig1_competitive_ratio: {tau1: 1, max_spread: 1000, points: 30}", "fig1_series"),
+        ("fig2_window_targets: {windows: [[1, 1], [1, 30]], sequence: lp}", "fig2_series"),
+        ("fig2_window_targets: {budget: 1e-9, sequence: chain}", "fig2_series"),
+        ("fig4_optimal_vs_simple: {tau1: 3, max_spread: 2.5}", "fig4_series"),
+        ("fig5_prediction_targets: {prediction: 10, gammas: [0, 0.5441666666]}", "fig5_series"),
+        ("fig5_prediction_targets: {prediction: 100, sequence: chain, budget: 1e9}", "fig5_series"),
+        ("fig6_frontier: {window: [7, 7], predictions: 7, gamma_step: 1}", "fig6_series"),
+        ("fig6_frontier: {window: [1, 60], predictions: [1, 60], gamma_step: 0.07}", "fig6_series"),
+        ("fig7_multisecretary: {runs: 2, rule: entropy, resources: 3, seed: 9}", "fig7_series"),
+        ("fig7_multisecretary: {runs: 9, rewards: {distribution: poisson, mu: 2}}", "fig7_series"),
+        ("fig7_multisecretary: {runs: 5, budget: 5000, gammas: 0}", "fig7_series"),
+        ("extra_wide_windows: {tau1: 1, max_spread: 1e9, points: 40}", "wide_windows_series"),
+        ("extra_forecast: {window: [30, 70], gammas: [0.2, 0.7], budget: 3}", "forecast_series"),
+        ("extra_sequence_choice: {runs: 3, prediction: 900, gamma: 0.5}", "sequence_choice_series"),
     ],
 )
-def test_an_altered_table_fails(results, table, column, factor, claim):
-    alter(results / f"{table}.csv", **{column: pl.col(column) * factor})
-    with pytest.raises(ValueError, match=claim):
-        run_audit(results, "figures")
+def test_a_variation_raises_no_false_alarm(overlay, claim):
+    ((_, entry),) = recheck([claim], config_with(overlay), ROOT)
+    assert entry["verdict"] == "reproduced", entry["cases"]
 
 
-def test_a_figure_7_in_which_gamma_has_no_effect_fails(results):
-    alter(results / "fig7_multisecretary.csv", ratio=pl.col("ratio").mean().over("horizon"))
-    with pytest.raises(ValueError, match=r"(?s)trust_pays.*costs_at_400.*costs_everywhere"):
-        run_audit(results, "figures")
+@given(windows(12), fractions, fractions, fractions)
+def test_the_audits_algorithm2_is_the_printed_one(window, gamma, beta, place):
+    prediction, targets = round(window[0] + place * (window[1] - window[0])), [0.0] * window[1]
+    for horizon in range(window[1], window[0] - 1, -1):
+        for t in range(horizon):
+            missing = (beta if horizon == prediction else gamma) - sum(targets[:horizon])
+            targets[t] += max(min(1 / horizon - targets[t], missing), 0)
+    assert np.allclose(literal.algorithm2(window, gamma, prediction, beta)[0], targets, atol=1e-12)
 
 
-def test_the_linear_instances_policy_beats_the_bound_once_the_budget_is_too_large(tmp_path):
+def test_the_linear_instances_policy_beats_the_bound_once_the_budget_is_too_large():
     context = Context(1)
     assert bounds._linear_instance_excess(context, 7000, bounds._lemma3_thresholds(7000)) > 0.005
 
 
-def test_a_wrong_sign_in_the_allocators_update_fails(results, monkeypatch):
-    right = Euclidean.update
-    monkeypatch.setattr(Euclidean, "update", lambda rule, mu, g: right(rule, mu, [-x for x in g]))
-    with pytest.raises(ValueError, match="euclidean_update_halved"):
-        run_audit(results, "duality")
-
-
-def test_an_overspending_plan_fails(results, monkeypatch):
+def test_an_overspending_plan_fails(monkeypatch):
     monkeypatch.setattr(Segments, "within_budget", lambda s: Segments(s.ends, s.shares * 1.0001))
     with pytest.raises(ValueError, match="times the budget"):
-        run_audit(results, "ours")
+        verdict("chain_equals_lp")
+
+
+def test_a_surprise_fails_the_job_and_writes_no_audit(tmp_path):
+    recorded = json.loads((ROOT / "reference/audit.json").read_bytes())["claims"]
+    evidence = {claim["id"]: claim for claim in recorded} | {"kappa_footnote": {"observed": 1.0}}
+    (tmp_path / "evidence.json").write_text(json.dumps(evidence))
+    with pytest.raises(ValueError, match=r"kappa_footnote .* is now 'reproduced'"):
+        audit.main(ROOT / "workflow/claims.yaml", {}, [tmp_path / "evidence.json"], tmp_path / "a")
+    assert not (tmp_path / "a").exists()
+
+
+def test_the_command_gives_the_workflows_entry(tmp_path):
+    def command(*words):
+        return subprocess.run(
+            [sys.executable, "-m", "horizon_alloc", "audit", *words],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
+
+    recorded = json.loads((ROOT / "reference/audit.json").read_bytes())["claims"]
+    (entry,) = json.loads(command("fig6_dominance", "--json").stdout)["claims"]
+    assert entry in recorded
+    varied = command("fig7_fragility", "--config", "fig7_multisecretary={runs: 5}").stdout
+    assert "runs is 5, and the claim is about 100" in varied
+    assert "the nearest is lemma3" in command("lema3").stderr
+    assert not list(tmp_path.iterdir())
 
 
 def test_claims_and_observers_correspond():
-    assert len({claim.id for claim in CLAIMS}) == len(CLAIMS)
-    for group in {claim.group for claim in CLAIMS} - {None}:
+    for group in CATALOGUE.groups():
         module = import_module(f"horizon_alloc.paper.audit.{group}")
-        own = {
-            n for n, f in vars(module).items() if getattr(f, "__module__", "") == module.__name__
+        observers = {
+            name
+            for name, function in vars(module).items()
+            if getattr(function, "__module__", "") == module.__name__
+            and name[0] != "_"
+            and list(getattr(function, "__annotations__", {})) == ["context", "return"]
         }
-        assert {n for n in own if n[0] != "_"} == {c.id for c in CLAIMS if c.group == group}
+        assert observers - {"trials"} == {c.id for c in CATALOGUE.claims if c.group == group}
+
+
+def test_the_report_finds_each_check_and_typesets_each_formula():
+    for claim in CATALOGUE.claims:
+        if claim.group:
+            check = checks.check_of(claim.group, claim.id)
+            line = (ROOT / check.file).read_text().split("\n")[check.line - 1]
+            assert line.startswith(f"def {claim.id}(")
+        for words in filter(None, (claim.statement, claim.measure, claim.reading)):
+            assert not set("$\\^") & set(text.inline(words)), claim.id
+
+
+def test_a_formula_carries_no_tag_or_link_into_the_report():
+    page = text.paragraphs(r"$\text{<img src=x>} \href{javascript:x}{y}$ <script>")
+    assert not any(word in page for word in ("<img", "javascript", "<script"))

@@ -12,6 +12,7 @@ from support import ROOT, config_with
 
 import horizon_alloc as ha
 from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.pipeline.report.text import severities
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CLAIMS = Catalogue.load(ROOT / "workflow/claims.yaml").claims
@@ -64,6 +65,23 @@ def test_snakemake_examples(page, tmp_path):
         assert "This was a dry-run" in project.snakemake("--dry-run", *arguments)
 
 
+@pages_with(commands, "papermill")
+def test_papermill_examples(page, tmp_path):
+    project = Project(tmp_path / "project")
+    for _, *arguments in commands(page, "papermill"):
+        project.run(sys.executable, "-m", "papermill", *arguments)
+        assert len(project.hashes(arguments[-1])) == 3
+
+
+def test_the_tutorial_runs(tmp_path):
+    Project(tmp_path / "project").run(
+        sys.executable, "-m", "papermill", "notebooks/tutorial.ipynb", tmp_path / "out.ipynb"
+    )
+    executed = read(tmp_path / "out.ipynb")
+    assert "both take 500 requests, and the same ones" in executed
+    assert executed.count('"image/png"') == 3
+
+
 @pages_with(blocks, "yaml")
 def test_config_examples(page):
     for block in blocks(page, "yaml"):
@@ -83,12 +101,15 @@ def test_links(page):
 
 def test_the_verdicts_in_the_manual_are_the_recorded_ones():
     count = Counter(claim.verdict for claim in CLAIMS if claim.section == "paper")
+    differing = [claim for claim in CLAIMS if claim.verdict == "differs"]
+    readme = re.sub(r"\[|\]\(.*?\)", "", " ".join(read("README.md").split()))
+    assert f"We found {severities(claim.model_dump() for claim in differing)}." in readme
     assert (
         f"{count.total()} claims that we list, {count['reproduced']} are reproduced, "
         f"{count['differs']} differ and {count['not_checkable']} are not checkable"
-    ) in read("README.md")
-    listed = re.findall(r"^\| `(\w+_\w+)` \|.*\|.*\|$", read("docs/auditing.md"), re.MULTILINE)
-    assert set(listed) == {claim.id for claim in CLAIMS if claim.verdict == "differs"}
+    ) in readme
+    listed = re.findall(r"^\| `(\w+_\w+)` \| (\w+) \|.*\|.*\|$", read("docs/auditing.md"), re.M)
+    assert set(listed) == {(claim.id, claim.severity) for claim in differing}
 
 
 def test_every_figure_and_public_name_is_documented():

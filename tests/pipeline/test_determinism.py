@@ -76,8 +76,8 @@ def test_a_variation_has_its_own_folder_and_its_audit_succeeds(fresh, tmp_path):
     assert not (fresh.path / "results").exists()
     claims = json.loads((fresh.path / "my run/results/audit.json").read_bytes())["claims"]
     verdicts = {claim["id"]: claim["verdict"] for claim in claims}
-    assert verdicts["fig7_fragility"] == verdicts["fig6_best_competitiveness"] == "not_checkable"
-    assert verdicts["fig6_dominance"] == verdicts["proposition1"] == "reproduced"
+    assert verdicts["fig7_fragility"] == verdicts["fig2_narrower_is_flatter"] == "not_checkable"
+    assert verdicts["fig6_dominance"] == verdicts["fig7_series"] == "reproduced"
 
     (tmp_path / "overlay.yaml").unlink()
     said, page = fresh.verify("my run"), (fresh.path / "my run/results/report.html").read_text()

@@ -104,10 +104,10 @@ def test_a_bad_config_stops_before_any_job(project, override, message):
     assert not (project.path / "results").exists()
 
 
-def test_a_wrong_sign_in_the_simulator_fails_the_audit(finished):
+def test_a_bug_in_an_experiment_fails_the_audit(finished):
+    proxy = "ha.proxy_horizon_bound(tau2 / tau1)"
     finished.edit(
-        "src/horizon_alloc/online/batch.py", "targets[t, j] - cost", "cost - targets[t, j]"
+        "src/horizon_alloc/paper/experiments/fig1_competitive_ratio.py", proxy, proxy + "**2"
     )
-    output = finished.snakemake("audit", ok=False)
-    for claim in ("theorem1_euclidean_one", "theorem1_entropy_several", "proposition1"):
-        assert f"{claim} (" in output
+    assert "fig1_series (Figure 1) is recorded as" in finished.snakemake("audit", ok=False)
+    assert not (finished.path / "results/audit.json").exists()

@@ -4,7 +4,8 @@
 rule evidence:
     """Observe one group of claims. The job is told their names, and never what is expected."""
     input:
-        tables=lambda w: of_each("table", RUN.catalogue.studies_read(w.group, RUN.studies)),
+        tables=lambda w: of_each("table", RUN.read_by(w.group)),
+        data=lambda w: ancient([path for name in RUN.read_by(w.group) for path in RUN.data(name)]),
     output:
         evidence=RUN.output("results/evidence/{group}.json"),
         record=RUN.output("results/records/evidence/{group}.json"),
@@ -19,14 +20,14 @@ rule evidence:
     params:
         claims=lambda w: json.dumps(RUN.catalogue.to_observe(w.group, RUN.studies)),
         seed=RUN.options.seed,
-        settings=lambda w: RUN.settings_by_name(RUN.catalogue.studies_read(w.group, RUN.studies)),
+        settings=lambda w: json.dumps(RUN.catalogue.sections(w.group, RUN.studies)),
     message:
         "Observing the claims of the group {wildcards.group}"
     shell:
         job(
             "evidence --group {wildcards.group} --claims {params.claims:q} --seed {params.seed}"
             " --settings {params.settings:q} --tables {input.tables:q}"
-            " --evidence {output.evidence:q}"
+            " --data {input.data:q} --evidence {output.evidence:q}"
         )
 
 
@@ -60,6 +61,7 @@ rule page:
     """Write the one-page report, which also says how this run compares with the reference."""
     input:
         config=RUN.config_files,
+        catalogue=rules.audit.input.catalogue,
         audit=rules.audit.output.audit,
         tables=of_each("table", RUN.studies),
         notebooks=expand(rules.figure.output.executed, name=RUN.studies),
@@ -78,6 +80,7 @@ rule page:
     params:
         overrides=lambda w: RUN.overrides,
         digest=RUN.config_digest,
+        commit=lambda w: commit_of(RUN.project),
         folder=RUN.output("."),
         project=RUN.source(RUN.project),
     message:
@@ -85,7 +88,8 @@ rule page:
     shell:
         job(
             "report --config {input.config:q} --overrides {params.overrides:q}"
-            " --digest {params.digest} --audit {input.audit:q}"
+            " --digest {params.digest} --commit {params.commit:q}"
+            " --catalogue {input.catalogue:q} --audit {input.audit:q}"
             " --tables {input.tables:q} --notebooks {input.notebooks:q} --records {input.records:q}"
             " --folder {params.folder:q} --project {params.project:q} --page {output.page:q}"
         )

@@ -4,7 +4,7 @@ import json
 import re
 
 from horizon_alloc.pipeline.freshness import rerun_by_content
-from horizon_alloc.pipeline.project import shell_prefix
+from horizon_alloc.pipeline.project import commit_of, shell_prefix
 from horizon_alloc.pipeline.run import Run
 
 try:

@@ -6,6 +6,7 @@ import typer
 
 from horizon_alloc import __version__
 from horizon_alloc._errors import plain_errors
+from horizon_alloc.cli.audit import audit
 from horizon_alloc.cli.plan import plan, verify
 from horizon_alloc.cli.replay import replay
 from horizon_alloc.cli.reproduce import reproduce
@@ -15,6 +16,7 @@ app.command()(plan)
 app.command()(verify)
 app.command()(replay)
 app.command(context_settings={"ignore_unknown_options": True})(reproduce)
+app.command()(audit)
 
 
 def _show_version(asked: bool) -> None:

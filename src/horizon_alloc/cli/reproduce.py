@@ -21,15 +21,20 @@ def reproduce(
     cores: Annotated[int, typer.Option(min=1, help="How many jobs run at once.")] = 4,
 ) -> None:
     """Regenerate the paper's figures and the audit in DIR. Needs the pipeline extra."""
-    if not all(map(importlib.util.find_spec, ("snakemake", "papermill", "ipykernel"))):
-        raise ValueError(
-            "reproduce needs the 'pipeline' extra: install the package again with [pipeline] "
-            "after its path, as in pip install '.[pipeline]'"
-        )
+    require_pipeline("reproduce")
     lay_out(folder)
     folder = folder.resolve()
     command = [sys.executable, "-m", "snakemake", *(arguments or []), "--cores", str(cores)]
     raise typer.Exit(subprocess.run(command, cwd=folder, env=_with_cache(folder)).returncode)
+
+
+def require_pipeline(command: str) -> None:
+    """Refuse a command that needs the workflow's packages, if they are not installed."""
+    if not all(map(importlib.util.find_spec, ("snakemake", "papermill", "ipykernel"))):
+        raise ValueError(
+            f"{command} needs the 'pipeline' extra: install the package again with [pipeline] "
+            "after its path, as in pip install '.[pipeline]'"
+        )
 
 
 def _with_cache(folder: Path) -> dict[str, str]:

@@ -41,14 +41,18 @@ def open_study(
     else:
         print("Nothing is saved. To keep this table and figure, set output_dir.", file=sys.stderr)
         with tempfile.TemporaryDirectory() as scratch:
-            return chosen, _compute(name, chosen, project or HOME, Path(scratch, "table.csv")), []
+            return (
+                chosen,
+                compute_table(name, chosen, project or HOME, Path(scratch, "table.csv")),
+                [],
+            )
 
     table = folder / "results" / f"{name}.csv"
     pictures = [folder / "figures" / f"{name}.{suffix}" for suffix in config.options.formats]
     if project and _is_current(name, chosen, project, folder):
         return chosen, read_table(table), pictures
     table.parent.mkdir(parents=True, exist_ok=True)
-    return chosen, _compute(name, chosen, project or HOME, table), pictures
+    return chosen, compute_table(name, chosen, project or HOME, table), pictures
 
 
 def _settings(config: Config, name: str, settings: Any, named: Mapping[str, Any]) -> StudySettings:
@@ -100,7 +104,9 @@ def _is_current(name: str, settings: StudySettings, project: Path, folder: Path)
         return made_here and same_data and not any(Present().changes(record))
 
 
-def _compute(name: str, settings: Any, project: Path, table: Path) -> pl.DataFrame:
+def compute_table(name: str, settings: Any, project: Path, table: Path) -> pl.DataFrame:
+    """Compute a study's table in this process, write it, and return it as it was written."""
+
     def rows(kind: str, settings: StudySettings) -> Any:
         files = {f: str(locate(getattr(settings, f), project)) for f in settings.data_fields}
         return experiment(kind).rows(settings.model_copy(update=files))

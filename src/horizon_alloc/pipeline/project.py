@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 
@@ -34,6 +35,24 @@ def for_rule(path: Path) -> str:
     """Name a file for Snakemake and the shell, which would take `-run` for an option."""
     name = relative(path, Path.cwd())
     return str(Path.cwd() / name) if name.startswith("-") else name
+
+
+def commit_of(project: Path) -> str:
+    """Return the project's git commit, and whether files that shape the results were edited."""
+
+    def git(*arguments: str) -> str:
+        command = ["git", "--no-optional-locks", "-C", str(project), *arguments]
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout.strip()
+
+    try:
+        if not (project / ".git").exists():  # a repository further up would be someone else's
+            return "none: this is not a git checkout"
+        edited = git(
+            "status", "--porcelain", "src", "workflow", "notebooks", "Snakefile", "config.yaml"
+        )
+        return git("rev-parse", "HEAD") + (", with uncommitted changes" if edited else "")
+    except (OSError, subprocess.CalledProcessError):
+        return "unknown: git could not tell"
 
 
 def shell_prefix() -> str:

@@ -30,6 +30,7 @@ from horizon_alloc.pipeline.project import PACKAGE, relative
 Record = dict[str, Any]
 
 _SECTIONS = ("parameters", "inputs", "code", "packages", "outputs")
+_SOURCES = (".py", ".jinja", ".css", ".js")
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
@@ -40,7 +41,7 @@ def digest_of(content: object) -> str:
 
 def package_hashes() -> dict[str, str]:
     """Return the hash of each of the package's own files."""
-    files = (path for path in sorted(PACKAGE.rglob("*")) if path.suffix in (".py", ".jinja"))
+    files = (path for path in sorted(PACKAGE.rglob("*")) if path.suffix in _SOURCES)
     return {
         relative(path, PACKAGE.parent): sha256(path)
         for path in files

@@ -103,9 +103,9 @@ class Run:
         """Return the settings of a study or a point, as JSON."""
         return json.dumps(self._study(name).settings.plain())
 
-    def settings_by_name(self, names: Any) -> str:
-        """Return the settings of several studies, as JSON."""
-        return json.dumps({name: self.studies[name].settings.plain() for name in names})
+    def read_by(self, group: str) -> list[str]:
+        """Return the studies of this config whose tables a group of the audit reads."""
+        return [name for name in self.catalogue.reads.get(group, []) if name in self.studies]
 
     def measured(self, name: str) -> bool:
         """Return whether a table holds wall times."""

@@ -13,7 +13,7 @@ from horizon_alloc.online.allocator import Allocator
 from horizon_alloc.online.hindsight import hindsight_by_horizon
 from horizon_alloc.online.mirror import Euclidean
 from horizon_alloc.online.requests import PowerReward
-from horizon_alloc.paper.audit.context import Context, largest, least
+from horizon_alloc.paper.audit.context import Context, Finding, largest, least
 from horizon_alloc.planning import bounds
 from horizon_alloc.planning.planner import plan
 
@@ -36,15 +36,18 @@ def _ratio_matrix(window: tuple[int, int], r: float) -> Floats:
     )
 
 
-def _solve(rows: Floats, r: float) -> tuple[float, Floats]:
-    """Maximise the least of rows . x^r subject to sum(x) <= len(x), by SLSQP; return it and x."""
+def _solve(rows: Floats, r: float, most: float | None = None) -> tuple[float, Floats]:
+    """Maximise the least of rows . x^r subject to sum(x) <= len(x), by SLSQP; return it and x.
+
+    `most` limits the reward of one step.
+    """
     steps = rows.shape[1]
     found = minimize(
         lambda v: -v[0],  # v is the value z, then each step's reward x^r
         np.append(0.0, np.linspace(0.2, 0.8, steps)),
         jac=lambda v: -np.eye(steps + 1)[0],
         method="SLSQP",
-        bounds=[(0, None)] * (steps + 1),
+        bounds=[(0, None)] + [(0, most)] * steps,
         constraints=[
             {
                 "type": "ineq",
@@ -74,15 +77,6 @@ def _best_knowing_distribution(window: tuple[int, int], r: float) -> float:
     return _solve(chances[None] @ _ratio_matrix(window, r), r)[0]
 
 
-def randomising_hurts(context: Context) -> float:
-    gains = []
-    for index, (window, r) in enumerate(_cases(context)):
-        mixture = context.rng(11, index).random((5, window[1]))  # five sequences, equally likely
-        gain = mixture.mean(axis=0) ** r - (mixture**r).mean(axis=0)
-        gains.append(_ratio_matrix(window, r) @ gain)
-    return least(gains)
-
-
 def lemma2(context: Context) -> float:
     gaps = []
     for (_, horizon), r in _cases(context):
@@ -104,12 +98,6 @@ def proposition6(context: Context) -> float:
 def proposition6_slater_point(context: Context) -> float:
     budget, tau2, action = 500, 1600, 0.5
     return action * tau2 / budget
-
-
-def corollary1(context: Context) -> float:
-    return least(
-        bounds.theorem2_bound(*c) - _best_knowing_distribution(*c) for c in _cases(context)
-    )
 
 
 def _algorithm1_ratios(
@@ -144,15 +132,11 @@ def theorem2_second_form(context: Context) -> float:
     )
 
 
-def theorem2_tends_to_zero(context: Context) -> float:
-    spreads = (10**exponent for exponent in (2, 4, 8, 16, 32, 64, 128, 256))
-    return largest(
-        [[bounds.best_exponent((1, k))[1] / bounds.theorem2_asymptotic_bound(k) for k in spreads]]
-    )
-
-
-def ratio_one_is_impossible(context: Context) -> float:
-    return largest(bounds.lemma3_value((tau1, tau1 + 1), 0.5) for tau1 in (1, 10, 1000))
+def ratio_one_is_impossible(context: Context) -> Finding:
+    cases = [
+        {"tau1": t, "tau2": t + 1, "best ratio": _best_online((t, t + 1), 0.5)} for t in (1, 5, 20)
+    ]
+    return Finding(largest(case["best ratio"] for case in cases), cases)
 
 
 def theorem2_proof_concavity(context: Context) -> float:
@@ -220,6 +204,19 @@ def _lemma3_thresholds(budget: float) -> Floats:
 
 def linear_instance_as_printed(context: Context) -> float:
     return _linear_instance_excess(context, budget=10_000, threshold=1.0)
+
+
+def linear_instance_keeps_the_order(context: Context) -> Finding:
+    """No request costs more than r on average, so a step earns at most min(x, r)^r."""
+    cases, r = [], 0.5
+    for tau1, tau2 in ((2, 8), (2, 40), (5, 40)):  # B = tau1, and each step is scaled to B = tau2
+        horizons, scale = np.arange(tau1, tau2 + 1)[:, None], (tau1 / tau2) ** r
+        optimum = horizons * np.minimum(tau1 / horizons, r) ** r
+        rows = scale * (np.arange(1, tau2 + 1) <= horizons) / optimum
+        best = _solve(rows, r, most=r**r / scale)[0]
+        bound = bounds.theorem2_bound((math.ceil(tau1 / r), tau2), r)
+        cases.append({"tau1": tau1, "tau2": tau2, "best ratio": best, "bound": bound})
+    return Finding(largest(case["best ratio"] - case["bound"] for case in cases), cases)
 
 
 def linear_instance_smaller_budget(context: Context) -> float:

@@ -2,29 +2,14 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import yaml
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from horizon_alloc.paper.studies import Study
 
-Verdict = Literal["reproduced", "differs", "not_checkable"]
-
-#: The tables that each group of observers reads.
-OBSERVED_STUDIES = {
-    "figures": (
-        "fig1_competitive_ratio",
-        "fig2_window_targets",
-        "fig3_simple_sequence",
-        "fig4_optimal_vs_simple",
-        "fig5_prediction_targets",
-        "fig6_frontier",
-        "fig7_multisecretary",
-    ),
-    "runtime": ("fig8_runtime", "fig8_work"),
-    "ours": ("extra_wide_windows", "extra_forecast"),
-}
+_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
 class Claim(BaseModel):
@@ -35,9 +20,11 @@ class Claim(BaseModel):
     id: str
     source: str
     statement: str
-    verdict: Verdict
+    verdict: Literal["reproduced", "differs", "not_checkable"]
     group: str | None = None
-    section: Literal["paper", "ours"] = "paper"
+    ours: Literal["observation", "check", "result"] | None = None
+    severity: Literal["typo", "repairable", "changes_result"] | None = None
+    topic: str | None = None
     measure: str | None = None
     relation: Literal["=", "<=", ">=", "<", ">"] = "="
     expected: float | None = None
@@ -46,6 +33,23 @@ class Claim(BaseModel):
     tied_to: list[str] = []
     reading: str | None = None
     reason: str | None = None
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        observable = self.group and self.expected is not None and self.measure
+        if not (self.reason if self.verdict == "not_checkable" else observable):
+            raise ValueError(
+                f"{self.id} needs a group, a measure and an expected value, "
+                "or else the verdict not_checkable and a reason"
+            )
+        if (self.verdict == "differs") != bool(self.severity and self.reading):
+            raise ValueError(f"{self.id}: a severity and a reading go with the verdict differs")
+        return self
+
+    @property
+    def section(self) -> Literal["paper", "ours"]:
+        """Whose claim this is. Only the paper's count in the headline."""
+        return "ours" if self.ours else "paper"
 
     def holds(self, observed: float) -> bool:
         """Compare with the expected value. A strict relation must clear the tolerance."""
@@ -59,19 +63,16 @@ class Claim(BaseModel):
             ">": excess > self.tolerance,
         }[self.relation]
 
-    def judge(self, observed: float | None, reason: str | None) -> dict[str, Any]:
-        """Return this claim's entry in audit.json. With no observation, `reason` says why."""
-        verdict = (
-            "not_checkable"
-            if observed is None
-            else "reproduced"
-            if self.holds(observed)
-            else "differs"
-        )
+    def judge(self, evidence: Mapping[str, Any]) -> dict[str, Any]:
+        """Return this claim's entry in audit.json. With no observation, a `reason` says why."""
+        observed, verdict = evidence.get("observed"), "not_checkable"
+        if observed is not None:
+            verdict = "reproduced" if self.holds(observed) else "differs"
         bound = self.expected is not None and self.relation != "="
         return {
             "id": self.id,
             "section": self.section,
+            "kind": self.ours or "claim",
             "source": self.source,
             "statement": self.statement,
             "measure": self.measure,
@@ -79,36 +80,53 @@ class Claim(BaseModel):
             "observed": observed,
             "tolerance": None if self.expected is None else self.tolerance,
             "verdict": verdict,
-            "reason": reason,
+            "severity": self.severity if verdict == "differs" else None,
+            "reason": evidence.get("reason", self.reason),
             "reading": self.reading,
             "figure": self.figure,
+            "cases": evidence.get("cases", []),
         }
+
+    def surprise(self, entry: Mapping[str, Any]) -> str | None:
+        """Say how a judged entry goes against the recorded verdict, if it does."""
+        if entry["verdict"] in (self.verdict, "not_checkable"):
+            return None
+        return (
+            f"{self.id} ({self.source}) is recorded as '{self.verdict}' and is now "
+            f"'{entry['verdict']}': expected {entry['expected']}, observed {entry['observed']}"
+        )
 
 
 class Catalogue(BaseModel):
-    """The claims, and the settings at which the verdicts tied to a figure were recorded."""
+    """workflow/claims.yaml."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    topics: dict[str, str]
+    reads: dict[str, list[str]]
     audited_settings: dict[str, dict[str, Any]]
     claims: list[Claim]
 
     @classmethod
     def load(cls, path: Path) -> "Catalogue":
         try:
-            catalogue = cls.model_validate(yaml.load(path.read_bytes(), _LOADER))
+            return cls.model_validate(yaml.load(path.read_bytes(), _LOADER))
         except (OSError, ValueError, yaml.YAMLError) as error:
             raise ValueError(f"cannot read {path}: {error}") from None
-        for claim in catalogue.claims:
-            observable = claim.group and claim.expected is not None and claim.measure
-            if not (claim.reason if claim.verdict == "not_checkable" else observable):
-                raise ValueError(
-                    f"{path}: {claim.id} needs a group, a measure and an expected value, "
-                    "or else the verdict not_checkable and a reason"
-                )
-        return catalogue
+
+    @model_validator(mode="after")
+    def _each_claim_has_its_place(self) -> Self:
+        seen = set()
+        for claim in self.claims:
+            if claim.id in seen:
+                raise ValueError(f"the id {claim.id} stands twice")
+            if not claim.ours and (claim.topic or claim.figure) not in self.topics:
+                raise ValueError(f"{claim.id} needs a topic or a figure that `topics` lists")
+            seen.add(claim.id)
+        return self
 
     def groups(self) -> list[str]:
+        """Return the modules that observe."""
         return sorted({claim.group for claim in self.claims if claim.group})
 
     def departures(self, studies: Mapping[str, Study]) -> dict[str, str]:
@@ -125,12 +143,11 @@ class Catalogue(BaseModel):
         return reasons
 
     def to_observe(self, group: str, studies: Mapping[str, Study]) -> list[str]:
+        """Return the claims of a group that apply to this config."""
         departed = self.departures(studies)
         return [c.id for c in self.claims if c.group == group and c.id not in departed]
 
-    def studies_read(self, group: str, studies: Mapping[str, Study]) -> list[str]:
-        """Return the studies whose tables a group of observers reads."""
-        return [name for name in OBSERVED_STUDIES.get(group, ()) if name in studies]
-
-
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+    def sections(self, group: str, studies: Mapping[str, Study]) -> dict[str, Any]:
+        """Return the settings of each study that a group reads, or None if it is left out."""
+        names = self.reads.get(group, [])
+        return {name: studies[name].settings.plain() if name in studies else None for name in names}

@@ -1,8 +1,11 @@
-"""What an observer gets, and how it declines."""
+"""What an observer gets, what it returns, and how it declines."""
 
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -17,36 +20,94 @@ class NotCheckable(Exception):
     """This run has no evidence on the claim. The message is the reason."""
 
 
-@dataclass(frozen=True)
+class Finding(NamedTuple):
+    """The observed number, and a small table of the cases that it sums up."""
+
+    observed: float
+    cases: list[dict[str, Any]]
+
+
+@dataclass(frozen=True, eq=False)
 class Context:
-    """The seed, and the tables that the figures were drawn from, with their settings."""
+    """The seed, and the studies that the observers may read.
+
+    Attributes:
+        sections: each study's settings, or None if the config leaves it out.
+        table_file: returns the file of a study's table.
+        data: the files that those studies read, in the order of `sections`.
+    """
 
     seed: int
-    sections: dict[str, Any] = field(default_factory=dict, compare=False)
-    tables: dict[str, Path] = field(default_factory=dict, compare=False)
+    sections: Mapping[str, Any] = field(default_factory=dict)
+    table_file: Callable[[str], Path] = Path
+    data: Sequence[Path] = ()
 
     def rng(self, *index: int) -> np.random.Generator:
         """Return the stream for an index, apart from those of Figure 7's runs."""
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(1, *index)))
 
     def settings(self, name: str) -> Any:
-        self._require(name)
+        """Return a study's settings."""
+        if name not in self.sections:
+            raise KeyError(
+                f"add {name} under `reads` in claims.yaml, so that the audit waits for it"
+            )
+        if self.sections[name] is None:
+            raise NotCheckable(f"The config leaves out {name}.")
         return parse_settings(kind_of(name), self.sections[name])
 
     def table(self, name: str) -> "pl.DataFrame":
-        self._require(name)
-        return read_table(self.tables[name])
-
-    def _require(self, name: str) -> None:
-        if name not in self.sections:
-            raise NotCheckable(f"The config leaves out {name}.")
+        """Return the table that a study's figure was drawn from."""
+        self.settings(name)
+        return read_table(self.table_file(name))
 
 
-def largest(values: Any) -> float:
+def observe(context: Context, group: str, claim: str) -> dict[str, Any]:
+    """Return the evidence on a claim: `observed` and any `cases`, or else a `reason`."""
+    try:
+        found = getattr(import_module(f"{__package__}.{group}"), claim)(context)
+        observed, cases = found if isinstance(found, Finding) else (found, [])
+        if not math.isfinite(observed):
+            raise ValueError(f"its value is {observed}")
+    except NotCheckable as reason:
+        return {"reason": str(reason)}
+    except Exception as error:  # a damaged table or plan must fail the audit, by name
+        raise ValueError(
+            f"the audit could not observe {claim}: {type(error).__name__}: {error}"
+        ) from None
+    shown = [{key: _rounded(value, 4) for key, value in case.items()} for case in cases]
+    return {"observed": _rounded(float(observed), 10), "cases": shown}
+
+
+def _rounded(value: Any, digits: int) -> Any:
+    return float(f"{value:.{digits}g}") + 0.0 if isinstance(value, float) else value
+
+
+def largest(values: Iterable[Any]) -> float:
     """Return the largest of some numbers or arrays. One NaN among them makes it NaN."""
     return float(np.max(np.concatenate([np.ravel(value) for value in values])))
 
 
-def least(values: Any) -> float:
+def least(values: Iterable[Any]) -> float:
     """Return the least of some numbers or arrays. One NaN among them makes it NaN."""
     return -largest(-np.asarray(value) for value in values)
+
+
+def distance(found: Any, wanted: Any) -> float:
+    """Return the largest difference, either way, between two arrays of one shape."""
+    first, second = np.asarray(found, dtype=float), np.asarray(wanted, dtype=float)
+    if first.shape != second.shape:
+        raise ValueError(f"there are {first.shape} values, where {second.shape} are expected")
+    return float(np.max(np.abs(first - second), initial=0.0))
+
+
+def worst_distance(distances: Iterable[tuple[str, float]]) -> Finding:
+    """Sum up named comparisons. A name may come several times."""
+    by_name: dict[str, list[float]] = {}
+    for name, value in distances:
+        by_name.setdefault(name, []).append(value)
+    cases = [
+        {"what": name, "comparisons": len(values), "largest distance": largest(values)}
+        for name, values in by_name.items()
+    ]
+    return Finding(largest(by_name.values()), cases)

@@ -1,4 +1,7 @@
-"""Observations on Figures 1 to 7, read from the tables that they were drawn from."""
+"""Observations on what the paper says about its figures, read from the tables of ours.
+
+Wall times enter only as counts, so that the audit repeats exactly.
+"""
 
 import math
 from typing import Any
@@ -6,15 +9,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from horizon_alloc.paper.audit.context import Context, largest, least
-from horizon_alloc.planning.chain import ChainPlanner
-from horizon_alloc.planning.guarantee import guarantee
-from horizon_alloc.planning.inputs import Window
-from horizon_alloc.planning.planner import plan
+import horizon_alloc as ha
+from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, largest, least
 
 FIG1, FIG2, FIG3 = "fig1_competitive_ratio", "fig2_window_targets", "fig3_simple_sequence"
 FIG4, FIG5, FIG6 = "fig4_optimal_vs_simple", "fig5_prediction_targets", "fig6_frontier"
-FIG7 = "fig7_multisecretary"
+FIG7, TIMES, WORK = "fig7_multisecretary", "fig8_runtime", "fig8_work"
 
 
 def fig1_below_upper_bound(context: Context) -> float:
@@ -27,58 +27,17 @@ def fig1_beats_proxy_horizon(context: Context) -> float:
     return least([table["optimal"] - table["proxy_horizon"]])
 
 
-def fig1_range(context: Context) -> float:
-    return largest([context.table(FIG1)["spread"]])
-
-
-def fig1_fig4_are_optimal(context: Context) -> float:
-    return largest(
-        abs(ratio - ChainPlanner(Window(context.settings(name).tau1, tau2)).best_ratio().value)
-        for name in (FIG1, FIG4)
-        for tau2, ratio in context.table(name).select("tau2", "optimal").rows()
-    )
-
-
-def _fig2_sequences(context: Context) -> dict[Any, pl.Series]:
-    parts = context.table(FIG2).partition_by("tau1", "tau2", as_dict=True)
-    return {window: parts[window]["target"] for window in context.settings(FIG2).windows}
-
-
-def fig2_is_optimal(context: Context) -> float:
-    budget = context.settings(FIG2).budget
-    return largest(
-        [
-            abs(guarantee(targets, budget, window).min() - plan(1, window).upper_bound),
-            float(targets.sum()) / budget - 1,
-        ]
-        for window, targets in _fig2_sequences(context).items()
-    )
-
-
-def fig2_decreasing(context: Context) -> float:
-    return largest(np.diff(targets, append=0) for targets in _fig2_sequences(context).values())
-
-
-def fig2_narrower_is_flatter(context: Context) -> float:
-    sequences = _fig2_sequences(context)
-    widest_first = sorted(sequences, key=lambda window: window[0] / window[1])
-    return largest([np.diff([np.std(sequences[window].to_numpy()) for window in widest_first])])
+def fig2_narrower_is_flatter(context: Context) -> Finding:
+    deviations = context.table(FIG2).group_by("tau1", "tau2").agg(deviation=pl.col("target").std(0))
+    widest_first = deviations.sort(pl.col("tau1") / pl.col("tau2"))
+    return Finding(largest([np.diff(widest_first["deviation"])]), widest_first.rows(named=True))
 
 
 def fig3_ratio(context: Context) -> float:
     settings, targets = context.settings(FIG3), context.table(FIG3)["target"]
     tau1, tau2 = settings.window
-    ratio = guarantee(targets, settings.budget, settings.window).min()
+    ratio = ha.guarantee(targets, settings.budget, settings.window).min()
     return float(ratio * (1 + math.log(tau2 / tau1)))
-
-
-def fig3_fits_budget(context: Context) -> float:
-    return float(context.table(FIG3)["target"].sum() / context.settings(FIG3).budget)
-
-
-def fig4_dominance(context: Context) -> float:
-    table = context.table(FIG4)
-    return least([table["optimal"] - table["simple"]])
 
 
 def fig4_much_better(context: Context) -> float:
@@ -86,52 +45,12 @@ def fig4_much_better(context: Context) -> float:
     return least([table["optimal"] / table["simple"]])
 
 
-def _fig5_levels(context: Context) -> list[tuple[float, float, float, float]]:
-    """By gamma: gamma, and the competitiveness, consistency and total of the drawn targets."""
-    settings, table, levels = context.settings(FIG5), context.table(FIG5), []
-    for gamma in sorted(settings.gammas):
-        targets = table.filter(pl.col("gamma").is_close(gamma))["target"]
-        curve = guarantee(targets, settings.budget, settings.window)
-        at_prediction = curve[settings.prediction - settings.window[0]]
-        levels.append((gamma, curve.min(), at_prediction, float(targets.sum()) / settings.budget))
-    return levels
-
-
-def fig5_is_optimal(context: Context) -> float:
-    settings = context.settings(FIG5)
-    return largest(
-        [
-            gamma - competitiveness,
-            abs(
-                beta
-                - plan(1, settings.window, prediction=settings.prediction, gamma=gamma).upper_bound
-            ),
-            total - 1,
-        ]
-        for gamma, competitiveness, beta, total in _fig5_levels(context)
+def fig5_trade_off(context: Context) -> Finding:
+    levels = (
+        context.table(FIG5).select("gamma", "competitiveness", "consistency").unique().sort("gamma")
     )
-
-
-def fig5_trade_off(context: Context) -> float:
-    _, competitiveness, consistency, _ = np.array(_fig5_levels(context)).T
-    return least([np.diff(competitiveness), -np.diff(consistency)])
-
-
-def fig6_best_competitiveness(context: Context) -> float:
-    return largest([context.table(FIG6).filter(sequence="optimal")["gamma"]])
-
-
-def fig6_is_optimal(context: Context) -> float:
-    window, rows = context.settings(FIG6).window, context.table(FIG6).filter(sequence="optimal")
-    best = plan(1, window).upper_bound
-    return largest(
-        abs(beta - plan(1, window, prediction=horizon, gamma=min(gamma, best)).upper_bound)
-        for horizon, gamma, beta in rows.select("prediction", "gamma", "consistency").rows()
-    )
-
-
-def fig6_known_horizon(context: Context) -> float:
-    return least([context.table(FIG6).filter(gamma=0)["consistency"]])
+    changes = np.diff(levels["competitiveness"]), -np.diff(levels["consistency"])
+    return Finding(least(changes), levels.rows(named=True))
 
 
 def fig6_dominance(context: Context) -> float:
@@ -141,55 +60,41 @@ def fig6_dominance(context: Context) -> float:
     return least([both["consistency_optimal"] - both["consistency"]])
 
 
-def fig6_simple_meets_proposition4(context: Context) -> float:
-    tau1, tau2 = context.settings(FIG6).window
-    rows = context.table(FIG6).filter(sequence="simple")
-    alpha = rows["gamma"] * (1 + math.log(tau2 / tau1))
-    return least(
-        [rows["consistency"] - (1 - alpha + rows["gamma"]), rows["competitiveness"] - rows["gamma"]]
+def _fig7_summary(context: Context) -> pl.DataFrame:
+    """Each curve's ratio at its prediction and at its worst, with gamma rising."""
+    at_prediction = pl.col("ratio").filter(pl.col("horizon") == pl.col("prediction")).first()
+    curves = context.table(FIG7).group_by("prediction", "gamma")
+    return curves.agg(if_right=at_prediction, worst=pl.col("ratio").nan_min()).sort(
+        "prediction", "gamma"
     )
 
 
-def _fig7_by_gamma(context: Context, prediction: int) -> list[pl.DataFrame]:
-    table = context.table(FIG7).filter(prediction=prediction)
-    return [table.filter(gamma=gamma) for gamma in sorted(context.settings(FIG7).gammas)]
+def _by_prediction(summary: pl.DataFrame, column: str) -> list[Any]:
+    return [part[column].to_numpy() for part in summary.partition_by("prediction")]
 
 
-def _fig7_worst(context: Context, prediction: int) -> list[float]:
-    return [least([curve["ratio"]]) for curve in _fig7_by_gamma(context, prediction)]
+def fig7_fragility(context: Context) -> Finding:
+    spike = context.table(FIG7).filter(prediction=400, horizon=1200).sort("gamma")
+    return Finding(spike["ratio"][-1] - spike["ratio"][0], spike.rows(named=True))
 
 
-def _fig7_if_right(context: Context, prediction: int) -> list[float]:
-    curves = _fig7_by_gamma(context, prediction)
-    return [curve.filter(horizon=prediction)["ratio"].item() for curve in curves]
+def fig7_trust_pays_at_prediction(context: Context) -> Finding:
+    summary = _fig7_summary(context)
+    gains = (ratios[0] - ratios[-1] for ratios in _by_prediction(summary, "if_right"))
+    return Finding(least(gains), summary.drop("worst").rows(named=True))
 
 
-def fig7_fragility(context: Context) -> float:
-    trusting, *_, robust = (
-        c.filter(horizon=1200)["ratio"].item() for c in _fig7_by_gamma(context, 400)
-    )
-    return float(robust - trusting)
+def fig7_trust_costs_everywhere(context: Context) -> Finding:
+    summary = _fig7_summary(context)
+    losses = (ratios[-1] - ratios[0] for ratios in _by_prediction(summary, "worst"))
+    return Finding(least(losses), summary.drop("if_right").rows(named=True))
 
 
-def fig7_trust_pays_at_prediction(context: Context) -> float:
-    ratios = (_fig7_if_right(context, horizon) for horizon in context.settings(FIG7).predictions)
-    return least(ratio[0] - ratio[-1] for ratio in ratios)
-
-
-def fig7_trust_costs_at_400(context: Context) -> float:
-    return least([np.diff(_fig7_worst(context, 400))])
-
-
-def fig7_trust_costs_everywhere(context: Context) -> float:
-    worsts = (_fig7_worst(context, horizon) for horizon in context.settings(FIG7).predictions)
-    return least(worst[-1] - worst[0] for worst in worsts)
-
-
-def fig7_trade_off_is_monotone(context: Context) -> float:
-    return least(
-        [-np.diff(_fig7_if_right(context, horizon)), np.diff(_fig7_worst(context, horizon))]
-        for horizon in context.settings(FIG7).predictions
-    )
+def fig7_trade_off_is_monotone(context: Context) -> Finding:
+    summary = _fig7_summary(context)
+    losses = [-np.diff(ratios) for ratios in _by_prediction(summary, "if_right")]
+    gains = [np.diff(ratios) for ratios in _by_prediction(summary, "worst")]
+    return Finding(least(losses + gains), summary.rows(named=True))
 
 
 def fig7_above_gamma(context: Context) -> float:
@@ -197,5 +102,28 @@ def fig7_above_gamma(context: Context) -> float:
     return least([table["ratio"] - table["gamma"]])
 
 
-def fig7_below_hindsight(context: Context) -> float:
-    return largest([context.table(FIG7)["ratio"]])
+def fig7_depends_on_the_sequence(context: Context) -> Finding:
+    table = context.table("extra_sequence_choice").filter(t=400).drop("t", "target")
+    return Finding(float(np.ptp(table["ratio"].to_numpy())), table.rows(named=True))
+
+
+def fig8_algorithm2_is_faster(context: Context) -> float:
+    table = context.table(TIMES).filter(pl.col("tau1") >= 40)
+    both = table.filter(method="greedy").join(table.filter(method="lp"), on="tau1", suffix="_lp")
+    faster = pl.col("seconds") < pl.col("seconds_lp")
+    # An LP stopped sooner than Algorithm 2 finished says nothing either way.
+    decided = both.filter(faster | (pl.col("timed_out_lp") == 0))
+    if decided.is_empty():
+        raise NotCheckable("No size from 40 up was timed for long enough to compare.")
+    return len(decided.filter(~faster))
+
+
+def fig8_algorithm2_under_ten_seconds(context: Context) -> float:
+    if 300 not in context.settings(TIMES).sizes:
+        raise NotCheckable("300 is not among fig8_runtime.sizes.")
+    return int(context.table(TIMES).filter(method="greedy", tau1=300)["seconds"].item() >= 10)
+
+
+def fig8_lp_does_more_work(context: Context) -> float:
+    lp, greedy = (context.table(WORK).filter(method=m)["operations"] for m in ("lp", "greedy"))
+    return least([lp / greedy])

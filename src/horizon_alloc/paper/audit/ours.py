@@ -11,7 +11,6 @@ import polars as pl
 from horizon_alloc.certificate import verify
 from horizon_alloc.paper.audit.context import Context, largest, least
 from horizon_alloc.paper.audit.instances import instances
-from horizon_alloc.planning.bounds import theorem2_asymptotic_bound
 from horizon_alloc.planning.closed_forms import best_consistency, best_ratio
 from horizon_alloc.planning.planner import plan
 from horizon_alloc.planning.result import Plan
@@ -33,6 +32,19 @@ def chain_equals_lp(context: Context) -> float:
         for found, lp in ((plan(c.budget, c.window), c.robust), (guided, c.guided)):
             overspent = found.targets.sum(axis=0) / c.budget - 1
             gaps += [abs(found.upper_bound - lp.value), _certified_gap(found), overspent]
+    return largest(gaps)
+
+
+def methods_agree(context: Context) -> float:
+    gaps = []
+    for c in instances(context)[:6]:
+        for method in ("greedy", "lp"):
+            guided = plan(c.budget, c.window, prediction=c.prediction, gamma=c.gamma, method=method)
+            for found, lp in (
+                (plan(c.budget, c.window, method=method), c.robust),
+                (guided, c.guided),
+            ):
+                gaps += [abs(found.upper_bound - lp.value), abs(_certified_gap(found))]
     return largest(gaps)
 
 
@@ -95,21 +107,19 @@ def forecasts_are_certified(context: Context) -> float:
     return largest(gaps)
 
 
-def rate_matches_theorem2(context: Context) -> float:
-    spreads = np.geomspace(16, 1e300, 2000)
-    return least(best_ratio(k) / theorem2_asymptotic_bound(k) * math.e for k in spreads)
-
-
-def wide_windows_are_ordered(context: Context) -> float:
-    table = context.table(WIDE).cast(pl.Float64)
-    planned = table.drop_nulls("planned")
-    return least(
-        [
-            table["upper_bound"] - table["optimal"],
-            table["optimal"] - table["simple"],
-            planned["planned"] - planned["optimal"],
-        ]
+def lp_value_certified(context: Context) -> float:
+    checked = verify(plan(50, (10, 100)))
+    return max(
+        float(abs(checked.upper_bound - Fraction(653, 1200))),
+        abs(checked.competitiveness - 653 / 1200),
     )
+
+
+def rate_matches_theorem2(context: Context) -> float:
+    logs = np.geomspace(1, 690, 2000)
+    ratios = np.array([best_ratio(math.exp(log)) for log in logs])
+    bounds = (1 + np.log(logs)) / (1 + logs + np.log(logs))
+    return least([ratios - bounds, bounds - np.log(logs) / logs])
 
 
 def gap_to_theorem2(context: Context) -> float:

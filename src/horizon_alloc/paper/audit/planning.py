@@ -1,25 +1,27 @@
 """Observations on Sections 4.2, 5 and 6: the LPs, the simple sequences and Algorithm 2."""
 
 import math
+from functools import cache
 
 import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc.certificate import verify
-from horizon_alloc.paper.audit.context import Context, largest, least
+from horizon_alloc.paper.audit import literal
+from horizon_alloc.paper.audit.context import Context, Finding, largest, least
 from horizon_alloc.paper.audit.instances import Instance, instances, printed_lp
 from horizon_alloc.planning.closed_forms import simple_prediction_sequence, simple_sequence
 from horizon_alloc.planning.greedy import GreedyResult, algorithm2, bisect
 from horizon_alloc.planning.guarantee import guarantee
 from horizon_alloc.planning.inputs import Window, as_forecast
-from horizon_alloc.planning.lp import solve_lp
+from horizon_alloc.planning.lp import LpResult, solve_lp
 from horizon_alloc.planning.planner import plan
 
 _CAPTION_WINDOW = Window(10, 100)
 
 
 def _curve(case: Instance, targets: Floats) -> Floats:
-    return guarantee(targets, case.budget, case.window)
+    return literal.curve(targets, case.budget, case.window)
 
 
 def _at_prediction(case: Instance, targets: Floats) -> float:
@@ -34,11 +36,26 @@ def lp_value_054(context: Context) -> float:
     return solve_lp([50], _CAPTION_WINDOW, time_limit=600).value
 
 
-def lp_value_certified(context: Context) -> float:
-    checked = verify(plan(50, _CAPTION_WINDOW))
-    if checked.competitiveness < checked.upper_bound - 1e-9:
-        raise ValueError(f"the plan attains only {checked.competitiveness}, below its bound")
-    return float(checked.upper_bound)
+@cache
+def _solver_sequences() -> list[tuple[Window, LpResult]]:
+    """What HiGHS itself returns on our three windows for Figure 2."""
+    windows = Window(10, 90), Window(25, 75), Window(40, 60)
+    return [(window, solve_lp([50], window, time_limit=600)) for window in windows]
+
+
+def fig2_decreasing(context: Context) -> float:
+    return largest(
+        abs(literal.curve(np.sort(lp.targets[:, 0])[::-1], 50, window).min() - lp.value)
+        for window, lp in _solver_sequences()
+    )
+
+
+def lp_solution_can_rise(context: Context) -> Finding:
+    cases = [
+        {**window._asdict(), "rises": int(np.sum(np.diff(lp.targets[:, 0]) > 1e-6))}
+        for window, lp in _solver_sequences()
+    ]
+    return Finding(sum(case["rises"] for case in cases), cases)
 
 
 def proposition2(context: Context) -> float:
@@ -97,11 +114,43 @@ def lemma4(context: Context) -> float:
     return largest(violations)
 
 
-def algorithm2_updates(context: Context) -> float:
-    return largest(
-        algorithm2(c.budget, c.window, c.gamma).updates / (len(c.budget) * c.window.tau2**2)
-        for c in instances(context)
-    )
+class _Counted(float):
+    """A number that counts the sums and differences that it takes part in."""
+
+    operations = 0
+
+    def _made(self, value: float) -> "_Counted":
+        _Counted.operations += 1
+        return _Counted(value)
+
+    def __add__(self, other: float) -> "_Counted":
+        return self._made(float(self) + float(other))
+
+    def __sub__(self, other: float) -> "_Counted":
+        return self._made(float(self) - float(other))
+
+    def __rsub__(self, other: float) -> "_Counted":
+        return self._made(float(other) - float(self))
+
+    def __mul__(self, other: float) -> "_Counted":
+        return _Counted(float(self) * float(other))
+
+    def __truediv__(self, other: float) -> "_Counted":
+        return _Counted(float(self) / float(other))
+
+    __radd__, __rmul__ = __add__, __mul__
+
+
+def algorithm2_is_quadratic(context: Context) -> Finding:
+    cases = []
+    for resources, tau2 in ((1, 30), (1, 90), (1, 180), (3, 90)):
+        _Counted.operations = 0
+        algorithm2([_Counted(50)] * resources, Window(tau2 // 3, tau2), 0.6, tau2 // 2, 0.7)
+        each = _Counted.operations / (resources * tau2**2)
+        cases.append(
+            {"m": resources, "tau2": tau2, "operations": _Counted.operations, "each": each}
+        )
+    return Finding(largest(case["each"] for case in cases[1:]) / cases[0]["each"], cases)
 
 
 def gamma_zero_plan(context: Context) -> float:
@@ -112,16 +161,6 @@ def gamma_zero_plan(context: Context) -> float:
         ours = plan(c.budget, c.window, prediction=c.prediction, gamma=0).targets
         gaps += [abs(targets / c.budget - even) for targets in (lp, ours)]
     return largest(gaps)
-
-
-def gamma_largest_plan(context: Context) -> float:
-    return largest(
-        abs(
-            _curve(c, printed_lp(c.budget, c.window, c.robust.value, c.prediction).targets).min()
-            - c.robust.value
-        )
-        for c in instances(context)
-    )
 
 
 def simple_sequence_guarantee(context: Context) -> float:

@@ -1,0 +1,167 @@
+"""Our checks of the simulated and the forecast figures: each plotted series, by a second route."""
+
+import math
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+import polars as pl
+from scipy import sparse
+from scipy.optimize import linprog
+
+import horizon_alloc as ha
+from horizon_alloc._arrays import Floats
+from horizon_alloc.paper.audit import literal
+from horizon_alloc.paper.audit.context import (
+    Context,
+    Finding,
+    NotCheckable,
+    distance,
+    worst_distance,
+)
+from horizon_alloc.paper.audit.series import Distances, at_level, optimal_targets
+from horizon_alloc.paper.sequences import optimal_sequence
+
+_MOST_DECISIONS = 3 * 10**7
+
+
+def _secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
+    """Return the ratio, low and high, by plan and horizon, from Algorithm 1 as printed."""
+    (tau1, tau2), count, runs = settings.window, settings.resources, settings.runs
+    if settings.rule == "adaptive":
+        raise NotCheckable("The adaptive rule is not in the paper, so it has no printed form.")
+    if (len(plans) + 10) * tau2 * runs * count > _MOST_DECISIONS:
+        raise NotCheckable("The second route is too slow for so many runs.")
+    streams = [np.random.default_rng([settings.seed, run]) for run in range(runs)]
+    rewards = np.array([stream.random(tau2) for stream in streams]).T
+    if (arguments := settings.rewards.model_dump()) != {"distribution": "uniform"}:
+        from scipy import stats
+
+        rewards = getattr(stats, arguments.pop("distribution")).ppf(rewards, **arguments).clip(0)
+    costs = np.eye(count)[np.array([stream.integers(count, size=tau2) for stream in streams]).T]
+    budgets = np.bincount(np.arange(settings.budget % count), minlength=count)
+    budgets = budgets + settings.budget // count
+
+    best = np.zeros((tau2, 1, runs))
+    for run, j in np.ndindex(runs, count):
+        best[:, 0, run] += literal.best_of(
+            (rewards[:, run] * costs[:, run, j]).tolist(), budgets[j]
+        )
+    targets = np.transpose(plans)[:, :, None, None] * (budgets / settings.budget)
+    start = np.full((len(plans), runs, count), settings.initial_price)
+    respond = literal.accept_or_reject(rewards, costs)
+    steps, _ = literal.algorithm1(
+        respond, targets, budgets, settings.rule, settings.step_size, start
+    )
+
+    earned, best = steps.cumsum(axis=0)[tau1 - 1 :], best[tau1 - 1 :]
+    ratio = earned.mean(axis=2) / best.mean(axis=2)
+    error = (earned - ratio[..., None] * best).std(axis=2, ddof=1) / best.mean(axis=2) / runs**0.5
+    half = NormalDist().inv_cdf(0.5 + settings.confidence / 2) * error
+    return np.array([ratio, ratio - half, ratio + half]).transpose(2, 0, 1)
+
+
+def _bands(part: pl.DataFrame, wanted: Floats) -> Distances:
+    yield "ratio, against Algorithm 1 as printed", distance(part["ratio"], wanted[0])
+    # The table's variance is a difference of rounded sums, so a band near 0 has fewer digits.
+    widths = np.array([part["ratio"] - part["low"], part["high"] - part["ratio"]])
+    half = wanted[2] - wanted[0]
+    allowed = 1e-5 * (half < 1e-4)
+    yield "band, against the delta method", float((abs(widths - half) - allowed).max().clip(0))
+
+
+def fig7_series(context: Context) -> Finding:
+    settings, table = context.settings("fig7_multisecretary"), context.table("fig7_multisecretary")
+    tau1, tau2 = settings.window
+    cases = [(p, gamma) for p in settings.predictions for gamma in settings.gammas]
+    problem = settings.sequence, settings.budget, settings.window
+    plans = [optimal_sequence(*problem, *case, settings.lp_time_limit) for case in cases]
+
+    def distances() -> Distances:
+        for (prediction, gamma), wanted in zip(
+            cases, _secretary_bands(settings, plans), strict=True
+        ):
+            part = at_level(table, gamma).filter(prediction=prediction)
+            yield "horizon, against the window", distance(part["horizon"], range(tau1, tau2 + 1))
+            yield from _bands(part, wanted)
+
+    return worst_distance(distances())
+
+
+def sequence_choice_series(context: Context) -> Finding:
+    name = "extra_sequence_choice"
+    settings, table = context.settings(name), context.table(name)
+    budget, window, levels = settings.budget, settings.window, (settings.prediction, settings.gamma)
+    plans = [optimal_sequence(method, budget, window, *levels) for method in settings.sequences]
+
+    def distances() -> Distances:
+        for method, wanted in zip(
+            settings.sequences, _secretary_bands(settings, plans), strict=True
+        ):
+            part = table.filter(sequence=method)
+            yield from optimal_targets(part, budget, window, method, *levels)
+            yield from _bands(part[window[0] - 1 :], wanted)
+
+    return worst_distance(distances())
+
+
+def _best_expected(window: tuple[int, int], chances: Floats, gamma: float) -> float:
+    """Remark 4's optimum, as a small LP in the guarantees c and the running sums S of the targets.
+
+    Its rows are c(T) <= s/T + S_T - S_s for s <= T, from docs/mathematics.md.
+    """
+    tau1, tau2 = window
+    horizon, s = np.array([(T, s) for T in range(tau1, tau2 + 1) for s in range(T + 1)]).T
+    sums, levels = sparse.eye_array(tau2 + 1).tocsr(), sparse.eye_array(len(chances)).tocsr()
+    rows = sparse.hstack([sums[s] - sums[horizon], levels[horizon - tau1]])
+    bounds = [(0.0, 0.0)] + [(0.0, 1.0)] * tau2 + [(gamma - 1e-12, 1.0)] * len(chances)
+    return float(
+        -linprog(np.append(np.zeros(tau2 + 1), -chances), rows, s / horizon, bounds=bounds).fun
+    )
+
+
+def forecast_series(context: Context) -> Finding:
+    settings, table = context.settings("extra_forecast"), context.table("extra_forecast")
+    window = settings.window
+    if window[1] > 180:
+        raise NotCheckable("Past 180 horizons, the plan for a forecast is only close to optimal.")
+    horizons = np.arange(window[0], window[1] + 1)
+    density = [
+        sum(
+            m.weight * NormalDist(math.log(m.horizon), m.width).pdf(math.log(T)) / T
+            for m in settings.modes
+        )
+        for T in horizons
+    ]
+    if sum(density) < 1e-200:
+        raise NotCheckable("The forecast's modes lie too far outside the window.")
+    chances = np.array(density) / sum(density)
+    guesses = {
+        "median": int(horizons[chances.cumsum() >= 0.5][0]),
+        "mean": round(float(chances @ horizons)),
+    }
+
+    def distances() -> Distances:
+        for gamma in settings.gammas:
+            for name in ("forecast", *guesses):
+                part = at_level(table, gamma).filter(plan=name)
+                curve = part["guarantee"].to_numpy()
+                yield "horizon, against the window", distance(part["horizon"], horizons)
+                yield "probability, against the densities", distance(part["probability"], chances)
+                yield "expected, against the curve", abs(part["expected"][0] - chances @ curve)
+                yield "guarantee, short of gamma", max(gamma - curve.min(), 0)
+                if name == "forecast":
+                    best = _best_expected(window, chances, gamma)
+                    yield "the forecast's plan, against an LP", abs(chances @ curve - best)
+                    continue
+                guess = guesses[name]
+                yield "prediction, against the forecast", abs(part["prediction"][0] - guess)
+                off = literal.distance_from_optimum(window, curve[guess - window[0]], gamma, guess)
+                yield "a prediction's plan, against Algorithm 2", off
+                targets = ha.plan(1, window, prediction=guess, gamma=gamma).targets
+                yield (
+                    "guarantee, against c of the targets",
+                    distance(curve, literal.curve(targets, 1, window)),
+                )
+
+    return worst_distance(distances())

@@ -1,0 +1,46 @@
+"""Judge claims one at a time, outside the workflow. Nothing is read from results/ or written."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from horizon_alloc.paper.audit.claims import Catalogue, Claim
+from horizon_alloc.paper.audit.context import Context, observe
+from horizon_alloc.paper.studies import nearest
+from horizon_alloc.pipeline.by_hand import compute_table
+from horizon_alloc.pipeline.config import Config
+from horizon_alloc.pipeline.project import MARKER, locate
+
+
+def recheck(
+    ids: Sequence[str], config: Config, project: Path
+) -> Iterator[tuple[Claim, dict[str, Any]]]:
+    """Yield each claim with its entry as in audit.json. With no ids, yield them all."""
+    catalogue = Catalogue.load(project / MARKER)
+    claims = {claim.id: claim for claim in catalogue.claims}
+    for name in ids:
+        if name not in claims:
+            raise ValueError(f"there is no claim {name!r}; the nearest is {nearest(name, claims)}")
+    departures = catalogue.departures(config.studies)
+    sections: dict[str, Any] = {}
+    for group in catalogue.groups():
+        sections |= catalogue.sections(group, config.studies)
+    read = [config.studies[name].settings for name in sections if name in config.studies]
+    data = [locate(getattr(s, field), project) for s in read for field in s.data_fields]
+
+    with tempfile.TemporaryDirectory() as scratch:
+
+        def table_file(name: str) -> Path:
+            if not (path := Path(scratch, f"{name}.csv")).exists():
+                compute_table(name, config.studies[name].settings, project, path)
+            return path
+
+        context = Context(config.options.seed, sections, table_file, data)
+        for claim in (claims[name] for name in ids or claims):
+            evidence: dict[str, Any] = {}
+            if claim.id in departures:
+                evidence = {"reason": departures[claim.id]}
+            elif claim.group:
+                evidence = observe(context, claim.group, claim.id)
+            yield claim, claim.judge(evidence)
