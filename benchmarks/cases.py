@@ -2,11 +2,9 @@
 
 import json
 import math
-import resource
 import sys
-import tempfile
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from time import perf_counter
@@ -107,27 +105,41 @@ def figure7(runs: str) -> list[float]:
     return [timeit.timeit(lambda: list(rows(settings)), number=1)]
 
 
-def replay(count: str) -> list[float]:
-    with tempfile.TemporaryDirectory() as scratch:
-        path, rng = Path(scratch, "log.csv"), np.random.default_rng(0)
-        with path.open("w") as file:
-            file.write("time,units,revenue\n")
-            for start in range(0, int(count), 100_000):  # about 10,000 rows a day
-                times = (np.arange(start, start + 100_000) * 8).astype("datetime64[s]").astype(str)
-                units, revenue = rng.integers(1, 50, 100_000), rng.lognormal(3, 1, 100_000)
-                file.writelines(map("{},{},{:.2f}\n".format, times, units, revenue))
-        ha.compare_policies(
-            ha.read_log(
-                Path(__file__).parents[1] / "examples/synthetic_orders.csv",
-                reward="revenue",
-                cost="units",
-            ),
-            1,
-        )
-        start_time = perf_counter()
-        log = ha.read_log(path, reward="revenue", cost="units", time="time", period="day")
-        ha.compare_policies(log, 20_000, window=(5000, 20_000))
-        return [perf_counter() - start_time]
+def matching(form: str) -> list[float]:
+    """Build and decide requests of ten options, each of which uses one of 100 resources."""
+    count, rng = 1000, np.random.default_rng(0)
+    rewards, costs = rng.random((count, 10)).tolist(), np.zeros((count, 10, 100))
+    np.put_along_axis(costs, rng.integers(0, 100, (count, 10, 1)), 1.0, axis=2)
+    given = costs.tolist() if form == "lists" else list(costs)
+    built = list(map(ha.ChooseOne, rewards, given))
+    found = ha.plan([20] * 100, (2 * count, 8 * count))
+
+    def decide(requests: Iterable[ha.ChooseOne]) -> None:
+        allocator = ha.Allocator(found)
+        for request in requests:
+            allocator.decide(request)
+
+    times = side_by_side(
+        lambda: decide(built), lambda: decide(map(ha.ChooseOne, rewards, given)), rounds=3
+    )
+    return [seconds / count for seconds in times]
+
+
+def general_simulator() -> list[float]:
+    rng = np.random.default_rng(0)
+    found, rewards = ha.plan([200] * 3, (400, 1600)), rng.random((1600, 200))
+    costs = rng.random((1600, 3, 200))
+    run = partial(ha.simulate, found, rewards=rewards, costs=costs, horizons=[1600])
+    return side_by_side(partial(run, ha.Euclidean(0.03, 0.5)), partial(run, ha.Entropy(0.03, 0.5)))
+
+
+def reading(path: str) -> list[float]:
+    import polars as pl
+
+    ours = partial(ha.read_log, path, reward="revenue", cost="units", time="time", period="day")
+    theirs = partial(pl.read_csv, path, try_parse_dates=True)
+    agree(ours().rewards.sum(), float(theirs()["revenue"].sum()), 1e-9)
+    return side_by_side(ours, theirs, rounds=3)
 
 
 def one_plan(tau1: str, tau2: str) -> list[float]:
@@ -137,18 +149,27 @@ def one_plan(tau1: str, tau2: str) -> list[float]:
 
 
 def first_calls() -> list[float]:
-    """The first plan and the first simulation, which compile unless numba has a cache."""
-    plan, simulate = ha.plan, ha.simulate
-    first = partial(timeit.timeit, number=1)
-    return [
-        first(lambda: plan(1, (2, 9))),
-        first(lambda: simulate(plan(1, (2, 9)), ha.Euclidean(1), [[1.0]])),
+    """The first call of each kind, which compiles unless numba has a cache."""
+    from horizon_alloc.reading.log import Log
+
+    plan, simulate, compare = ha.plan, ha.simulate, ha.compare_policies
+    rng = np.random.default_rng(0)
+
+    def replay(rows: int) -> Work:
+        log = Log(rng.random(rows), rng.random((rows, 1)), np.array([0, rows]), ["all"])
+        return lambda: compare(log, rows / 10)
+
+    calls = [
+        lambda: plan(1, (2, 9)),
+        lambda: ha.Allocator(plan(1, (2, 9))).offer(1.0, 0.1),
+        lambda: simulate(plan(1, (2, 9)), ha.Euclidean(1), [[1.0]]),
+        lambda: simulate(plan(1, (2, 9)), ha.Entropy(1), [[1.0]]),
+        replay(3500),
+        replay(200_000),
     ]
+    return [timeit.timeit(call, number=1) for call in calls]
 
 
 if __name__ == "__main__":
     seconds = globals()[sys.argv[1]](*sys.argv[2:])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (
-        1 if sys.platform == "darwin" else 1024
-    )
-    print(json.dumps({"seconds": seconds, "megabytes": peak / 1e6}))
+    print(json.dumps(seconds))

@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 import horizon_alloc as ha
-from horizon_alloc.reading.log import Log
-from horizon_alloc.replay.compare import Comparison, run_allocator
+from horizon_alloc import Comparison, Log
 
 Case = tuple[str, Log, list[float]]
 
@@ -130,9 +129,10 @@ def main() -> None:
     rows = []
     for name, rule in rules.items():
         ratios = [
-            run_allocator(ha.Allocator(result.plan, rule(result.plan.window.tau2)), log)
-            / result.hindsight
-            for (_, log, _), result in zip(cases, results, strict=True)
+            ha.compare_policies(
+                log, budget, policies={name: rule(result.plan.window.tau2)}
+            ).ratios()[name]
+            for (_, log, budget), result in zip(cases, results, strict=True)
         ]
         overall = (
             f"{np.mean([r.mean() for r in ratios]):.3f}, {np.mean([r.min() for r in ratios]):.3f}"

@@ -1,27 +1,29 @@
 """Measure every speed target side by side, on one thread, and print the table as Markdown.
 
-    python benchmarks/speed.py [--logs]      # --logs adds replays of 10^6 and 10^7 rows
+    python benchmarks/speed.py [--logs]      # --logs adds the large replays, for ten minutes more
 
-It takes about two minutes, and exits with status 1 if a target is missed.
+It takes about three minutes, and exits with status 1 if a target is missed. The release to compare
+with comes from the git history.
 """
 
 import argparse
 import json
-import os
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+import logs
+from processes import measure, release, replay
 
-
-def measure(*case: object, **variables: str) -> tuple[list[float], float]:
-    """Return a case's times, and the peak memory of its process in MB."""
-    print("measuring", *case, file=sys.stderr)
-    command = [sys.executable, str(Path(__file__).with_name("cases.py")), *map(str, case)]
-    result = json.loads(subprocess.check_output(command, env=os.environ | ONE_THREAD | variables))
-    return result["seconds"], result["megabytes"]
+RELEASE = "0.1.0"
+FIRST_CALLS = (
+    "`plan`",
+    "`Allocator` and `offer`",
+    "`simulate`, unit costs",
+    "`simulate`, any costs",
+    "A replay of 3,500 rows",
+    "A replay of 200,000 rows",
+)
 
 
 def duration(seconds: float) -> str:
@@ -59,10 +61,64 @@ class Table:
         self.add(f"{work}, peak memory", against, measured, "", target, met=megabytes < limit)
 
 
+def live_targets(table: Table, old: dict[str, str]) -> None:
+    (ours, theirs), _ = measure("live")
+    table.within(
+        "One live decision, with its lock", "a bare loop of the same rule", ours, theirs, 3
+    )
+    for form in ("an array", "lists"):
+        new, released = measure("matching", form)[0], measure("matching", form, **old)[0]
+        if form == "lists":
+            table.faster("`ChooseOne`, 100 resources", RELEASE, new[0], released[0], 10)
+        table.faster(f"`ChooseOne`, with building it from {form}", RELEASE, new[1], released[1], 10)
+    new, released = measure("general_simulator")[0], measure("general_simulator", **old)[0]
+    for rule, ours, theirs in zip(("Euclidean", "Entropy"), new, released, strict=True):
+        table.within(f"Simulator, three resources, `{rule}`", RELEASE, ours, theirs, 1.1)
+
+
+def replay_targets(table: Table, old: dict[str, str], folder: Path) -> None:
+    path, polars = folder / "log.csv", "`polars.read_csv(try_parse_dates=True)`"
+    logs.write_timed(path, 2_000_000)
+    (ours, theirs), _ = measure("reading", path)
+    table.within("`read_log`, 2 million timed rows", polars, ours, theirs, 2.5)
+    whole = min(replay(path, logs.TIMED).seconds for _ in range(3))
+    table.within("The replay command on them", polars, whole, theirs, 10)
+
+    logs.write_timed(path, 10**6)
+    few = replay(path, logs.TIMED)
+    logs.write_timed(path, 10**7)
+    many, released = replay(path, logs.TIMED), replay(path, logs.TIMED, **old)
+    logs.check_agreement(json.loads(many.output), json.loads(released.output))
+    table.within("Replay, 10⁷ rows", "10⁶ rows", many.seconds, few.seconds, 12)
+    half = f"half of {RELEASE}'s {released.megabytes:,.0f} MB"
+    table.memory("Replay, 10⁷ rows", many.megabytes, released.megabytes / 2, half)
+
+    logs.write_short_episodes(path, 100_000)
+    new, released = replay(path, logs.SHORT), replay(path, logs.SHORT, **old)
+    logs.check_agreement(json.loads(new.output), json.loads(released.output))
+    work = "Replay, 100,000 ten-row episodes, 3 resources"
+    table.faster(work, RELEASE, new.seconds, released.seconds, 5)
+
+
+def first_call_lines(old: dict[str, str]) -> list[str]:
+    columns = []
+    for version in ({}, old):
+        with tempfile.TemporaryDirectory() as cache:  # empty for the first process only
+            columns += [measure("first_calls", NUMBA_CACHE_DIR=cache, **version)[0] for _ in "12"]
+    return [
+        f"| First call | Compiling | Cached | {RELEASE}, compiling | {RELEASE}, cached |",
+        "|---" * 5 + "|",
+        *(
+            f"| {call} | " + " | ".join(map(duration, times)) + " |"
+            for call, *times in zip(FIRST_CALLS, *columns, strict=True)
+        ),
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the speed targets.")
     parser.add_argument("--logs", action="store_true", help="also replay large logs (minutes)")
-    logs, table = parser.parse_args().logs, Table()
+    large, table = parser.parse_args().logs, Table()
     measure("first_calls")  # fills numba's cache, so that no peak below includes the compiler
 
     (ours, theirs), _ = measure("greedy")
@@ -91,21 +147,13 @@ def main() -> None:
     table.memory(
         "Figure 7, 100,000 runs", peak, 1.05 * base, f"10,000 runs: {base:.0f} MB, plus 5%"
     )
-    (ours, theirs), _ = measure("live")
-    table.within("One live decision", "a bare loop of the same rule", ours, theirs, 5)
-    if logs:
-        ((many,), peak), ((few,), base) = measure("replay", 10**7), measure("replay", 10**6)
-        table.within("Replay, 10⁷ rows", "10⁶ rows", many, few, 12)
-        table.memory("Replay, 10⁷ rows", peak, 10 * base, f"10⁶ rows: {base:.0f} MB, times 10")
-
-    with tempfile.TemporaryDirectory() as empty:
-        cold, cached = (measure("first_calls", NUMBA_CACHE_DIR=empty)[0] for _ in range(2))
-    print("\n".join(table.lines))
-    print(
-        f"\nCompiling, once per installation: {duration(cold[0])} for the planner and "
-        f"{duration(cold[1])} for the simulator. Loading from numba's cache, once per process: "
-        f"{duration(sum(cached))}."
-    )
+    with tempfile.TemporaryDirectory() as scratch:
+        old = release(Path(scratch))
+        measure("first_calls", **old)
+        live_targets(table, old)
+        if large:
+            replay_targets(table, old, Path(scratch))
+        print("\n".join([*table.lines, "", *first_call_lines(old)]))
     sys.exit(bool(table.missed))
 
 

@@ -38,7 +38,10 @@ def test_version_1_plan_opens_whole():
 
 def test_version_1_allocator_opens_whole():
     loaded = ha.Allocator.load(DATA / "allocator_v1.json")
-    assert loaded.to_dict() == json.loads((DATA / "allocator_v1.json").read_text())
+    old, new = json.loads((DATA / "allocator_v1.json").read_text()), loaded.to_dict()
+    assert (old.pop("version"), new["version"]) == (1, 2)
+    assert old.pop("pricer").items() <= new["pricer"].items()
+    assert old.items() <= new.items()
     (price,) = loaded.prices
     assert not loaded.offer(0.99 * price, 1.0)
     assert loaded.offer(1.01 * price, 1.0)
@@ -48,7 +51,7 @@ def test_version_1_allocator_opens_whole():
 def test_damage_to_any_field_is_a_clear_error(kind, name, tmp_path):
     text, path = (DATA / f"{name}.json").read_text(), tmp_path / "damaged.json"
     saved = json.loads(text)
-    damaged = [text[:200], "", "[]", json.dumps(saved | {"version": 2})]
+    damaged = [text[:200], "", "[]", json.dumps(saved | {"version": 3})]
     for key in saved:
         damaged.append(json.dumps({k: v for k, v in saved.items() if k != key}))
         damaged.append(json.dumps(saved | {key: [[-1]]}))

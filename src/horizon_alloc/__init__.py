@@ -15,7 +15,9 @@ _HOMES = {
     "online.allocator": ["Allocator"],
     "online.batch": ["simulate"],
     "online.hindsight": ["hindsight_bound", "hindsight_by_horizon"],
+    "online.ledger": ["Ticket"],
     "online.mirror": ["Entropy", "Euclidean", "MirrorRule"],
+    "online.policy": ["Policy"],
     "online.regret": ["regret_constants"],
     "online.requests": ["AcceptReject", "Choice", "ChooseOne", "PowerReward", "Request"],
     "planning.bounds": [
@@ -37,9 +39,9 @@ _HOMES = {
     "planning.guarantee": ["guarantee"],
     "planning.planner": ["plan"],
     "planning.result": ["Plan"],
-    "reading.log": ["read_log"],
+    "reading.log": ["Log", "read_log"],
     "reading.options": ["Dialect"],
-    "replay.compare": ["compare_policies"],
+    "replay.compare": ["Comparison", "compare_policies"],
 }
 
 if TYPE_CHECKING:
@@ -49,9 +51,11 @@ if TYPE_CHECKING:
     from horizon_alloc.online.batch import simulate as simulate
     from horizon_alloc.online.hindsight import hindsight_bound as hindsight_bound
     from horizon_alloc.online.hindsight import hindsight_by_horizon as hindsight_by_horizon
+    from horizon_alloc.online.ledger import Ticket as Ticket
     from horizon_alloc.online.mirror import Entropy as Entropy
     from horizon_alloc.online.mirror import Euclidean as Euclidean
     from horizon_alloc.online.mirror import MirrorRule as MirrorRule
+    from horizon_alloc.online.policy import Policy as Policy
     from horizon_alloc.online.regret import regret_constants as regret_constants
     from horizon_alloc.online.requests import AcceptReject as AcceptReject
     from horizon_alloc.online.requests import Choice as Choice
@@ -77,8 +81,10 @@ if TYPE_CHECKING:
     from horizon_alloc.planning.guarantee import guarantee as guarantee
     from horizon_alloc.planning.planner import plan as plan
     from horizon_alloc.planning.result import Plan as Plan
+    from horizon_alloc.reading.log import Log as Log
     from horizon_alloc.reading.log import read_log as read_log
     from horizon_alloc.reading.options import Dialect as Dialect
+    from horizon_alloc.replay.compare import Comparison as Comparison
     from horizon_alloc.replay.compare import compare_policies as compare_policies
 else:
     __all__ = sorted(name for names in _HOMES.values() for name in names)

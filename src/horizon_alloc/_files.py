@@ -1,5 +1,6 @@
 """Writing files whole or not at all, and the versioned JSON that plans and allocators save."""
 
+import errno
 import hashlib
 import json
 import os
@@ -28,11 +29,27 @@ def replacing(path: FilePath) -> Iterator[Path]:
         if final.exists():
             partial.chmod(final.stat().st_mode)
         partial.replace(final)
+        _sync_folder(final.parent)
     except OSError as error:
         raise OSError(error.errno, f"cannot write {path}: {error.strerror or error}") from error
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _sync_folder(folder: Path) -> None:
+    """Put a file's new name on the disk, so that a power cut cannot undo the replacement."""
+    try:
+        descriptor = os.open(folder, os.O_RDONLY)
+    except PermissionError:  # Windows opens no folders, and a drop box cannot be read
+        return
+    try:
+        os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot do it
+            raise
+    finally:
+        os.close(descriptor)
 
 
 def write_text(path: FilePath, text: str) -> None:
@@ -56,10 +73,10 @@ def check_format(content: object, name: str, version: int) -> None:
     """Refuse a document of another kind, or one from a later release."""
     if not isinstance(content, Mapping) or content.get("format") != name:
         raise ValueError(f'it is not a saved {name}: "format" should be "{name}"')
-    if content.get("version") != version:
+    if content.get("version") not in range(1, version + 1):
         raise ValueError(
             f"its format version is {content.get('version')!r}, and this release of "
-            f"horizon-alloc reads version {version}"
+            f"horizon-alloc reads up to version {version}"
         )
 
 

@@ -29,6 +29,14 @@ def replay(
     ] = None,
     prediction: common.Prediction = None,
     gamma: common.Gamma = None,
+    policy: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="Run only these; repeat for several: robust, fcfs, even_shortest, even_median, "
+            "even_longest or pid.",
+        ),
+    ] = None,
     plot: common.Plot = None,
     as_json: common.Json = False,
     encoding: common.Encoding = None,
@@ -49,6 +57,10 @@ def replay(
         "prediction": None if prediction is None else common.whole(prediction, "--prediction"),
         "gamma": None if gamma is None else common.number(gamma, "--gamma"),
     }
+    if policy:
+        from horizon_alloc.replay.lineup import label_policies
+
+        question["policies"] = label_policies(policy)  # refuses a wrong name before the reading
     common.check_outputs([log], plot=plot)
     given: tuple[Any, ...] = encoding, delimiter, decimal, date_order
     grouping: dict[str, Any] = {"episode": episode, "time": time, "period": period}

@@ -8,11 +8,23 @@ where k counts the requests seen, and spread is the running mean absolute deviat
 log(reward / cost). docs/your-data.md gives the measurements behind each part.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, log
 from typing import Any
 
-from horizon_alloc.online.requests import as_amount
+from horizon_alloc._jit import shared
+from horizon_alloc.online import ledger
+from horizon_alloc.online.flat import compilable
+from horizon_alloc.online.policy import Moment, Policy, Resource, worth
+from horizon_alloc.online.requests import (
+    Option,
+    Request,
+    Usage,
+    as_amount,
+    best_allowed_option,
+    best_option,
+)
 from horizon_alloc.planning.inputs import as_number, as_positive, as_whole
 
 _DECAY = -0.75
@@ -22,6 +34,8 @@ _ELASTIC_SPREAD = 1.0  # the least spread once a request has scaled its action t
 _FIRST_RISK = 0.05  # the share of the budget that the very first request may take
 _HEADROOM = 3.0  # how far a log price may sink below the poorest request seen
 _LOG_LIMIT = 690.0  # exp() of this is finite
+_NO_FLOOR = -2 * _LOG_LIMIT
+_DRY_BIDS, _DRY_TARGETS = 10, 20  # a dry spell may raise a bid to budget / 10, or to 20 targets
 
 
 @dataclass(frozen=True)
@@ -43,127 +57,211 @@ class Adaptive:
         object.__setattr__(self, "memory", as_whole(as_amount(self.memory, "memory"), "memory"))
 
 
-class AdaptivePricer:
-    """The state of the adaptive rule. A level is the log of the price of a whole budget."""
+@dataclass(slots=True)
+class _Resource(Resource):
+    level: float = 0.0  # the log of the price of the whole budget
+    level_sum: float = 0.0
+    planned: float = 0.0  # the sum of the targets so far
+    log_budget: float = 0.0
 
-    _NUMBERS = ("samples", "moves", "centre", "spread", "floor", "averaged")
-    _LISTS = ("levels", "level_sums", "planned")
 
-    def __init__(self, rule: Adaptive, budget: list[float], first_targets: list[float]) -> None:
-        self.rule, self._budget, self._first_targets = rule, budget, first_targets
-        self._resources = range(len(budget))
-        self._log_budget = [log(amount) for amount in budget]
-        self._first_share = sum(t / b for t, b in zip(first_targets, budget, strict=True))
-        self.cold = True  # no reward has been seen, so there is no price yet
-        self.elastic = False
-        self.prices = [0.0] * len(budget)
-        self.levels, self.level_sums, self.planned = ([0.0] * len(budget) for _ in range(3))
-        self.samples = self.moves = self.centre = self.averaged = 0.0
-        self.spread, self.floor = _FIRST_SPREAD, -2 * _LOG_LIMIT
+@shared
+def _price_at(level: float, resource: _Resource) -> float:
+    return exp(min(level - resource.log_budget, _LOG_LIMIT))
 
-    def _prices_at(self, levels: list[float]) -> list[float]:
-        pairs = zip(levels, self._log_budget, strict=True)
-        return [exp(min(level - log_amount, _LOG_LIMIT)) for level, log_amount in pairs]
 
-    def _opening(self, reward: float, share: float) -> list[float]:
-        return [log(reward) - log(share)] * len(self._budget)
+@shared
+def _break_even(reward: float, share: float) -> float:
+    """Return the level at which a reward just pays for a share of the budget."""
+    return log(reward) - log(share)
 
-    def quote(self, reward: float, *, bidding: bool = False) -> list[float]:
-        """Return the prices at which to decide.
 
-        Nothing says what the very first reward is worth, and it may dwarf the rest. So it is taken
-        if its cost is small beside the budget. A first bid, made blind, is only twice the target.
-        """
-        if self.cold and reward > 0:
-            share = max(2 * self._first_share, 0.0 if bidding else _FIRST_RISK)
-            return self._prices_at(self._opening(reward, share))
-        return self.prices
+@shared
+def _first_level(reward: float, first_share: float) -> float:
+    """Return the level at which to decide the very first reward.
 
-    def observe(
-        self,
-        step: int,
-        targets: list[float],
-        spent: list[float],
-        reward: float,
-        cost: list[float] | None,
-        wanted: bool,
-        taken: bool,
-    ) -> None:
-        """Learn from one request. `spent` excludes it; `cost` is None after a lost auction."""
-        budget, planned, resources = self._budget, self.planned, self._resources
-        if reward > 0.0:
-            if self.cold:
-                self.cold, self.levels = False, self._opening(reward, 2 * self._first_share)
-            share = 0.0
-            if cost is not None:
-                for j in resources:
-                    share += cost[j] / budget[j]
-            if 0.0 < share <= len(budget):  # free and unaffordable requests say nothing of prices
-                ratio = log(reward) - log(share)
-                self.samples = samples = self.samples + 1.0
-                if samples == 1.0:
-                    self.centre, self.floor = ratio, ratio - _HEADROOM
-                    self.levels = self._opening(reward, max(share, self._first_share))
-                    self.floor = min(self.floor, self.levels[0])
-                else:
-                    deviation = ratio - self.centre
-                    self.centre += deviation / samples
-                    self.spread += (abs(deviation) - self.spread) / samples
-                    if ratio - _HEADROOM < self.floor:
-                        self.floor = ratio - _HEADROOM
+    Nothing says what that reward is worth, and it may dwarf the rest. So it is taken if its cost
+    is small beside the budget.
+    """
+    return _break_even(reward, max(2 * first_share, _FIRST_RISK))
+
+
+@compilable
+@dataclass(slots=True)
+class AdaptivePolicy(Policy):
+    """The default rule at work. A sample is the log(reward / share of the budget) of a request."""
+
+    step: float
+    carry: bool
+    memory: float
+    first_share: float = 0.0  # of the first targets in the budgets, summed
+    cold: bool = True  # no reward has been seen, so there is no price yet
+    elastic: bool = False  # some request has scaled its action to the price
+    samples: float = 0.0
+    centre: float = 0.0
+    spread: float = _FIRST_SPREAD
+    floor: float = _NO_FLOOR
+    moves: float = 0.0  # k, which counts what is remembered of earlier episodes
+    averaged: float = 0.0  # the terms in each level_sum
+    sunk: float = 0.0  # how far the level has fallen in an unbroken run of lost auctions
+
+    resource_type = _Resource
+
+    def start(self, now: Moment, resources: Sequence[_Resource]) -> None:
+        """Start at the last episode's mean log prices, with the weight of `memory` requests."""
+        self.samples = self.moves = min(self.samples, self.memory)
+        self.cold = self.samples == 0.0
         if self.cold:
-            for j in resources:
-                planned[j] += targets[j]
+            self.elastic, self.centre, self.sunk = False, 0.0, 0.0
+            self.spread, self.floor = _FIRST_SPREAD, _NO_FLOOR
+        self.first_share = 0.0
+        for resource in resources:
+            self.first_share += resource.target / resource.budget
+            resource.log_budget = log(resource.budget)
+            if self.cold:
+                resource.level = resource.price = 0.0
+            else:
+                if self.averaged:
+                    resource.level = resource.level_sum / self.averaged
+                resource.price = _price_at(resource.level, resource)
+            resource.level_sum = resource.planned = 0.0
+        self.averaged = 0.0
+
+    def price(self, now: Moment, resources: Sequence[_Resource]) -> None:
+        if self.cold and now.reward > 0.0 and not now.bidding:
+            for resource in resources:
+                resource.price = _price_at(_first_level(now.reward, self.first_share), resource)
+
+    def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
+        """Learn the spread from the request, and then move each level."""
+        reward = now.reward
+        if reward > 0.0:
+            share = 0.0
+            for resource in resources:
+                share += resource.cost / resource.budget
+            # Free and unaffordable requests, and lost auctions, say nothing of prices.
+            telling = 0.0 < share <= len(resources)
+            if telling and self.samples:
+                sample = log(reward) - log(share)
+                self.samples = samples = self.samples + 1.0
+                deviation = sample - self.centre
+                self.centre += deviation / samples
+                self.spread += (abs(deviation) - self.spread) / samples
+                if sample - _HEADROOM < self.floor:
+                    self.floor = sample - _HEADROOM
+            elif telling or self.cold:
+                opening = max(share, self.first_share) if telling else 2 * self.first_share
+                self.cold, level = False, _break_even(reward, opening)
+                for resource in resources:
+                    resource.level = level
+                if telling:
+                    self.samples, self.centre = 1.0, _break_even(reward, share)
+                    self.floor = min(self.centre - _HEADROOM, level)
+        elif self.cold:
+            for resource in resources:
+                resource.planned += resource.target
             return
 
         self.moves = moves = self.moves + 1.0
         self.averaged += 1.0
-        rule, levels = self.rule, self.levels
-        size = rule.step * moves**_DECAY * step
+        size = self.step * moves**_DECAY * now.step
         least = _ELASTIC_SPREAD if self.elastic else _LEAST_SPREAD
         spread = self.spread if self.spread > least else least
-        for j in resources:
-            target, expected = targets[j], budget[j] - planned[j]
-            planned[j] += target
-            if rule.carry:
+        for resource in resources:
+            target, expected = resource.target, resource.budget - resource.planned
+            resource.planned += target
+            if not self.carry:
+                target *= resource.pace
+            elif resource.spent > resource.budget:
+                target = 0.0
+            else:
                 # Where the plan has ended, what is left should last as many steps again.
-                part = 1.0 / step if not target else target / expected if target < expected else 1.0
-                target = part * (budget[j] - spent[j])
-            move = size * ((cost[j] - target if taken and cost else -target) / planned[j])
-            level = levels[j] + spread * (_CLIP if move > _CLIP else max(move, -_CLIP))
+                part = target / expected if target < expected else 1.0
+                target = (part if target else 1.0 / now.step) * (resource.budget - resource.spent)
+            move = size * ((resource.cost - target if now.taken else -target) / resource.planned)
+            move = _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
+            level = resource.level + spread * move
             if level < self.floor:
                 level = self.floor
-            levels[j] = level
-            self.level_sums[j] += level
-            level -= self._log_budget[j]
-            self.prices[j] = exp(level if level < _LOG_LIMIT else _LOG_LIMIT)
+            lost = now.bidding and not now.taken
+            self.sunk = self.sunk + (resource.level - level) if lost else 0.0
+            resource.level = level
+            resource.level_sum += level
+            level -= resource.log_budget  # _price_at, without the time that a call takes
+            resource.price = exp(level if level < _LOG_LIMIT else _LOG_LIMIT)
 
-    def next_episode(self) -> "AdaptivePricer":
-        """Start at this episode's mean log prices, with the weight of `memory` requests."""
-        fresh = AdaptivePricer(self.rule, self._budget, self._first_targets)
-        if self.samples and self.rule.memory:
-            means = [total / (self.averaged or 1) for total in self.level_sums]
-            fresh.cold, fresh.levels = False, means if self.averaged else list(self.levels)
-            fresh.prices = self._prices_at(fresh.levels)
-            fresh.samples = fresh.moves = min(self.samples, float(self.rule.memory))
-            fresh.centre, fresh.spread, fresh.floor = self.centre, self.spread, self.floor
-            fresh.elastic = self.elastic
-        return fresh
+    def respond(
+        self, request: Request, prices: list[float], resources: Sequence[_Resource]
+    ) -> tuple[Option, bool]:
+        """Take the best option that fits. If none is worth its price, learn from the richest."""
 
-    def to_dict(self) -> dict[str, Any]:
-        numbers = {name: getattr(self, name) for name in self._NUMBERS}
-        lists = {name: list(getattr(self, name)) for name in self._LISTS}
-        return {"cold": self.cold, "elastic": self.elastic, **numbers, **lists}
+        def fits(usage: Usage) -> bool:
+            return all(ledger.covers(resources[j], amount) for j, amount in usage.items())
 
-    def restore(self, saved: Any) -> None:
-        for name in self._NUMBERS:
-            check = as_number if name in ("centre", "floor") else as_amount
-            setattr(self, name, check(saved[name], name))
-        for name in self._LISTS:
-            if len(saved[name]) != len(self._budget):
-                raise ValueError(f"{name} needs one entry per resource")
-            check = as_amount if name == "planned" else as_number
-            setattr(self, name, [check(value, name) for value in saved[name]])
+        richest = best_option(request, [0.0] * len(prices))
+        if self.cold and richest.reward > 0:
+            level = _first_level(richest.reward, self.first_share)
+            prices = [_price_at(level, resource) for resource in resources]
+        best = best_option(request, prices)
+        if not (best.reward or best.usage):
+            return Option(best.action, richest.reward, richest.usage), False
+        self.elastic |= best.usage != richest.usage
+        if not fits(best.usage):
+            best = best_allowed_option(request, prices, fits) or best
+        return best, True
+
+    def bids(self, values: Sequence[float], resource: _Resource) -> list[float]:
+        """Bid value / price, except that lost auctions alone cannot make a bid large.
+
+        Each loss lowers the price. Above the ceiling, that may at most double what the price of
+        the last win would bid. A first bid, made blind, is only twice the target.
+        """
+        price, highest = resource.price, max(values, default=0.0)
+        if self.cold and highest > 0:
+            price = _price_at(_break_even(highest, 2 * self.first_share), resource)
+        budget = resource.budget
+        ceiling = max(budget / _DRY_BIDS, _DRY_TARGETS * self.first_share * budget)
+        trusted = 2 * exp(-max(self.sunk, 0.0)) if self.samples else 0.0
+        bids = [worth(value, price) for value in values]
+        return [min(bid, max(ceiling, trusted * bid if trusted else 0.0)) for bid in bids]
+
+    def rebudget(self, resources: Sequence[_Resource]) -> None:
+        """Keep each price: a level is that of the whole budget, so it moves with the budget."""
+        shifts = [log(resource.budget) - resource.log_budget for resource in resources]
+        for resource, shift in zip(resources, shifts, strict=True):
+            resource.log_budget = log(resource.budget)
+            resource.level += shift
+            resource.level_sum += shift * self.averaged
+            if shift and resource.planned:
+                resource.planned = exp(min(log(resource.planned) + shift, resource.log_budget))
+            if not self.cold:
+                resource.price = _price_at(resource.level, resource)
+        self.centre += sum(shifts) / len(shifts)
+        self.floor += min(shifts)
+
+    def to_dict(self, resources: Sequence[_Resource]) -> dict[str, Any]:
+        lists = {key: [getattr(r, name) for r in resources] for key, name in _SAVED_LISTS.items()}
+        return {name: getattr(self, name) for name in ("cold", "elastic", *_SAVED)} | lists
+
+    def restore(self, saved: Any, resources: Sequence[_Resource]) -> None:
         self.cold, self.elastic = bool(saved["cold"]), bool(saved["elastic"])
-        if not self.cold:
-            self.prices = self._prices_at(self.levels)
+        for name in _SAVED:
+            check = as_number if name in ("centre", "floor", "sunk") else as_amount
+            setattr(self, name, check(saved[name], name))
+        for key, name in _SAVED_LISTS.items():
+            if len(saved[key]) != len(resources):
+                raise ValueError(f"{key} needs one entry per resource")
+            check = as_amount if key == "planned" else as_number
+            for resource, value in zip(resources, saved[key], strict=True):
+                setattr(resource, name, check(value, key))
+        for resource in resources:
+            resource.log_budget = log(resource.budget)
+            resource.price = 0.0 if self.cold else _price_at(resource.level, resource)
+
+
+_SAVED = ("samples", "moves", "centre", "spread", "floor", "averaged", "sunk")
+_SAVED_LISTS = {"levels": "level", "level_sums": "level_sum", "planned": "planned"}
+
+
+class AdaptivePricer:
+    """What pickles of version 0.1.0 call this rule's state. `state.from_old_pickle` reads it."""

@@ -1,42 +1,45 @@
-"""Algorithm 1, one request at a time."""
+"""The live allocator: it checks its input, takes the lock, and hands the work to the step."""
 
-import sys
-from dataclasses import asdict
-from math import inf, nextafter
-from typing import Any
+import json
+from collections.abc import Sequence
+from math import inf
+from threading import Lock, RLock
+from typing import Any, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc import _files
-from horizon_alloc.online.adaptive import Adaptive, AdaptivePricer
-from horizon_alloc.online.mirror import Entropy, Euclidean, MirrorPricer, MirrorRule
-from horizon_alloc.online.requests import Request, as_amount, as_cost
+from horizon_alloc.online import ledger, state
+from horizon_alloc.online.adaptive import Adaptive
+from horizon_alloc.online.clock import Time, as_seconds
+from horizon_alloc.online.ledger import Ticket
+from horizon_alloc.online.requests import Request, as_amount, as_cost, as_usage, per_resource
+from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import as_whole
+from horizon_alloc.online.state import State
+from horizon_alloc.planning.inputs import as_level, as_number
 from horizon_alloc.planning.result import Plan
-
-_FORMAT, _VERSION = "horizon-alloc allocator", 1
-_RULES: dict[str, Any] = {"adaptive": Adaptive, "euclidean": Euclidean, "entropy": Entropy}
-_LARGEST = sys.float_info.max
 
 
 class Allocator:
     """Spend a budget on requests as they arrive, steering prices to track a plan.
 
-    It never spends more than the budget, and a call that raises changes nothing. Past the end of
-    the plan it keeps deciding, with what is left. It is not safe to share between threads.
+    What it spends and holds never exceeds the budget, unless you `charge` it more. A call with bad
+    input changes nothing. Past the end of the plan it keeps deciding, with what is left. Threads
+    may share it.
+
+    Every call that decides or bids can be told the time, for a `Policy` that uses it: `at` is the
+    share of the episode's time that has gone, and `time` is a datetime or a number.
 
     Args:
         plan: a Plan, or any target consumption sequence with a row per step.
         rule: `Adaptive()` by default. `Euclidean` and `Entropy` make this Algorithm 1 as printed,
-            and so does any `MirrorRule` of your own.
+            and so does any `MirrorRule` of your own. It can also be a `Policy`.
         budget: only with a bare sequence.
+        max_bid: the most to bid in any one auction.
 
-    Attributes:
-        steps: the requests decided so far.
-        reward: what they have earned.
-
-    >>> from horizon_alloc import plan
+    >>> from horizon_alloc import Euclidean, plan
     >>> allocator = Allocator(plan(budget=3, window=(4, 8)), Euclidean(step=0.1, initial=0.5))
     >>> [allocator.offer(reward, cost=1) for reward in (0.9, 0.2, 0.7, 0.8, 0.9)]
     [True, False, True, True, False]
@@ -45,189 +48,353 @@ class Allocator:
     def __init__(
         self,
         plan: Plan | ArrayLike,
-        rule: Adaptive | MirrorRule | None = None,
+        rule: Rule | None = None,
         *,
         budget: ArrayLike | None = None,
+        max_bid: float | None = None,
     ) -> None:
-        schedule = Schedule.of(plan, budget)
-        self._begin(schedule, _pricer(Adaptive() if rule is None else rule, schedule))
+        rule = Adaptive() if rule is None else rule
+        run = Run.of(rule, Schedule.of(plan, budget))
+        run.start()
+        self._begin(State.of(rule, run, max_bid))
 
-    def _begin(self, schedule: Schedule, pricer: AdaptivePricer | MirrorPricer) -> None:
-        self._schedule, self._pricer = schedule, pricer
-        self._budget: list[float] = schedule.budget.tolist()
-        self._resources = range(len(self._budget))
-        self._spent = [0.0] * len(self._budget)
-        self._targets, self._targets_end = self._spent, 0
-        self._auction: tuple[float, float] | None = None  # the value and the bid, until settled
-        self.steps, self.reward = 0, 0.0
+    def _begin(self, begun: State) -> Self:
+        self._state, self._run = begun, begun.run
+        self._resources = resources = begun.run.resources
+        self._only = resources[0] if len(resources) == 1 else None
+        self._lock = RLock()  # a user's request or rule may read the allocator while it decides
+        self._saving = Lock()  # so that a slow save cannot overwrite a later one
+        return self
 
     @property
-    def prices(self) -> tuple[float, ...]:
-        """mu_t, per resource. The default rule has none, shown as 0, until it sees a reward."""
-        return tuple(self._pricer.prices)
+    def budget(self) -> tuple[float, ...]:
+        """This episode's budget per resource, with its top-ups."""
+        with self._lock:
+            return tuple(resource.budget for resource in self._resources)
+
+    @budget.setter
+    def budget(self, _: object) -> None:
+        raise AttributeError("budget cannot be assigned: use top_up(amount) or next_episode(plan)")
 
     @property
     def spent(self) -> tuple[float, ...]:
         """The consumption so far per resource, rounded up."""
-        return tuple(self._spent)
+        with self._lock:
+            return tuple(resource.spent for resource in self._resources)
+
+    @property
+    def held(self) -> tuple[float, ...]:
+        """The sum of the open tickets' amounts, per resource."""
+        with self._lock:
+            return (self._state.holds.total(),) + (0.0,) * (len(self._resources) - 1)
 
     @property
     def remaining(self) -> tuple[float, ...]:
-        """B_t, per resource, rounded down."""
-        left = [(b - s, b, s) for b, s in zip(self._budget, self._spent, strict=True)]
-        return tuple(nextafter(rest, 0) if b - rest < s else rest for rest, b, s in left)
+        """B_t: what is neither spent nor held, per resource, rounded down and at least 0."""
+        with self._lock:
+            return tuple(map(ledger.remaining, self._resources))
 
-    def offer(self, reward: float, cost: ArrayLike) -> bool:
+    @property
+    def prices(self) -> tuple[float, ...]:
+        """mu_t, per resource. The default rule has none, shown as 0, until it sees a reward."""
+        with self._lock:
+            return tuple(self._run.prices())
+
+    @property
+    def tickets(self) -> tuple[Ticket, ...]:
+        """The open tickets, oldest first."""
+        with self._lock:
+            return tuple(self._state.holds.tickets.values())
+
+    @property
+    def steps(self) -> int:
+        """The requests decided so far. An auction counts once it is settled."""
+        return self._run.now.step - 1
+
+    @steps.setter
+    def steps(self, steps: int) -> None:
+        with self._lock:
+            self._run.seek(state.as_count(steps, "steps"))
+
+    @property
+    def reward(self) -> float:
+        """What the requests taken so far have earned."""
+        return self._run.now.earned
+
+    @reward.setter
+    def reward(self, reward: float) -> None:
+        with self._lock:
+            self._run.now.earned = as_number(reward, "reward")
+
+    @property
+    def max_bid(self) -> float | None:
+        """The most to bid in any one auction, or None. It can be assigned."""
+        return self._state.max_bid
+
+    @max_bid.setter
+    def max_bid(self, max_bid: float | None) -> None:
+        self._state.max_bid = state.as_max_bid(max_bid)
+
+    def offer(
+        self, reward: float, cost: ArrayLike, at: float | None = None, time: Time | None = None
+    ) -> bool:
         """Accept or reject a request, given its reward and its cost per resource."""
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
-        if type(cost) is float and 0.0 <= cost < inf and len(self._budget) == 1:
-            costs = [cost]
-        else:
-            costs = as_cost(cost, len(self._budget))
-        if self._auction:
-            raise _unsettled()
-        pricer = self._pricer
-        prices, charge = pricer.quote(reward) if pricer.cold else pricer.prices, 0.0
-        for j in self._resources:
-            charge += prices[j] * costs[j]
-        return self._advance(reward, costs, reward > charge)
+        run, only = self._run, self._only
+        with self._lock:
+            if type(cost) is float and 0.0 <= cost < inf and only is not None:
+                only.cost = cost
+            else:
+                run.set_cost(as_usage(cost, len(self._resources)))
+            if self._state.auction or at is not None or time is not None:
+                self._receive(at, time)
+            run.now.reward = reward
+            policy, now, resources, schedule = run.arguments
+            return run.offer(policy, now, resources, schedule)
 
-    def decide(self, request: Request) -> Any:
-        """Return the action taken on any request, or its `no_action` if the budget blocks it."""
-        if self._auction:
-            raise _unsettled()
+    def decide(self, request: Request, at: float | None = None, time: Time | None = None) -> Any:
+        """Return the action taken on any request, or its `no_action` if the budget blocks it.
+
+        If the best option of a `ChooseOne` does not fit, the default rule takes the best one that
+        does. The paper's rules take nothing, as Algorithm 1 says.
+        """
         if not hasattr(request, "best_response"):
             raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
-        resources, pricer = len(self._budget), self._pricer
+        with self._lock:
+            now = self._run.now
+            before = now.at, now.time
+            self._receive(at, time)
+            try:
+                return self._run.decide(request)
+            except Exception:  # a request shows its faults only when it responds
+                now.at, now.time = before
+                raise
 
-        def respond(prices: list[float]) -> tuple[Any, float, list[float]]:
-            action, reward, cost = request.best_response(tuple(prices))
-            return action, as_amount(reward, "reward"), as_cost(cost, resources)
-
-        if isinstance(pricer, MirrorPricer):
-            action, reward, cost = respond(pricer.prices)
-            return action if self._advance(reward, cost, True) else request.no_action
-        # The default rule also learns from what the request would do if resources were free.
-        _, most, dearest = respond([0.0] * resources)
-        action, reward, cost = respond(pricer.quote(most))
-        if not (reward or any(cost)):
-            self._advance(most, dearest, False)
-            return action
-        pricer.elastic |= cost != dearest
-        return action if self._advance(reward, cost, True) else request.no_action
-
-    def bid(self, value: float) -> float:
+    def bid(
+        self,
+        value: float,
+        *,
+        max_bid: float | None = None,
+        at: float | None = None,
+        time: Time | None = None,
+    ) -> float:
         """Return the bid for a second-price auction: value / price, and at most what remains.
 
-        Call `settle` with the outcome before the next request. This needs a single resource.
+        Call `settle` with the outcome before the next request, or use `open_bid` for auctions that
+        overlap. Bidding needs a single resource. First-price auctions are not supported.
+
+        Args:
+            value: what winning earns.
+            max_bid: a limit for this auction, beside the allocator's own.
         """
         value = as_amount(value, "value")
-        if len(self._budget) != 1:
-            raise ValueError(f"bidding needs one resource, and the plan has {len(self._budget)}")
-        if self._auction:
-            raise _unsettled()
-        price = self._pricer.quote(value, bidding=True)[0]
-        worth = value / price if price else inf if value else 0.0
-        self._auction = value, min(worth, self.remaining[0])
-        return self._auction[1]
+        with self._lock:
+            (bid,) = self._bids([value], max_bid, at, time)
+            self._state.auction = value, min(bid, ledger.remaining(self._resources[0]))
+            return self._state.auction[1]
 
-    def settle(self, won: bool, cost: float | None = None) -> None:
-        """Record how the last bid ended and, for a win, the price paid."""
-        if not self._auction:
-            raise ValueError("there is no bid to settle: call bid(value) first")
-        if won not in (True, False):
-            raise ValueError(f"won must be True or False, not {won!r}")
-        value, bid = self._auction
-        paid = [as_amount(cost, "the cost of a won auction")] if won else None
-        if paid and paid[0] > bid:
-            raise ValueError(f"the cost {paid[0]!r} exceeds the bid {bid!r}")
-        self._advance(value, paid, bool(won))
-        self._auction = None
+    def open_bid(
+        self,
+        value: float,
+        *,
+        max_bid: float | None = None,
+        at: float | None = None,
+        time: Time | None = None,
+    ) -> Ticket:
+        """Bid as `bid` does, and hold the amount until `settle(won, cost, ticket=ticket)`.
 
-    def _advance(self, reward: float, cost: list[float] | None, wanted: bool) -> bool:
-        """Take the wanted action if it fits, move the prices, and say whether it was taken."""
-        step, spent, taken = self.steps + 1, self._spent, False
-        if wanted and cost is not None:
-            spent, taken = spent.copy(), True
-            for j in self._resources:
-                total = spent[j] + cost[j]
-                if total - spent[j] < cost[j] or total - cost[j] < spent[j]:
-                    total = nextafter(total, inf)  # the sum was rounded down
-                spent[j] = total
-                if total > self._budget[j]:
-                    taken = False
-        if step > self._targets_end:
-            self._targets, self._targets_end = self._schedule.at(step)
-        self._pricer.observe(step, self._targets, self._spent, reward, cost, wanted, taken)
-        self.steps = step
-        if taken:
-            self._spent, self.reward = spent, min(self.reward + reward, _LARGEST)
-        return taken
+        Any number of tickets may be open, and they may be settled in any order.
 
-    def next_episode(self) -> "Allocator":
-        """Return an allocator with the full budget. The default rule keeps what it has learned."""
-        fresh = object.__new__(type(self))
-        fresh._begin(self._schedule, self._pricer.next_episode())
-        return fresh
+        >>> from horizon_alloc import Euclidean, plan
+        >>> bidder = Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0))
+        >>> first, second = bidder.open_bid(8.0), bidder.open_bid(6.0)
+        >>> bidder.settle(True, 1.0, ticket=second)
+        >>> bidder.spent, bidder.held, bidder.remaining
+        ((1.0,), (4.0,), (5.0,))
+        """
+        return self.open_bids([value], max_bid=max_bid, at=at, time=time)[0]
+
+    def open_bids(
+        self,
+        values: ArrayLike,
+        *,
+        max_bid: float | None = None,
+        at: float | None = None,
+        time: Time | None = None,
+    ) -> list[Ticket]:
+        """Open a ticket for each value, all at one price. If money is short, the first come first.
+
+        >>> from horizon_alloc import Euclidean, plan
+        >>> bidder = Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0))
+        >>> [ticket.amount for ticket in bidder.open_bids([8, 6, 9])]
+        [4.0, 3.0, 3.0]
+        """
+        checked = [as_amount(value, "value") for value in per_resource(values, None)]
+        with self._lock:
+            bids = self._bids(checked, max_bid, at, time)
+            return list(map(self._state.holds.open, checked, bids))
+
+    def _bids(
+        self, values: Sequence[float], max_bid: float | None, at: float | None, time: Time | None
+    ) -> list[float]:
+        if self._only is None:
+            raise ValueError(f"bidding needs one resource, and the plan has {len(self._resources)}")
+        limit = min(state.as_max_bid(max_bid) or inf, self._state.max_bid or inf)
+        self._receive(at, time)
+        bids = self._run.bids(values)
+        if len(bids) != len(values) or not all(bid >= 0 for bid in bids):
+            raise ValueError(f"the policy must give each value a bid from 0 up, not {bids!r}")
+        return [min(bid, limit) for bid in bids]
+
+    def _receive(self, at: float | None, time: Time | None) -> None:
+        """Check that a new request may come, and note its time."""
+        if self._state.auction:
+            raise ValueError(
+                "the last bid is still open: call settle(won, cost) first, or use open_bid for "
+                "auctions that overlap"
+            )
+        now = self._run.now
+        now.at, now.time = (
+            now.at if at is None else as_level(at, "at"),
+            now.time if time is None else as_seconds(time),
+        )
+
+    def settle(
+        self, won: bool, cost: float | None = None, *, ticket: Ticket | int | None = None
+    ) -> None:
+        """Record how an auction ended and, for a win, the price paid.
+
+        Args:
+            won: whether the bid won.
+            cost: the price paid, which is at most the bid. It is ignored after a loss.
+            ticket: an open ticket or its id. Without one, this settles the last plain `bid`.
+        """
+        with self._lock:
+            found = None if ticket is None else self._state.holds.find(ticket)
+            auction = (found.value, found.amount) if found else self._state.auction
+            if not auction:
+                raise ValueError("there is no bid to settle: call bid(value), or pass ticket=...")
+            if won not in (True, False):
+                raise ValueError(f"won must be True or False, not {won!r}")
+            value, bid = auction
+            paid = as_amount(cost, "the cost of a won auction") if won else None
+            if paid and paid > bid:
+                raise ValueError(f"the cost {paid!r} exceeds the bid {bid!r}")
+            self._run.settle(value, paid)
+            if found:
+                self._state.holds.close(found)
+            else:
+                self._state.auction = None
+
+    def charge(self, cost: ArrayLike) -> None:
+        """Record money, per resource, that was really spent elsewhere or late.
+
+        It is recorded even past the budget. Nothing more is then taken, until a refund or a top-up
+        makes room.
+
+        >>> from horizon_alloc import plan
+        >>> allocator = Allocator(plan(10, (5, 20)))
+        >>> allocator.charge(12)
+        >>> allocator.spent, allocator.remaining, allocator.offer(100, 0.1)
+        ((12.0,), (0.0,), False)
+        """
+        with self._lock:
+            ledger.charge(self._resources, as_cost(cost, len(self._resources)))
+
+    def refund(self, cost: ArrayLike) -> None:
+        """Give back money, per resource, up to what is spent. The reward stays as it is.
+
+        >>> from horizon_alloc import plan
+        >>> allocator = Allocator(plan(10, (5, 20)))
+        >>> allocator.charge(4)
+        >>> allocator.refund(3)
+        >>> allocator.remaining
+        (9.0,)
+        """
+        with self._lock:
+            ledger.refund(self._resources, as_cost(cost, len(self._resources)))
+
+    def top_up(self, amount: ArrayLike) -> None:
+        """Add an amount per resource to this episode's budget; a negative one cuts it.
+
+        What is then left is spread over the rest of the plan, in the plan's proportions. A cut
+        cannot take what is spent or held.
+
+        >>> from horizon_alloc import plan
+        >>> allocator = Allocator(plan(10, (5, 20)))
+        >>> allocator.top_up(5)
+        >>> allocator.budget, allocator.next_episode().budget
+        ((15.0,), (10.0,))
+        """
+        given = per_resource(amount, len(self._resources), "a top-up")
+        amounts = [as_number(entry, "a top-up") for entry in given]
+        with self._lock:
+            auction = self._state.auction
+            self._run.top_up(amounts, promised=auction[1] if auction else 0.0)
+            self._state.holds.recount()
+
+    def next_episode(
+        self, plan: Plan | ArrayLike | None = None, *, budget: ArrayLike | None = None
+    ) -> Self:
+        """Return an allocator with the plan's full budget. Settle open bids on this one.
+
+        The default rule keeps the prices that it has learned. The paper's rules start from mu_1.
+
+        Args:
+            plan: a new plan for the same resources, in place of the present one.
+            budget: only with a bare sequence.
+        """
+        same = plan is None and budget is None
+        schedule = self._run.schedule if same else Schedule.of(plan, budget)  # type: ignore[arg-type]
+        with self._lock:
+            old = self._state
+            new = State.of(old.rule, old.run.next_episode(schedule), old.max_bid, old.holds.issued)
+        return object.__new__(type(self))._begin(new)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole state in its saved format."""
-        rule: Any = self._pricer.rule
-        name = next((name for name, kind in _RULES.items() if type(rule) is kind), None)
-        return {
-            "format": _FORMAT,
-            "version": _VERSION,
-            "rule": {"name": name, **asdict(rule)} if name else {"name": "custom"},
-            "steps": self.steps,
-            "reward": self.reward,
-            "spent": list(self._spent),
-            "auction": list(self._auction) if self._auction else None,
-            "pricer": self._pricer.to_dict(),
-            "schedule": self._schedule.to_dict(),
-        }
+        with self._lock:
+            return state.to_dict(self._state)
 
     @classmethod
-    def from_dict(cls, saved: Any, rule: MirrorRule | None = None) -> "Allocator":
+    def from_dict(cls, saved: Any, rule: Rule | None = None) -> Self:
         """Rebuild an allocator. Pass `rule` if, and only if, it ran a rule of your own."""
-        _files.check_format(saved, _FORMAT, _VERSION)
-        settings = dict(saved["rule"])
-        name = settings.pop("name")
-        if (name == "custom") != (rule is not None):
-            raise ValueError(f"its price rule is {name}: pass rule=... for a custom one, only")
-        schedule, restored = Schedule.from_dict(saved["schedule"]), object.__new__(cls)
-        restored._begin(schedule, _pricer(rule or _RULES[name](**settings), schedule))
-        restored._pricer.restore(saved["pricer"])
-        restored.steps = as_whole(as_amount(saved["steps"], "steps"), "steps")
-        restored.reward = as_amount(saved["reward"], "reward")
-        restored._spent = as_cost(saved["spent"], len(schedule.budget))
-        if (schedule.budget < restored._spent).any():
-            raise ValueError("it has spent more than its budget")
-        if saved["auction"] is not None:
-            value, bid = as_cost(saved["auction"], 2)
-            restored._auction = value, min(bid, restored.remaining[0])
-        return restored
+        return object.__new__(cls)._begin(state.from_dict(saved, rule))
 
     def save(self, path: _files.FilePath) -> None:
-        """Write the state as versioned JSON, atomically."""
-        _files.write_json(path, self.to_dict(), indent=None)
+        """Write the state as versioned JSON, atomically, and wait until it is on the disk."""
+        with self._saving:
+            text = json.dumps(self.to_dict(), allow_nan=False, default=_as_json)
+            _files.write_text(path, text + "\n")
 
     @classmethod
-    def load(cls, path: _files.FilePath, rule: MirrorRule | None = None) -> "Allocator":
+    def load(cls, path: _files.FilePath, rule: Rule | None = None) -> Self:
         """Read what `save` wrote. The result decides exactly as the saved allocator would."""
         return _files.load_json(path, lambda saved: cls.from_dict(saved, rule))
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle the saved format, with a user's rule and any attributes that a user has added."""
+        added = {name: value for name, value in vars(self).items() if name not in _OWN}
+        return added | {"_saved": self.to_dict(), "_rule": state.own_rule(self._state.rule)}
 
-def _pricer(rule: Adaptive | MirrorRule, schedule: Schedule) -> AdaptivePricer | MirrorPricer:
-    if isinstance(rule, Adaptive):
-        return AdaptivePricer(rule, schedule.budget.tolist(), schedule.targets[0].tolist())
-    if isinstance(rule, type) or not (hasattr(rule, "start") and hasattr(rule, "update")):
-        raise ValueError(
-            "rule must be Adaptive(), Euclidean(step), Entropy(step), or an object with "
-            f"start and update methods; not {rule!r}"
-        )
-    return MirrorPricer(rule, len(schedule.budget))
+    def __setstate__(self, pickled: dict[str, Any]) -> None:
+        added = dict(pickled)
+        if "_saved" in added:
+            self._begin(state.from_dict(added.pop("_saved"), added.pop("_rule"), started=True))
+        else:
+            self._begin(state.from_old_pickle(added))
+        for name in added.keys() - {"budget"}:  # version 0.1.0 let it be assigned, to no effect
+            setattr(self, name, added[name])
 
 
-def _unsettled() -> ValueError:
-    return ValueError("the last bid is still open: call settle(won, cost) first")
+_OWN = ("_state", "_run", "_resources", "_only", "_lock", "_saving")
+
+
+def _as_json(value: object) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    raise ValueError(
+        f"the policy's state holds a {type(value).__name__}, which JSON cannot: give the policy "
+        "to_dict and restore methods, or use pickle"
+    )

@@ -1,25 +1,30 @@
 """Algorithm 1 on many runs of accept/reject requests at once, compiled.
 
-The arithmetic is the allocator's, operation for operation, so the decisions are the same. Runs
-are the last axis and the inner loop, which lets the processor work on several at a time.
+Runs are the last axis and the inner loop, which lets the processor work on several at a time.
+Every case goes through `step.offer` but the paper's own experiment, unit costs under `Euclidean`.
+That has a vectorised kernel, which is tested against the step.
 """
 
-import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._jit import kernel
-from horizon_alloc.online.mirror import MAX_PRICE, Entropy, Euclidean
+from horizon_alloc.online import step
+from horizon_alloc.online.adaptive import Adaptive
+from horizon_alloc.online.flat import flatten, kernel_for
+from horizon_alloc.online.mirror import Entropy, Euclidean
 from horizon_alloc.online.requests import as_amounts
+from horizon_alloc.online.run import Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.result import Plan
 
 
 def simulate(
     plan: Plan | ArrayLike,
-    rule: Euclidean | Entropy,
+    rule: Euclidean | Entropy | Adaptive,
     rewards: ArrayLike,
     costs: ArrayLike | None = None,
     *,
@@ -30,7 +35,7 @@ def simulate(
 
     Args:
         plan: a Plan, or a target sequence together with `budget`.
-        rule: one of the paper's two price rules.
+        rule: one of the paper's two price rules, or `Adaptive()`. Every run starts afresh.
         rewards: shape (steps, runs).
         costs: shape (steps, resources, runs). By default every request costs 1 of each resource.
         horizons: increasing steps at which to report. By default, every step.
@@ -38,8 +43,10 @@ def simulate(
     >>> simulate([0.5] * 4, Euclidean(0.1, 0.5), [[0.75], [0.25], [1.0]], budget=2).ravel()
     array([0.75, 0.75, 1.75])
     """
-    if type(rule) not in (Euclidean, Entropy):
-        raise ValueError("simulate runs Euclidean or Entropy; use an Allocator for other rules")
+    if type(rule) not in (Euclidean, Entropy, Adaptive):
+        raise ValueError(
+            "simulate runs Euclidean, Entropy or Adaptive; use an Allocator for other rules"
+        )
     schedule = Schedule.of(plan, budget)
     resources, values = len(schedule.budget), np.ascontiguousarray(rewards, dtype=float)
     if values.ndim != 2 or not values.size:
@@ -47,10 +54,9 @@ def simulate(
     steps, runs = values.shape
     marks = _as_marks(horizons, steps)
     totals = np.empty((len(marks), runs))
-    targets, prices = schedule.rows(steps), np.array(rule.start(resources))
     if costs is None and resources == 1 and isinstance(rule, Euclidean):
-        limit = float(schedule.budget[0])
-        if _unit_costs(targets, limit, prices[0], rule.step, values, marks, totals):
+        targets, limit, (price,) = schedule.rows(steps), float(schedule.budget[0]), rule.start(1)
+        if _unit_costs(targets, limit, price, rule.step, values, marks, totals):
             as_amounts(values, "rewards")
     else:
         shape = (steps, resources, runs)
@@ -58,8 +64,12 @@ def simulate(
         if amounts.shape != shape:
             raise ValueError(f"costs need the shape {shape}, not {amounts.shape}")
         as_amounts(values, "rewards")
-        entropy, limits = isinstance(rule, Entropy), schedule.budget
-        _any_costs(targets, limits, prices, rule.step, entropy, values, amounts, marks, totals)
+        run = Run.of(rule, schedule)
+        run.start()
+        policies, moments = (flatten([part])[1].repeat(runs) for part in (run.policy, run.now))
+        accounts = flatten(run.resources)[1][None].repeat(runs, axis=0)
+        step_together = kernel_for(_step_together, type(run.policy))
+        step_together(policies, moments, accounts, schedule, values, amounts, marks, totals)
     return totals
 
 
@@ -77,7 +87,7 @@ def _unit_costs(
     targets: Floats,
     budget: float,
     initial: float,
-    step: float,
+    eta: float,
     rewards: Floats,
     marks: Ints,
     totals: Floats,
@@ -91,7 +101,7 @@ def _unit_costs(
     mark = suspect = 0
     for t in range(marks[-1]):
         row, bits = rewards[t], rewards[t].view(np.int64)
-        if_wanted, otherwise = step * (targets[t, 0] - 1.0), step * targets[t, 0]
+        if_wanted, otherwise = eta * (targets[t, 0] - 1.0), eta * targets[t, 0]
         for run in range(runs):
             reward, price = row[run], prices[run]
             suspect |= bits[run] | (bits[run] + (1 << 52))
@@ -108,49 +118,26 @@ def _unit_costs(
     return suspect < 0
 
 
-@kernel
-def _any_costs(
-    targets: Floats,
-    budget: Floats,
-    initial: Floats,
-    step: float,
-    entropy: bool,
+def _step_together(
+    policies: Any,
+    moments: Any,
+    resources: Any,
+    schedule: Schedule,
     rewards: Floats,
     costs: Floats,
     marks: Ints,
     totals: Floats,
 ) -> None:
-    resources, runs = costs.shape[1:]
-    prices, spent = np.empty((runs, resources)), np.zeros((runs, resources))
-    after, earned = np.empty(resources), np.zeros(runs)
-    for run in range(runs):
-        for j in range(resources):
-            prices[run, j] = initial[j]
+    """Take each step in every run. The first three arguments have a row of records per run."""
     mark = 0
     for t in range(marks[-1]):
-        for run in range(runs):
-            charge = 0.0
-            for j in range(resources):
-                charge += prices[run, j] * costs[t, j, run]
-            wanted = taken = rewards[t, run] > charge
-            for j in range(resources):
-                cost = costs[t, j, run] if wanted else 0.0
-                total = spent[run, j] + cost
-                if total - spent[run, j] < cost or total - cost < spent[run, j]:
-                    total = np.nextafter(total, np.inf)
-                after[j] = total
-                taken = taken and total <= budget[j]
-                gradient = targets[t, j] - cost
-                if entropy:
-                    price = prices[run, j] * math.exp(min(-step * gradient, 700.0))
-                else:
-                    price = max(prices[run, j] - step * gradient, 0.0)
-                prices[run, j] = min(price, MAX_PRICE)
-            if taken:
-                earned[run] += rewards[t, run]
-                for j in range(resources):
-                    spent[run, j] = after[j]
+        for run in range(len(policies)):
+            now, own = moments[run], resources[run]
+            now.reward = rewards[t, run]
+            for j in range(len(own)):
+                own[j].cost = costs[t, j, run]
+            step.offer(policies[run], now, own, schedule)
             if t + 1 == marks[mark]:
-                totals[mark, run] = earned[run]
+                totals[mark, run] = now.earned
         if t + 1 == marks[mark]:
             mark += 1

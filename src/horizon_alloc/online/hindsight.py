@@ -3,6 +3,9 @@
 The relaxation bounds the 0/1 optimum from above, and equals it for unit costs and a whole budget.
 """
 
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -12,6 +15,7 @@ from horizon_alloc.online.requests import as_amounts
 from horizon_alloc.planning.inputs import as_budget, as_positive
 
 _DIRECT = 2_000  # up to this many requests go to the LP solver one by one
+_SMALL = 200  # LPs of up to this many requests share a call of the solver
 _GAP = 1e-10
 
 
@@ -80,22 +84,91 @@ def hindsight_bound(rewards: ArrayLike, costs: ArrayLike, budget: ArrayLike) -> 
     amounts = amounts[:, None] if amounts.ndim == 1 else amounts
     if values.ndim != 1 or amounts.shape != (len(values), len(limits)):
         raise ValueError(f"costs need the shape {(len(values), len(limits))}, not {amounts.shape}")
-    shares = amounts / limits
+    (bound,) = hindsight_bounds([(values, amounts)], limits)
+    return bound
+
+
+def hindsight_bounds(episodes: Iterable[tuple[Floats, Floats]], budget: Floats) -> Iterator[float]:
+    """Yield `hindsight_bound` for each episode's checked rewards and costs.
+
+    Calling the solver takes far longer than solving a small LP, so small ones go to it together.
+    """
+    waiting: list[_Problem] = []
+    size = 0
+    for rewards, costs in episodes:
+        waiting.append(_reduce(rewards, costs / budget))
+        size += len(rewards)
+        if size >= _DIRECT:
+            yield from _solve(waiting)
+            waiting, size = [], 0
+    yield from _solve(waiting)
+
+
+class _Problem(NamedTuple):
+    """The reward that needs no scarce resource, and the other requests, for budgets of 1."""
+
+    free: float
+    values: Floats
+    shares: Floats
+
+    @property
+    def needs_solver(self) -> bool:
+        return len(self.values) > 0 and self.shares.shape[1] > 1
+
+
+def _reduce(values: Floats, shares: Floats) -> _Problem:
     # No more than 1 / (its largest share) of a request fits, so shrink it to that part.
     whole = np.maximum(shares.max(axis=1), 1)
     values, shares = values / whole, shares / whole[:, None]
     binding = shares.sum(axis=0) > 1
     shares = shares[:, binding]
     priced = shares.any(axis=1) & (values > 0)
-    free = float(values[~priced].sum())
-    values, shares = values[priced], shares[priced]
-    if not len(values):
-        return free
-    if shares.shape[1] > 1:
-        return free + _several_resources(values, shares)
-    order = np.argsort(shares[:, 0] / values)
-    used, earned = (np.append(0, np.cumsum(column[order])) for column in (shares[:, 0], values))
-    return free + float(np.interp(1.0, used, earned))
+    return _Problem(float(values[~priced].sum()), values[priced], shares[priced])
+
+
+def _solve(problems: list[_Problem]) -> Iterator[float]:
+    small = {i: p for i, p in enumerate(problems) if p.needs_solver and len(p.values) <= _SMALL}
+    solved = dict(zip(small, _together([*small.values()]), strict=True)) if len(small) > 1 else {}
+    for index, problem in enumerate(problems):
+        free, values, shares = problem
+        if index in solved:
+            yield free + solved[index]
+        elif problem.needs_solver:
+            yield free + _several_resources(values, shares)
+        else:
+            yield free + _one_resource(values, shares[:, 0]) if len(values) else free
+
+
+def _one_resource(values: Floats, shares: Floats) -> float:
+    order = np.argsort(shares / values)
+    used, earned = (np.append(0, np.cumsum(column[order])) for column in (shares, values))
+    return float(np.interp(1.0, used, earned))
+
+
+def _solve_lp(worth: Floats, usage: Any) -> tuple[float, Floats]:
+    """Return the optimum and the prices of max worth . x, for usage x <= 1 and 0 <= x <= 1."""
+    from scipy.optimize import linprog  # slow to load, and one resource does without it
+
+    found = linprog(-worth, usage, np.ones(usage.shape[0]), bounds=(0, 1))
+    if found.status != 0:
+        raise ValueError(f"HiGHS could not compute the hindsight bound: {found.message}")
+    return -found.fun, np.maximum(-found.ineqlin.marginals, 0)
+
+
+def _together(problems: list[_Problem]) -> list[float]:
+    """Solve independent LPs as the blocks of one, and return each one's dual value."""
+    from scipy.sparse import block_diag
+
+    scales = np.array([problem.values.max() for problem in problems])
+    rows, columns = np.array([problem.shares.T.shape for problem in problems]).T
+    values = np.concatenate([problem.values for problem in problems]) / scales.repeat(columns)
+    usage = block_diag([problem.shares.T for problem in problems], format="csc")
+    _, prices = _solve_lp(values, usage)
+    surplus = np.maximum(values - usage.T @ prices, 0)
+    blocks = np.arange(len(problems))
+    duals = np.bincount(blocks.repeat(rows), prices) + np.bincount(blocks.repeat(columns), surplus)
+    bounds: list[float] = (duals * scales).tolist()
+    return bounds
 
 
 def _several_resources(values: Floats, shares: Floats) -> float:
@@ -103,8 +176,6 @@ def _several_resources(values: Floats, shares: Floats) -> float:
 
     What is returned is the dual value, so it is an upper bound whatever the solver's accuracy.
     """
-    from scipy.optimize import linprog  # slow to load, and one resource does without it
-
     scale = values.max()
     values = values / scale
     groups = np.arange(len(values)) if len(values) <= _DIRECT else np.zeros(len(values), np.int64)
@@ -112,14 +183,11 @@ def _several_resources(values: Floats, shares: Floats) -> float:
     while True:
         worth = np.bincount(groups, values)
         usage = np.array([np.bincount(groups, column) for column in shares.T])
-        found = linprog(-worth, usage, np.ones(len(usage)), bounds=(0, 1))
-        if found.status != 0:
-            raise ValueError(f"HiGHS could not compute the hindsight bound: {found.message}")
-        prices = np.maximum(-found.ineqlin.marginals, 0)
+        optimum, prices = _solve_lp(worth, usage)
         surplus = values - (shares * prices).sum(axis=1)
         bound = min(bound, prices.sum() + np.maximum(surplus, 0).sum())
         halves = 2 * groups + (surplus > 0)
         present = np.bincount(halves) > 0
-        if bound + found.fun <= _GAP * bound or present.sum() == len(worth):
+        if bound - optimum <= _GAP * bound or present.sum() == len(worth):
             return float(bound * scale)
         groups = (np.cumsum(present) - 1)[halves]

@@ -5,6 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from horizon_alloc._jit import shared
+from horizon_alloc.online.flat import compilable
+from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
 from horizon_alloc.online.requests import as_amount
 from horizon_alloc.planning.inputs import as_positive
 
@@ -19,6 +22,16 @@ class MirrorRule(Protocol):
 
     def update(self, prices: Sequence[float], subgradient: Sequence[float]) -> Sequence[float]:
         """Return the mu >= 0 that minimises subgradient . mu + V_h(mu, prices) / eta."""
+
+
+@shared
+def euclidean_update(price: float, step: float, g: float) -> float:
+    return min(max(price - step * g, 0.0), MAX_PRICE)
+
+
+@shared
+def entropy_update(price: float, step: float, g: float) -> float:
+    return min(price * math.exp(min(-step * g, 700.0)), MAX_PRICE)
 
 
 @dataclass(frozen=True)
@@ -53,7 +66,7 @@ class Euclidean(_FixedStep):
 
     def update(self, prices: Sequence[float], subgradient: Sequence[float]) -> list[float]:
         pairs = zip(prices, subgradient, strict=True)
-        return [min(max(price - self.step * g, 0.0), MAX_PRICE) for price, g in pairs]
+        return [euclidean_update(price, self.step, g) for price, g in pairs]
 
     @staticmethod
     def divergence(point: Sequence[float], centre: Sequence[float]) -> float:
@@ -74,7 +87,7 @@ class Entropy(_FixedStep):
 
     def update(self, prices: Sequence[float], subgradient: Sequence[float]) -> list[float]:
         pairs = zip(prices, subgradient, strict=True)
-        return [min(price * math.exp(min(-self.step * g, 700.0)), MAX_PRICE) for price, g in pairs]
+        return [entropy_update(price, self.step, g) for price, g in pairs]
 
     @staticmethod
     def divergence(point: Sequence[float], centre: Sequence[float]) -> float:
@@ -83,45 +96,62 @@ class Entropy(_FixedStep):
         return sum((x * math.log(x / y) if x else 0.0) - x + y for x, y in pairs)
 
 
+@shared
+def subgradient(now: Moment, resource: Resource) -> float:
+    """g_t = lambda_t - b_t(x~_t): it counts the wanted action, whether or not that fitted."""
+    return resource.target * resource.pace - (resource.cost if now.wanted else 0.0)
+
+
+@dataclass(slots=True)
+class _Resource(Resource):
+    initial_price: float = 0.0
+
+
+@compilable
+@dataclass(slots=True)
+class FixedStepPolicy(Policy):
+    """Algorithm 1's mirror descent, for `Euclidean` and `Entropy`."""
+
+    step: float
+    entropy: bool
+
+    resource_type = _Resource
+
+    def observe(self, now: Moment, resources: Sequence[Resource]) -> None:
+        for resource in resources:
+            g = subgradient(now, resource)
+            if self.entropy:
+                resource.price = entropy_update(resource.price, self.step, g)
+            else:
+                resource.price = euclidean_update(resource.price, self.step, g)
+
+    def start(self, now: Moment, resources: Sequence[Any]) -> None:
+        for resource in resources:
+            resource.price = resource.initial_price
+
+    def to_dict(self, resources: Sequence[Resource]) -> dict[str, Any]:
+        return {"prices": [resource.price for resource in resources]}
+
+
+class OwnRulePolicy(Policy):
+    """Algorithm 1's mirror descent, for a user's `MirrorRule`."""
+
+    def __init__(self, rule: MirrorRule) -> None:
+        self.rule = rule
+
+    def observe(self, now: Moment, resources: Sequence[Resource]) -> None:
+        prices = [resource.price for resource in resources]
+        g = [subgradient(now, resource) for resource in resources]
+        set_prices(resources, self.rule.update(prices, g))
+
+    def start(self, now: Moment, resources: Sequence[Resource]) -> None:
+        set_prices(resources, self.rule.start(len(resources)))
+
+    def copy(self) -> "OwnRulePolicy":
+        return OwnRulePolicy(self.rule)  # the rule is the user's, and may not allow copying
+
+    to_dict = FixedStepPolicy.to_dict
+
+
 class MirrorPricer:
-    """The state of a mirror rule, which is just the prices."""
-
-    cold = False
-
-    def __init__(self, rule: MirrorRule, resources: int) -> None:
-        self.rule, self._resources = rule, resources
-        self.prices = self._checked(rule.start(resources))
-
-    def _checked(self, prices: Sequence[float]) -> list[float]:
-        if len(prices) != self._resources:
-            raise ValueError(f"{len(prices)} prices for {self._resources} resource(s)")
-        return [as_amount(price, "a price") for price in prices]
-
-    def quote(self, reward: float, *, bidding: bool = False) -> list[float]:
-        """Return the prices at which to decide."""
-        return self.prices
-
-    def observe(
-        self,
-        step: int,
-        targets: list[float],
-        spent: list[float],
-        reward: float,
-        cost: list[float] | None,
-        wanted: bool,
-        taken: bool,
-    ) -> None:
-        """Step along g = lambda_t - b(wanted action), whether or not the budget allowed it."""
-        if wanted and cost is not None:
-            targets = [target - amount for target, amount in zip(targets, cost, strict=True)]
-        self.prices = self._checked(self.rule.update(list(self.prices), list(targets)))
-
-    def next_episode(self) -> "MirrorPricer":
-        """Start again from mu_1."""
-        return MirrorPricer(self.rule, self._resources)
-
-    def to_dict(self) -> dict[str, Any]:
-        return {"prices": list(self.prices)}
-
-    def restore(self, saved: Any) -> None:
-        self.prices = self._checked(saved["prices"])
+    """What pickles of version 0.1.0 call this rule's state. `state.from_old_pickle` reads it."""

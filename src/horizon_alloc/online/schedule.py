@@ -10,8 +10,6 @@ from horizon_alloc.planning.guarantee import as_targets
 from horizon_alloc.planning.inputs import as_budget
 from horizon_alloc.planning.result import Plan
 
-_FOREVER = 2**62
-
 
 class Schedule(NamedTuple):
     """Steps ends[i - 1] + 1, ..., ends[i] target the row targets[i]. Later steps target 0."""
@@ -46,12 +44,11 @@ class Schedule(NamedTuple):
             raise ValueError(f"the targets add up to {spent:.6g} times the budget")
         return self
 
-    def at(self, step: int) -> tuple[list[float], int]:
-        """Return the targets of a step, and the last step that has the same ones."""
-        index = int(self.ends.searchsorted(step))
-        if index == len(self.ends):
-            return [0.0] * len(self.budget), _FOREVER
-        return self.targets[index].tolist(), int(self.ends[index])
+    def total_from(self, step: int) -> Floats:
+        """Return the sum of the targets of this step and all later ones, per resource."""
+        lengths = np.diff(np.maximum(self.ends, step - 1), prepend=step - 1)
+        total: Floats = (self.targets * lengths[:, None]).sum(axis=0)
+        return total
 
     def rows(self, steps: int) -> Floats:
         """Return the targets of steps 1 to `steps`, a row each."""

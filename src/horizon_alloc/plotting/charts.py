@@ -10,7 +10,9 @@ from horizon_alloc.planning.closed_forms import best_even_horizon
 from horizon_alloc.planning.result import Plan
 from horizon_alloc.plotting.style import COLOURS, legend_below, line, panels
 
-_MARKERS = "oxv^sD"
+_MARKERS = "oxv^sD+<>p*"  # 11 markers and 6 colours make 66 different pairs
+_LEGEND_ROWS = 16  # what fits beside the axes at the figure's usual height
+_LONGEST_LABEL = 30
 
 
 def draw_plan(plan: Plan) -> Figure:
@@ -42,22 +44,29 @@ def draw_replay(horizons: ArrayLike, ratios: Mapping[str, ArrayLike], title: str
     """Draw each policy's ratio against the horizon, one mark an episode."""
     figure, (ax,) = panels(wide=True)
     for index, (policy, values) in enumerate(ratios.items()):
-        points, ours = np.asarray(values), index == 0
+        points, ours, colour = np.asarray(values), index == 0, COLOURS[index % len(COLOURS)]
+        name = " ".join(policy.split())
+        name = name if len(name) <= _LONGEST_LABEL else f"{name[:18]}…{name[-11:]}"
         ax.plot(
             horizons,
             points,
             linestyle="",
-            marker=_MARKERS[index],
+            marker=_MARKERS[index % len(_MARKERS)],
             markersize=5 if ours else 4,
             markeredgewidth=0.8,
-            markerfacecolor=COLOURS[index] if ours else "none",
-            color=COLOURS[index],
+            markerfacecolor=colour if ours else "none",
+            color=colour,
             zorder=3 if ours else 2,
             rasterized=len(points) > 5000,
-            label=f"{policy} ({points.mean():.2f}, {points.min():.2f})",
+            label=f"{name} ({points.mean():.2f}, {points.min():.2f})",
         )
     ax.set(xlabel="Horizon $T$ (requests in the episode)", ylim=(0, 1.03))
     ax.set_ylabel("Reward / hindsight upper bound")
     ax.set_title(title, parse_math=False)  # a file's name is not a formula
-    figure.legend(loc="outside right center", title="Policy (mean, worst)")
+    figure.set_figheight(figure.get_figheight() * max(len(ratios) / _LEGEND_ROWS, 1))
+    legend = figure.legend(
+        ax.lines, [""] * len(ratios), loc="outside right center", title="Policy (mean, worst)"
+    )
+    for text, marks in zip(legend.get_texts(), ax.lines, strict=True):
+        text.set(text=marks.get_label(), parse_math=False)  # nor is a policy's, such as _mine$2$
     return figure

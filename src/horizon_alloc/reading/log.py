@@ -3,35 +3,83 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 import polars as pl
+from numpy.typing import DTypeLike, NDArray
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._files import FilePath
 from horizon_alloc.reading import source
+from horizon_alloc.reading.episodes import Period, cut_episodes
 from horizon_alloc.reading.numbers import read_amounts
 from horizon_alloc.reading.options import Column, Dialect
+from horizon_alloc.reading.regular import Kind
 from horizon_alloc.reading.table import read_table
-from horizon_alloc.reading.times import DAY, read_times
+from horizon_alloc.reading.times import read_times
 from horizon_alloc.reading.totals import check_totals
-
-Period = Literal["hour", "day", "week", "month"]
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Requests in the order of replay. Episode i, named ids[i], is rows starts[i]:starts[i + 1].
+    """Requests in the order of replay, as `read_log` returns them or as you build them.
 
-    `notes` says how the file was read, wherever that took a judgement.
+    Attributes:
+        rewards: one per request.
+        costs: a row per request, and a column per resource.
+        starts: episode i is the rows starts[i]:starts[i + 1].
+        ids: the episodes' names.
+        notes: how the file was read, wherever that took a judgement.
+        times: each request's datetime64, in UTC if the file named a zone; or the plain numbers
+            that ordered the rows; or None.
+        at: the share of its period that had gone at each request, or None with no period.
+
+    >>> log = Log(rewards=[3, 1, 2], costs=[1, 1, 4], starts=[0, 2, 3], ids=["Mon", "Tue"])
+    >>> [rewards.tolist() for rewards, costs in log.episodes()]
+    [[3.0, 1.0], [2.0]]
     """
 
     rewards: Floats
-    costs: Floats  # a row per request, a column per resource
+    costs: Floats
     starts: Ints
     ids: Sequence[str]
     notes: Sequence[str] = ()
+    times: NDArray[Any] | None = None
+    at: Floats | None = None
+
+    def __post_init__(self) -> None:
+        rewards, costs = self._as_array("rewards", float), self._as_array("costs", float)
+        if costs.ndim == 1:
+            object.__setattr__(self, "costs", costs := costs[:, None])
+        if rewards.ndim != 1 or costs.ndim != 2 or len(costs) != len(rewards):
+            raise ValueError(
+                f"rewards {rewards.shape} and costs {costs.shape} need a row per request"
+            )
+        starts = self._as_array("starts", float)
+        ordered = starts.ndim == 1 and len(starts) > 1 and (np.diff(starts) >= 0).all()
+        if not ordered or (starts[0], starts[-1]) != (0, len(rewards)) or (starts % 1).any():
+            raise ValueError(f"starts must be whole numbers that rise from 0 to {len(rewards)}")
+        self._as_array("starts", np.int64)
+        if len(self.ids) != len(starts) - 1:
+            raise ValueError(f"{len(starts) - 1} episode(s) need as many ids, not {len(self.ids)}")
+        if self.times is not None:
+            numbers = np.asarray(self.times).dtype.kind in "fiu"
+            times = self._as_array("times", float if numbers else "datetime64[us]")
+            if times.shape != rewards.shape or np.isnan(times).any():
+                raise ValueError("times needs a datetime or a number for every request")
+        if self.at is not None:
+            at = self._as_array("at", float)
+            if at.shape != rewards.shape or not ((at >= 0) & (at <= 1)).all():
+                raise ValueError("at needs a share between 0 and 1 for every request")
+
+    def _as_array(self, name: str, dtype: DTypeLike) -> NDArray[Any]:
+        try:
+            array = np.ascontiguousarray(getattr(self, name), dtype)
+        except (TypeError, ValueError) as error:
+            raise ValueError(f"{name} cannot be made into an array: {error}") from None
+        object.__setattr__(self, name, array)
+        return array
 
     def episodes(self) -> Iterator[tuple[Floats, Floats]]:
         """Yield each episode's rewards and costs."""
@@ -79,12 +127,16 @@ def read_log(
     dialect, report = dialect or Dialect(), progress or (lambda _: None)
     if not isinstance(dialect, Dialect):
         raise ValueError(f"dialect must be a Dialect(...), not {dialect!r}")
+    amount: Kind = "text" if dialect.decimal == "comma" else "amount"
+    kinds: list[tuple[str, Kind]] = [(name, amount) for name in amounts]
+    if episode:
+        kinds.append((episode, "text"))
+    if time:
+        kinds.append((time, "time"))
     notes: list[str] = []
     try:
-        wanted = amounts + [name for name in (episode, time) if name]
-        table = read_table(source.read_bytes(path), wanted, dialect, notes, report)
-        count = len(table.columns[reward].cells)
-        if not count:
+        table = read_table(source.read_bytes(path), kinds, dialect, notes, report)
+        if not len(table.columns[reward].cells):
             raise ValueError("it has a header but no rows")
         report("reading numbers and times")
         rewards, *costs = read_amounts(table, amounts, dialect.decimal, notes)
@@ -98,19 +150,14 @@ def read_log(
     except ValueError as error:
         # A judgement made on the way, such as a code page, may be the cause.
         raise ValueError("\nnote: ".join([f"{path}: {error}", *notes])) from None
+    del table  # frees the cells
 
-    order = np.argsort(times.instants, kind="stable") if times else np.arange(count)
-    if labels is not None:
-        ids = labels.gather(order).unique(maintain_order=True).to_list()
-        groups = labels.cast(pl.Enum(ids)).to_physical().to_numpy()[order]
-    elif times and period:
-        periods, groups = np.unique(_period_starts(times.clock, period)[order], return_inverse=True)
-        ids = periods.astype(str).tolist()
-    else:
-        ids, groups = ["all"], np.zeros(count, dtype=np.int64)
-    order = order[np.argsort(groups, kind="stable")]
-    starts = np.append(0, np.cumsum(np.bincount(groups)))
-    return Log(rewards[order], np.column_stack(costs)[order], starts, ids, tuple(notes))
+    cut = cut_episodes(len(rewards), times, labels, period)
+    moments = None if times is None else times.instants[cut.order]
+    if moments is not None and moments.dtype.kind == "i":
+        moments = moments.view("datetime64[us]")
+    by_request = np.column_stack(costs)[cut.order]
+    return Log(rewards[cut.order], by_request, cut.starts, cut.ids, tuple(notes), moments, cut.at)
 
 
 def _labels(column: Column) -> pl.Series:
@@ -118,11 +165,3 @@ def _labels(column: Column) -> pl.Series:
     text = column.text().str.normalize("NFC")
     whole = text.str.contains(r"^-?[0-9]+([.,]0)?$").all()
     return text.str.replace(r"[.,]0$", "") if whole else text
-
-
-def _period_starts(clock: Ints, period: Period) -> np.ndarray:
-    if period == "week":
-        days = clock // DAY
-        return (days - (days + 3) % 7).astype("datetime64[D]")  # day 0 was a Thursday
-    unit = {"hour": "h", "day": "D", "month": "M"}[period]
-    return clock.astype("datetime64[us]").astype(f"datetime64[{unit}]")

@@ -41,11 +41,13 @@ class Column:
     name: str
     cells: pl.Series
     rows: pl.Series
+    offsets: pl.Series | None = None  # for datetimes with no zone of their own: minutes from UTC
 
     def cite(self, where: pl.Series) -> str:
         """Name the first cell at which `where` is true."""
         index = int(where.arg_true()[0])
         cell = self.cells[index]
+        cell = cell.lstrip(" ") if isinstance(cell, str) else cell
         shown = "the cell" if cell in (None, "") else repr(str(cell)[:60])
         return f"row {self.rows[index]}, column {self.name!r}: {shown}"
 

@@ -1,21 +1,22 @@
 """Named columns of a delimited or Parquet file, each cell tied to its row.
 
-Rows are split by the standard library's reader, which gives the line of every one and hides
-none that is too short or too long. Polars does the work on whole columns.
+Unless the table is regular, its rows are split by the standard library's reader, which gives the
+line of every one and hides none that is too short or too long. Polars works on whole columns.
 """
 
 import csv
 import io
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
-from itertools import islice
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import polars as pl
 
 from horizon_alloc.reading import source
 from horizon_alloc.reading.options import Column, Dialect
+from horizon_alloc.reading.regular import Kind, read_regular
 
 DELIMITERS = ",;\t|"
 PREAMBLE = 100  # the header is looked for in this many lines
@@ -63,12 +64,16 @@ def split(line: str, delimiter: str) -> list[str]:
 
 def read_table(
     raw: bytes,
-    wanted: Sequence[str],
+    kinds: Sequence[tuple[str, Kind]],
     dialect: Dialect,
     notes: list[str],
     progress: Callable[[str], None],
 ) -> Table:
-    """Find the header that has the wanted columns, and read them."""
+    """Find the header that has the wanted columns, and read them.
+
+    `kinds` says which columns may come back as floats or datetimes instead of text.
+    """
+    wanted = [name for name, _ in kinds]
     if raw.startswith(b"PAR1"):
         return _read_parquet(raw, wanted)
     header = _find_header(raw, wanted, dialect)
@@ -76,7 +81,7 @@ def read_table(
         notes.append(f"The file is not UTF-8 and was read as {header.encoding} (see --encoding).")
     if header.line > 1:
         notes.append(f"The header is on line {header.line}; what is above it was not read.")
-    return read_rows(raw, header, wanted, progress)
+    return _read_regular(raw, header, kinds, progress) or read_rows(raw, header, wanted, progress)
 
 
 def _locate(name: str, present: list[str]) -> int:
@@ -118,16 +123,70 @@ def _check_above(lines: list[str], header: Header, amount: int) -> None:
             raise ValueError(f"row {number} looks like data, above the header on row {header.line}")
 
 
+def _read_regular(
+    raw: bytes, header: Header, kinds: Sequence[tuple[str, Kind]], progress: Callable[[str], None]
+) -> Table | None:
+    places = {name: _locate(name, header.names) for name, _ in kinds}
+    wanted = {places[name]: kind for name, kind in kinds}
+    if any(wanted[places[name]] != kind for name, kind in kinds):  # a column has two uses
+        wanted = dict.fromkeys(wanted, "text")
+    text = raw if header.encoding in ("utf-8", "utf-8-sig") else _as_utf8(raw, header.encoding)
+    start = next(islice(re.finditer(rb"\r\n?|\n|\Z", text), header.line - 1, None)).end()
+    width = len(header.names)
+    frame = read_regular(text, start, header.delimiter, width, {0: "text"} | wanted, progress)
+    if frame is None:
+        return None
+    rows = pl.int_range(header.line + 1, header.line + 1 + len(frame), dtype=pl.Int32, eager=True)
+    offsets = frame.get_column("offset", default=None)
+    columns = {
+        name: Column(header.names[place], frame[str(place)], rows, offsets)
+        for name, place in places.items()
+    }
+    labels = _labels(frame["0"], rows) if frame["0"].dtype == pl.String else {}
+    return Table(columns, header.delimiter, _others(raw, header, places), labels)
+
+
+def _as_utf8(raw: bytes, encoding: str) -> bytes:
+    return raw.decode(encoding).encode(errors="replace")
+
+
+def _labels(firsts: pl.Series, rows: pl.Series) -> dict[int, str]:
+    """Return, by row, the first cells that speak of a total."""
+    summing = firsts.str.contains(rf"(?i)\b(?:{SUMMARY_WORDS})\b")
+    pairs = zip(rows.filter(summing), firsts.filter(summing), strict=True)
+    return {row: cell.strip()[:60] for row, cell in pairs}
+
+
+def _rows(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each row under the header, with the line on which the row starts."""
+    text = source.lines(raw, header.encoding)
+    for _ in range(header.line):
+        text.readline()
+    spaced = header.delimiter != " "
+    reader = csv.reader(text, delimiter=header.delimiter, skipinitialspace=spaced, strict=True)
+    number = header.line + 1
+    try:
+        for row in reader:
+            yield number, row
+            number = header.line + reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"row {number} cannot be split into cells; is a quote left open? ({error})"
+        ) from None
+
+
+def _others(raw: bytes, header: Header, places: Mapping[str, int]) -> list[str]:
+    """Return the early cells of the columns that were not asked for."""
+    early = takewhile(lambda numbered: numbered[0] < 1000, _rows(raw, header))
+    return [cell for _, row in early for i, cell in enumerate(row) if i not in places.values()]
+
+
 def read_rows(
     raw: bytes, header: Header, wanted: Sequence[str], progress: Callable[[str], None]
 ) -> Table:
     """Read every row under a header. Only rows with nothing in them are passed over."""
     places = {name: _locate(name, header.names) for name in wanted}
-    text, width = source.lines(raw, header.encoding), len(header.names)
-    for _ in range(header.line):
-        text.readline()
-    spaced = header.delimiter != " "
-    reader = csv.reader(text, delimiter=header.delimiter, skipinitialspace=spaced, strict=True)
+    width = len(header.names)
     cells: dict[str, list[str]] = {name: [] for name in places}
     takers = [(cells[name].append, place) for name, place in places.items()]
     rows: list[int] = []
@@ -138,44 +197,32 @@ def read_rows(
     labels: dict[int, str] = {}
 
     def flush() -> None:
-        summing = pl.Series(firsts, dtype=pl.String).str.contains(rf"(?i)\b(?:{SUMMARY_WORDS})\b")
-        labels.update((rows[i], firsts[i].strip()[:60]) for i in summing.arg_true())
+        labels.update(_labels(pl.Series(firsts, dtype=pl.String), pl.Series(rows)))
         firsts.clear()
         parts.append(pl.DataFrame([rows, *cells.values()], schema, orient="col"))
         rows.clear()
         for gathered in cells.values():
             gathered.clear()
 
-    others: list[str] = []
     last: list[str] = []
-    done = 0  # lines before the current row, which may span several
-    try:
-        for row in reader:
-            number, done = header.line + done + 1, reader.line_num
-            if len(row) != width or not row[0].strip():
-                if not "".join(row).strip().strip("\x1a"):
-                    continue
-                if len(row) < width or "".join(row[width:]).strip():
-                    raise ValueError(
-                        f"row {number} has {len(row)} cell(s) where {width} are expected: "
-                        f"{header.delimiter.join(row)[:80]!r}"
-                    )
-            for take, place in takers:
-                take(row[place])
-            rows.append(number)
-            firsts.append(row[0].strip() or next(filter(str.strip, row)))
-            last = row
-            if number < 1000:
-                others += [cell for i, cell in enumerate(row) if i not in places.values()]
-            if len(rows) == _BATCH:
-                flush()
-                source.check_rows(_BATCH * len(parts))
-                progress(f"reading: {_BATCH * len(parts):,} rows")
-    except csv.Error as error:
-        raise ValueError(
-            f"row {header.line + done + 1} cannot be split into cells; is a quote left open? "
-            f"({error})"
-        ) from None
+    for number, row in _rows(raw, header):
+        if len(row) != width or not row[0].strip():
+            if not "".join(row).strip().strip("\x1a"):
+                continue
+            if len(row) < width or "".join(row[width:]).strip():
+                raise ValueError(
+                    f"row {number} has {len(row)} cell(s) where {width} are expected: "
+                    f"{header.delimiter.join(row)[:80]!r}"
+                )
+        for take, place in takers:
+            take(row[place])
+        rows.append(number)
+        firsts.append(row[0].strip() or next(filter(str.strip, row)))
+        last = row
+        if len(rows) == _BATCH:
+            flush()
+            source.check_rows(_BATCH * len(parts))
+            progress(f"reading: {_BATCH * len(parts):,} rows")
     flush()
     frame = pl.concat(parts, rechunk=True)
     source.check_rows(len(frame))
@@ -185,7 +232,7 @@ def read_rows(
         name: Column(header.names[place], frame[str(i)], frame["row"])
         for i, (name, place) in enumerate(places.items())
     }
-    return Table(columns, header.delimiter, others, labels)
+    return Table(columns, header.delimiter, _others(raw, header, places), labels)
 
 
 def _read_parquet(raw: bytes, wanted: Sequence[str]) -> Table:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from horizon_alloc._arrays import Ints
+from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.reading.dates import read_dates
 from horizon_alloc.reading.options import Column, DateOrder
 
@@ -29,16 +29,21 @@ _EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 
 
 class Times(NamedTuple):
-    """Microseconds since 1970: `instants` order the rows, and `clock` puts them in periods."""
+    """`instants` order the rows, and `clock` puts them in periods.
 
-    instants: Ints
-    clock: Ints
+    Both are microseconds since 1970, except that plain numbers are `instants` with no clock.
+    """
+
+    instants: Ints | Floats
+    clock: Ints | None
 
 
 def read_times(
     column: Column, date_order: DateOrder | None, notes: list[str], *, dated: bool
 ) -> Times:
     """Read a column of times. Unless they must be `dated`, plain numbers can order the rows."""
+    if column.cells.dtype == pl.Datetime and not column.cells.has_nulls():
+        return _from_datetimes(column, notes)
     text = column.text()
     if text.str.contains(_COMPACT_HOUR).all():
         text = text.str.replace(_COMPACT_HOUR, "${1}00${2}")
@@ -52,8 +57,7 @@ def read_times(
     )
     numeric = text.str.contains(r"^[0-9]+([.,][0-9]*)?([eE]\+?[0-9]+)?$")
     if numeric.all() and not text.str.contains(r"^(19|20)[0-9]{6}$").all():
-        clock = _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes, dated)
-        return Times(clock, clock)
+        return _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes, dated)
 
     parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
     days = read_dates(column, parts["date"], date_order, notes).cast(pl.Int64)
@@ -61,6 +65,22 @@ def read_times(
     if parts["zoned"].any():
         column.refuse(~parts["zoned"], "has no time zone, while other rows have one")
     clock, offsets = (days * DAY + parts["of_day"]).to_numpy(), parts["offset"].to_numpy()
+    return _zoned(column, clock, offsets, notes)
+
+
+def _from_datetimes(column: Column, notes: list[str]) -> Times:
+    def microseconds(moments: pl.Series) -> Ints:
+        return moments.dt.epoch("us").to_numpy()
+
+    clock = microseconds(column.cells.dt.replace_time_zone(None))
+    if column.offsets is not None:
+        return _zoned(column, clock, column.offsets.to_numpy() * np.int64(60 * SECOND), notes)
+    if getattr(column.cells.dtype, "time_zone", None):
+        return _zoned(column, clock, clock - microseconds(column.cells), notes)
+    return Times(clock, clock)
+
+
+def _zoned(column: Column, clock: Ints, offsets: Ints, notes: list[str]) -> Times:
     if np.ptp(offsets) > HOUR:  # more than summer time explains
         notes.append(f"Column {column.name!r} mixes time zones, so periods follow UTC.")
         return Times(clock - offsets, clock - offsets)
@@ -91,7 +111,7 @@ def _split(text: pl.Series) -> pl.DataFrame:
     )
 
 
-def _from_numbers(column: Column, numbers: pl.Series, notes: list[str], dated: bool) -> Ints:
+def _from_numbers(column: Column, numbers: pl.Series, notes: list[str], dated: bool) -> Times:
     """Unix times or spreadsheet days: whichever puts the middle row between 1973 and 2119."""
     units = {
         "spreadsheet day numbers": (float(DAY), _EXCEL_EPOCH),
@@ -113,9 +133,9 @@ def _from_numbers(column: Column, numbers: pl.Series, notes: list[str], dated: b
                 np.datetime64(int(end // DAY), "D") for end in (clock.min(), clock.max())
             )
             notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}.")
-            return clock
+            return Times(clock, clock)
     if not dated:
-        return numbers.rank("dense").cast(pl.Int64).to_numpy()
+        return Times(numbers.to_numpy(), None)
     raise ValueError(
         f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet day"
     )

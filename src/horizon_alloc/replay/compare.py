@@ -9,16 +9,15 @@ from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online.adaptive import Adaptive
-from horizon_alloc.online.allocator import Allocator
-from horizon_alloc.online.hindsight import hindsight_bound
-from horizon_alloc.online.mirror import MirrorRule
+from horizon_alloc.online.hindsight import hindsight_bounds
+from horizon_alloc.online.run import Rule, Run
+from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget
 from horizon_alloc.planning.planner import plan
 from horizon_alloc.planning.result import Plan
 from horizon_alloc.reading.log import Log
-from horizon_alloc.replay.baselines import PID_GAINS, first_come_first_served, pid_pacer
-
-_BATCH = 100_000
+from horizon_alloc.replay.engine import Requests
+from horizon_alloc.replay.lineup import Selection, Setting, choose, ratios_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,9 +25,15 @@ class Comparison:
     """Each policy's reward in each episode, beside the hindsight LP's upper bound.
 
     Attributes:
-        plan: what the policy `robust` tracked.
+        ids, horizons, hindsight: each episode's name, number of requests and bound.
+        rewards: {policy: its reward in each episode}.
+        plan: what the policy `robust` tracks.
         descriptions: a line on each policy, with the horizon or gains that it used.
         notes: how the log was read, and what was chosen in-sample.
+
+    >>> log = Log(rewards=[1, 4, 4], costs=[1, 1, 1], starts=[0, 3], ids=["Monday"])
+    >>> compare_policies(log, budget=2, policies=["fcfs"]).summary()
+    {'fcfs': {'mean': 0.625, 'worst': 0.625}}
     """
 
     ids: list[str]
@@ -41,7 +46,7 @@ class Comparison:
 
     def ratios(self) -> dict[str, Floats]:
         """Return reward over the bound by policy. With nothing to earn, the ratio is 1."""
-        return {name: _ratios(earned, self.hindsight) for name, earned in self.rewards.items()}
+        return {name: ratios_of(earned, self.hindsight) for name, earned in self.rewards.items()}
 
     def summary(self) -> dict[str, dict[str, float]]:
         """Return each policy's mean and worst ratio."""
@@ -67,25 +72,41 @@ def compare_policies(
     log: Log,
     budget: ArrayLike,
     *,
+    policies: Selection | None = None,
     window: tuple[int, int] | None = None,
     prediction: int | None = None,
     gamma: float | None = None,
-    rule: Adaptive | MirrorRule | None = None,
+    rule: Rule | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Comparison:
-    """Replay each episode from the full budget under our policy and five baselines.
+    """Replay each episode from the full budget under each policy.
 
-    `window`, `prediction` and `gamma` are as in `plan`; the window defaults to the shortest and
-    the longest episode. `rule` prices both our plan and the evenly paced ones.
+    Args:
+        log: from `read_log`, or built from arrays.
+        budget: per episode, with one amount per resource.
+        policies: a list, or {label: policy}. A policy is one of the names "robust", "fcfs",
+            "even_shortest", "even_median", "even_longest" and "pid", which are the default; or a
+            price rule or a `Policy`, which gets the plan of "robust"; or an `Allocator`, which
+            brings its own plan and starts as its `next_episode()` would.
+        window, prediction, gamma: as in `plan`. The window defaults to the shortest and the
+            longest episode.
+        rule: prices "robust" and the evenly paced policies.
+        progress: called with a few words at each stage.
+
+    >>> from horizon_alloc import Euclidean
+    >>> log = Log(rewards=[1, 5, 4], costs=[1, 1, 1], starts=[0, 3], ids=["Monday"])
+    >>> result = compare_policies(log, 2, policies={"all": "fcfs", "mine": Euclidean(0.1, 3)})
+    >>> {label: earned.tolist() for label, earned in result.rewards.items()}
+    {'all': [6.0], 'mine': [9.0]}
     """
     if not isinstance(log, Log):
-        raise ValueError(f"log must be what read_log returns, not {log!r}")
+        raise ValueError(f"log must be a Log, as read_log returns, not {log!r}")
     amounts, horizons, notes = as_budget(budget), np.diff(log.starts), list(log.notes)
     if len(amounts) != log.costs.shape[1]:
         raise ValueError(
             f"{log.costs.shape[1]} cost column(s) need as many budgets, not {len(amounts)}"
         )
-    report = progress or (lambda _: None)
+    requests, report = Requests.of(log), progress or (lambda _: None)
     if window is None:
         window = int(horizons.min()), int(horizons.max())
         notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
@@ -95,54 +116,22 @@ def compare_policies(
         notes.append(
             f"{outside} episode(s) lie outside the window, where the plan promises nothing."
         )
-    median = int(np.clip(np.round(np.median(horizons)), tau1, tau2))
-    notes.append(
-        "The median horizon and the PID gains are in-sample, which favours those baselines."
-    )
+    rule = Adaptive() if rule is None else rule
+    Run.of(rule, Schedule.of(robust, None))  # refuses a bad rule before the long work
+    entrants = choose(policies, robust)
 
-    report("computing the hindsight bound")
-    hindsight = np.array([hindsight_bound(*episode, amounts) for episode in log.episodes()])
-    arrays = log.rewards, log.costs, log.starts, amounts
-    rewards = {
-        "robust": run_allocator(Allocator(robust, rule), log, lambda s: report(f"robust: {s}")),
-        "fcfs": first_come_first_served(*arrays),
-    }
-    descriptions = {
-        "robust": f"ours, planned for {tau1:,} to {tau2:,}",
-        "fcfs": "first come, first served",
-    }
-    paced = {tau1: rewards["robust"]} if tau1 == tau2 else {}
-    for name, horizon in (("even_shortest", tau1), ("even_median", median), ("even_longest", tau2)):
-        if horizon not in paced:
-            even = Allocator(plan(amounts, (horizon, horizon)), rule)
-            paced[horizon] = run_allocator(even, log, lambda s: report(f"even pacing: {s}"))
-        rewards[name], descriptions[name] = paced[horizon], f"same prices, paced to {horizon:,}"
-
-    report("tuning the PID pacer")
-    trials = {gains: pid_pacer(*arrays, median, gains) for gains in PID_GAINS}
-    best = max(trials, key=lambda gains: _ratios(trials[gains], hindsight).mean().round(12))
-    rewards["pid"] = trials[best]
-    descriptions["pid"] = f"PID to {median:,}, gains " + "/".join(f"{gain:g}" for gain in best)
+    hindsight = np.empty(len(horizons))
+    for index, bound in enumerate(hindsight_bounds(log.episodes(), amounts)):
+        hindsight[index] = bound
+        if index % 500 == 0 or horizons[index] > 2000:
+            report(f"the hindsight bound: {index + 1:,} of {len(horizons):,} episodes")
+    setting = Setting(requests, robust, rule, hindsight)
+    rewards, descriptions = {}, {}
+    for label, entrant in entrants.items():
+        rewards[label], descriptions[label] = entrant(setting, _labelled(report, label))
+    notes += setting.notes()
     return Comparison(list(log.ids), horizons, hindsight, rewards, robust, descriptions, notes)
 
 
-def run_allocator(
-    allocator: Allocator, log: Log, progress: Callable[[str], None] | None = None
-) -> Floats:
-    """Return each episode's reward from the live allocator, one episode following the other."""
-    totals, done = [], 0
-    for rewards, costs in log.episodes():
-        offer, amounts = allocator.offer, costs if costs.shape[1] > 1 else costs[:, 0]
-        for start in range(0, len(rewards), _BATCH):
-            batch = slice(start, start + _BATCH)
-            for reward, cost in zip(rewards[batch].tolist(), amounts[batch].tolist(), strict=True):
-                offer(reward, cost)
-            if progress:
-                progress(f"{done + allocator.steps:,} of {len(log.rewards):,} requests")
-        totals.append(allocator.reward)
-        allocator, done = allocator.next_episode(), done + len(rewards)
-    return np.array(totals)
-
-
-def _ratios(earned: Floats, hindsight: Floats) -> Floats:
-    return np.divide(earned, hindsight, out=np.ones_like(earned), where=hindsight > 0)
+def _labelled(report: Callable[[str], None], label: str) -> Callable[[str], None]:
+    return lambda stage: report(f"{label}: {stage}")

@@ -1,0 +1,137 @@
+"""The interface of a policy, and what a policy is shown."""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import dataclass, fields, is_dataclass
+from math import inf, nan
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from horizon_alloc.online.ledger import Account
+from horizon_alloc.online.requests import Option, Request, as_amount, best_option
+
+
+@dataclass(slots=True)
+class Moment:
+    """The request at hand, and where it stands in the episode. `Policy` explains the fields."""
+
+    episode: int = 0
+    step: int = 1
+    at: float = nan
+    time: float = nan
+    reward: float = 0.0
+    bidding: bool = False
+    wanted: bool = False
+    taken: bool = False
+    earned: float = 0.0
+    segment: int = 0  # the row of the schedule that holds this step's targets
+    segment_end: int = 0  # the last step of that row
+
+
+@dataclass(slots=True)
+class Resource(Account):
+    """One resource's account, target and price. A policy's own numbers go in a subclass."""
+
+    price: float = 0.0
+    target: float = 0.0  # lambda_t, as the plan would have it for the present budget
+    pace: float = 1.0  # after a top-up: the factor at which the targets use up what was left
+
+
+class Policy:
+    """A way to decide requests. Subclass it, and override only the methods that you need.
+
+    Pass an instance to `Allocator` as its rule, or to `compare_policies`; each runs a copy of it.
+    For every request they call `price`, then `wants`, then `observe`. The ledger takes a wanted
+    request only if it fits, so no policy can overspend. Each method gets two arguments:
+
+    - `now` has the request's `reward`, its `step` (from 1) and `episode` (from 0), and what the
+      episode has `earned`. `at` is the share of the episode's time that has gone, and `time` is
+      in seconds since 1970; each is NaN until it is told. `bidding` marks an auction, whose cost
+      shows as 0 unless it is won. In `observe`, `wanted` and `taken` give the outcome.
+    - `resources` has an entry per resource, with the request's `cost`, the plan's `target`, the
+      `budget`, and what is `spent` and `remaining` before this request. Its `price` starts at 0,
+      and is the one field that a policy sets.
+
+    >>> from horizon_alloc import Allocator, plan
+    >>> class Picky(Policy):
+    ...     def price(self, now, resources):
+    ...         for resource in resources:
+    ...             resource.price = 4 * resource.spent / resource.budget
+    >>> allocator = Allocator(plan(4, (4, 8)), Picky())
+    >>> [allocator.offer(reward, cost=1) for reward in (0.5, 0.5, 3.0)]
+    [True, False, True]
+    """
+
+    __slots__ = ()
+
+    resource_type: ClassVar[type[Resource]] = Resource
+
+    def start(self, now: Moment, resources: Sequence[Any]) -> None:
+        """Begin an episode. Whatever this leaves alone is carried over from the last one."""
+
+    def price(self, now: Moment, resources: Sequence[Any]) -> None:
+        """Set the prices for the request at hand, unless `observe` has already done so."""
+
+    def wants(self, now: Moment, resources: Sequence[Any]) -> bool:
+        """Say whether to accept an offer: by default, if its reward exceeds its cost's price."""
+        charge = 0.0
+        for resource in resources:
+            charge += resource.price * resource.cost
+        return now.reward > charge
+
+    def observe(self, now: Moment, resources: Sequence[Any]) -> None:
+        """Learn from the request that has just been decided."""
+
+    def respond(
+        self, request: Request, prices: list[float], resources: Sequence[Any]
+    ) -> tuple[Option, bool]:
+        """For `decide`: return an option and whether it is wanted; by default, the best one."""
+        return best_option(request, prices), True
+
+    def bids(self, values: Sequence[float], resource: Any) -> list[float]:
+        """For auctions: return the most to pay for each value; by default, value / price."""
+        price = as_amount(resource.price, "a price")
+        return [worth(value, price) for value in values]
+
+    def rebudget(self, resources: Sequence[Any]) -> None:
+        """Adjust to budgets that a top-up or a new plan has changed."""
+
+    def copy(self) -> Self:
+        """Return a policy that goes on from here independently."""
+        return deepcopy(self)
+
+    def to_dict(self, resources: Sequence[Any]) -> dict[str, Any]:
+        """Return the state to save: by default the prices, and the attributes as they are."""
+        added = fields(self.resource_type)[len(fields(Resource)) :]
+        names = [f.name for f in fields(self)] if is_dataclass(self) else []
+        own = {name: getattr(self, name) for name in names} | getattr(self, "__dict__", {})
+        return {
+            "prices": [resource.price for resource in resources],
+            "attributes": deepcopy(own),
+            "resources": {f.name: [getattr(r, f.name) for r in resources] for f in added},
+        }
+
+    def restore(self, saved: Any, resources: Sequence[Any]) -> None:
+        """Take up what `to_dict` returned."""
+        set_prices(resources, saved["prices"])
+        for name, value in deepcopy(saved.get("attributes", {})).items():
+            was_array = isinstance(getattr(self, name, None), np.ndarray)
+            setattr(self, name, np.array(value) if was_array else value)
+        for name, values in saved.get("resources", {}).items():
+            for resource, value in zip(resources, values, strict=True):
+                setattr(resource, name, value)
+
+
+def worth(value: float, price: float) -> float:
+    """Return the cost at which a value just pays for itself."""
+    return value / price if price else inf if value else 0.0
+
+
+def set_prices(resources: Sequence[Resource], prices: Sequence[float]) -> None:
+    """Set every price, or none if one is bad."""
+    if len(prices) != len(resources):
+        raise ValueError(f"{len(prices)} prices for {len(resources)} resource(s)")
+    checked = [as_amount(price, "a price") for price in prices]
+    for resource, price in zip(resources, checked, strict=True):
+        resource.price = price

@@ -1,0 +1,75 @@
+"""Algorithm 1, written once. The live allocator, the simulator and the replay all call it.
+
+    For t = 1, ..., T:
+        Receive the request (f_t, b_t, X_t).
+        x~_t     in argmax over X_t of f_t(x) - mu_t . b_t(x)       policy.wants
+        x_t      = x~_t if b_t(x~_t) <= B_t, and otherwise 0        ledger.fits
+        B_{t+1}  = B_t - b_t(x_t)                                   ledger.spend
+        g_t      = lambda_t - b_t(x~_t)                             mirror.subgradient
+        mu_{t+1} = argmin over mu >= 0 of g_t . mu + V_h(mu, mu_t) / eta       policy.observe
+
+With `Euclidean` or `Entropy` this is the paper's box as printed. Other policies replace its first
+and last lines. The caller has put f_t in `now.reward`, and b_t in each resource's `cost`.
+"""
+
+import sys
+from collections.abc import Sequence
+from math import nan
+
+from horizon_alloc._jit import shared
+from horizon_alloc.online import ledger
+from horizon_alloc.online.policy import Moment, Policy, Resource
+from horizon_alloc.online.schedule import Schedule
+
+_LARGEST = sys.float_info.max
+_FOREVER = 2**62
+
+
+@shared
+def offer(policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule) -> bool:
+    """Decide an accept/reject request, and say whether it was taken."""
+    now.bidding = False
+    policy.price(now, resources)  # mu_t
+    now.wanted = policy.wants(now, resources)  # x~_t
+    return conclude(policy, now, resources, schedule)
+
+
+@shared
+def conclude(
+    policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule
+) -> bool:
+    """Finish a step whose x~_t is known. A won auction always fits: its bid was set aside."""
+    taken = now.taken = now.wanted and (now.bidding or ledger.fits(resources))  # x_t
+    policy.observe(now, resources)  # g_t and mu_{t+1}; first, so that an error spends nothing
+    if taken:
+        ledger.spend(resources)  # B_{t+1}
+        now.earned = min(now.earned + now.reward, _LARGEST)
+    now.step += 1
+    if now.step > now.segment_end:
+        set_targets(now, resources, schedule)  # lambda_{t+1}
+    return taken
+
+
+@shared
+def set_targets(now: Moment, resources: Sequence[Resource], schedule: Schedule) -> None:
+    """Look up the targets of the step to come, which are 0 past the end of the plan."""
+    segments = len(schedule.ends)
+    while now.segment < segments and schedule.ends[now.segment] < now.step:
+        now.segment += 1
+    planned = now.segment < segments
+    now.segment_end = int(schedule.ends[now.segment]) if planned else _FOREVER
+    for j in range(len(resources)):
+        growth = resources[j].budget / schedule.budget[j]  # 1 unless there was a top-up
+        resources[j].target = float(schedule.targets[now.segment, j] * growth) if planned else 0.0
+
+
+@shared
+def start_episode(
+    policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule
+) -> None:
+    """B_1 = B, and mu_1."""
+    now.step, now.segment, now.earned = 1, 0, 0.0
+    now.at = now.time = nan
+    ledger.clear(resources)
+    set_targets(now, resources, schedule)
+    policy.start(now, resources)

@@ -1,0 +1,91 @@
+"""The one loop that feeds a log to the step, in Python or compiled."""
+
+from collections import Counter
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.online import step
+from horizon_alloc.online.clock import seconds_of
+from horizon_alloc.online.requests import as_amounts
+from horizon_alloc.online.run import Run
+from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.reading.log import Log
+
+_BATCH = 100_000  # rows between two reports of progress
+_WORTH_COMPILING = 150_000  # so many steps take about half as long in Python as compiling does
+_steps_asked: Counter[type] = Counter()  # in this process, by kind of policy
+
+
+class Requests(NamedTuple):
+    """A log as plain arrays. `at` and `time` are empty if the log does not have them."""
+
+    rewards: Floats
+    costs: Floats
+    starts: Ints
+    at: Floats
+    time: Floats
+
+    @classmethod
+    def of(cls, log: Log) -> "Requests":
+        at, time = (np.empty(0) if part is None else part for part in (log.at, log.times))
+        rewards, costs = as_amounts(log.rewards, "rewards"), as_amounts(log.costs, "costs")
+        return cls(rewards, costs, log.starts, at, seconds_of(time))
+
+
+def replay(
+    run: Run,
+    requests: Requests,
+    progress: Callable[[str], None] = lambda _: None,
+    *,
+    repeats: int = 1,
+    compiled: bool | None = None,
+) -> Floats:
+    """Return each episode's reward for a started run, one episode following the other.
+
+    Args:
+        repeats: how many such replays are to come, which helps to judge whether to compile.
+        compiled: overrides that judgement. The rewards are the same either way.
+    """
+    rows, kind = len(requests.rewards), type(run.policy)
+    if compiled is None:
+        compiled = _steps_asked[kind] + rows * repeats > _WORTH_COMPILING
+    _steps_asked[kind] += rows
+    if compiled:
+        run.compile()
+    run.now.episode = 0
+    feed, earned = run.prepare(_feed), np.zeros(len(requests.starts) - 1)
+    for first in range(0, rows, _BATCH):
+        stop = min(first + _BATCH, rows)
+        feed(*run.arguments, requests, first, stop, earned)
+        progress(f"{stop:,} of {rows:,} requests")
+    return earned
+
+
+def _feed(
+    policy: Any,
+    now: Any,
+    resources: Any,
+    schedule: Schedule,
+    requests: Requests,
+    first: int,
+    stop: int,
+    earned: Floats,
+) -> None:
+    """Show the policy one row at a time, so that it cannot look ahead."""
+    rewards, costs, starts, at, time = requests
+    for row in range(first, stop):
+        while row == starts[now.episode + 1]:
+            now.episode += 1
+            step.start_episode(policy, now, resources, schedule)
+        now.reward = float(rewards[row])
+        for j in range(len(resources)):
+            resources[j].cost = float(costs[row, j])
+        if len(at):
+            now.at = float(at[row])
+        if len(time):
+            now.time = float(time[row])
+        if step.offer(policy, now, resources, schedule):
+            earned[now.episode] = now.earned
