@@ -110,7 +110,7 @@ def matching(form: str) -> list[float]:
     count, rng = 1000, np.random.default_rng(0)
     rewards, costs = rng.random((count, 10)).tolist(), np.zeros((count, 10, 100))
     np.put_along_axis(costs, rng.integers(0, 100, (count, 10, 1)), 1.0, axis=2)
-    given = costs.tolist() if form == "lists" else list(costs)
+    given: list[Any] = costs.tolist() if form == "lists" else list(costs)
     built = list(map(ha.ChooseOne, rewards, given))
     found = ha.plan([20] * 100, (2 * count, 8 * count))
 

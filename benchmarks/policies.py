@@ -128,12 +128,10 @@ def main() -> None:
     }
     rows = []
     for name, rule in rules.items():
-        ratios = [
-            ha.compare_policies(
-                log, budget, policies={name: rule(result.plan.window.tau2)}
-            ).ratios()[name]
-            for (_, log, budget), result in zip(cases, results, strict=True)
-        ]
+        ratios = []
+        for (_, log, budget), result in zip(cases, results, strict=True):
+            policies = {name: rule(result.plan.window.tau2)}
+            ratios.append(ha.compare_policies(log, budget, policies=policies).ratios()[name])
         overall = (
             f"{np.mean([r.mean() for r in ratios]):.3f}, {np.mean([r.min() for r in ratios]):.3f}"
         )

@@ -63,9 +63,7 @@ class Table:
 
 def live_targets(table: Table, old: dict[str, str]) -> None:
     (ours, theirs), _ = measure("live")
-    table.within(
-        "One live decision, with its lock", "a bare loop of the same rule", ours, theirs, 3
-    )
+    table.within("A live decision, with its lock", "a bare loop of the same rule", ours, theirs, 3)
     for form in ("an array", "lists"):
         new, released = measure("matching", form)[0], measure("matching", form, **old)[0]
         if form == "lists":

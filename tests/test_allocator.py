@@ -242,3 +242,101 @@ def test_constants_of_the_papers_experiment():
     assert constants.epsilon(kappa) == pytest.approx(printed)
     remark2 = 3.2 / (kappa * 400) + 2 * (2.53125 + 3.645) / (kappa * 20)
     assert constants.simple_epsilon(kappa) == pytest.approx(remark2)
+
+
+@pytest.mark.parametrize(
+    ("rule", "actions"), [(None, [0, 1, 1, 1]), (ha.Euclidean(0.1), [0, None, None, None])]
+)
+def test_only_the_default_rule_falls_back_on_an_option_that_fits(rule, actions):
+    allocator = ha.Allocator(ha.plan([1, 1], (4, 4)), rule)
+    requests = [ha.ChooseOne([r, 0.1], [[0.6, 0], [0, 0]]) for r in (9, 900, 900, 900)]
+    assert list(map(allocator.decide, requests)) == actions
+
+
+@pytest.mark.parametrize("resources", [3, 40])
+@given(seeds)
+@settings(max_examples=10)
+def test_the_default_rule_takes_the_best_option_that_fits(resources, seed):
+    rng = np.random.default_rng(seed)
+    allocator = ha.Allocator(ha.plan(rng.integers(3, 9, resources), (30, 60)))
+    allocator.offer(1, np.ones(resources))
+    for _ in range(100):
+        rewards = rng.lognormal(0, 2, 5)
+        costs = rng.integers(1, 4, (5, resources)) * (rng.random((5, resources)) < 2 / resources)
+        fitting = (costs <= allocator.remaining).all(axis=1)
+        surplus = np.where(fitting, rewards - costs @ allocator.prices, 0)
+        best = surplus.argmax() if surplus.max() > 0 else None
+        assert allocator.decide(ha.ChooseOne(rewards, costs)) == best
+
+
+def test_a_subclass_of_choose_one_keeps_its_own_response():
+    class NeverTheLast(ha.ChooseOne):
+        def best_response(self, prices):
+            return ha.ChooseOne(self.rewards[:-1], self.costs[:-1]).best_response(prices)
+
+    assert ha.Allocator(ha.plan(1, (1, 1))).decide(NeverTheLast([9, 1], [1.5, 0])) is None
+
+
+@pytest.mark.parametrize("resources", [3, 30])
+@given(seeds)
+@settings(max_examples=10)
+def test_every_form_of_costs_gives_the_same_choice(resources, seed):
+    rng = np.random.default_rng(seed)
+    costs = rng.random((4, resources)) * (rng.random((4, resources)) < 0.3)
+    rewards, prices = rng.random(4), rng.random(resources) / resources
+    sparse = [{j: row[j] for j in row.nonzero()[0][::-1]} for row in costs]
+    best = (rewards - costs @ prices).argmax()
+    for form in (costs, list(costs), costs.tolist(), list(map(tuple, costs)), sparse):
+        choice = ha.ChooseOne(rewards, form).best_response(prices)
+        if choice.action is not None:
+            assert choice == (best, rewards[best], costs[best].tolist())
+        assert (choice.action is None) == (rewards[best] <= costs[best] @ prices)
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        *([bad] + [0.0] * 29 for bad in (None, "", "1", math.nan, -1, [], np.ones(2))),
+        np.full(30, np.inf),
+        [1.0] * 29,
+        {30: 1},
+        {-1: 1},
+        {"a": 1},
+    ],
+)
+def test_a_bad_cost_among_many_is_refused(cost):
+    with pytest.raises(ValueError, match="cost"):
+        ha.ChooseOne([1], [cost]).best_response([0.0] * 30)
+
+
+@pytest.mark.parametrize("win_at", [None, 0.0, 0.1, 60.0, 99.0])
+def test_a_dry_spell_bids_at_most_a_tenth_of_the_budget_or_twice_what_a_win_cost(win_at):
+    allocator, bids = ha.Allocator(ha.plan(1000, (5000, 10_000))), []
+    for step in range(12_000):
+        bids.append(allocator.bid(1.0))
+        won = win_at is not None and not allocator.reward and bids[-1] >= win_at
+        allocator.settle(won, win_at)
+        if step == 11_000:
+            allocator = allocator.next_episode()
+    assert bids[0] < max(bids) <= max(100, 2 * (win_at or 0) + 1e-9)
+
+
+def test_the_ceiling_spares_a_valuable_request_and_a_short_plan():
+    allocator = ha.Allocator(ha.plan(1000, (5000, 10_000)))
+    allocator.settle(True, allocator.bid(1.0))
+    assert allocator.bid(5000.0) > 500
+    short = ha.Allocator(ha.plan(10, (5, 10)))
+    for _ in range(5):
+        short.settle(short.bid(1.0) >= 7, 7)
+    assert short.spent == (7,)
+
+
+def test_max_bid_limits_every_kind_of_bid_and_is_kept():
+    allocator = ha.Allocator(ha.plan(100, (5, 20)), ha.Euclidean(1e-300, 1.0), max_bid=5)
+    allocator = ha.Allocator.from_dict(allocator.next_episode().to_dict())
+    assert [ticket.amount for ticket in allocator.open_bids([3, 9])] == [3, 5]
+    assert [allocator.open_bid(9, max_bid=limit).amount for limit in (2, 7)] == [2, 5]
+    allocator.max_bid = None
+    assert allocator.bid(9, max_bid=7) == 7
+    with pytest.raises(ValueError, match="max_bid must be positive"):
+        allocator.max_bid = 0

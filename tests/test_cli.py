@@ -86,6 +86,12 @@ def test_replay(cli, tmp_path):
     assert "is in-sample" in result.err
 
 
+def test_replay_of_chosen_policies(cli):
+    usual = json.loads(cli(f"{REPLAY} --json").out)["summary"]
+    chosen = json.loads(cli(f"{REPLAY} --policy fcfs --policy robust --json").out)["summary"]
+    assert list(chosen.items()) == [(name, usual[name]) for name in ("fcfs", "robust")]
+
+
 def test_a_file_name_in_a_plot_stays_text(cli, tmp_path):
     (tmp_path / "log.csv").rename(tmp_path / r"$\frac{$.csv")
     result = cli(REPLAY.replace("log.csv", r"'$\frac{$.csv'") + " --plot r.png")
@@ -117,6 +123,7 @@ def test_a_file_name_in_a_plot_stays_text(cli, tmp_path):
         (f"{REPLAY} --encoding klingon", "not a known encoding"),
         (f"{REPLAY} --encoding hex", "not a known encoding"),
         (f"{REPLAY} --prediction 5", "outside the window"),
+        (f"{REPLAY} --policy best", "no policy 'best'; the names are robust"),
         ("reproduce .", "holds other files"),
     ],
 )

@@ -5,10 +5,12 @@ import sys
 import numpy as np
 import pytest
 from hypothesis import given, settings
+from scipy.optimize import linprog
 from support import ROOT, public_data, seeds
 
 import horizon_alloc as ha
-from horizon_alloc.reading.log import Log
+from horizon_alloc import Log
+from horizon_alloc.plotting.charts import draw_replay
 
 
 def random_log(seed, resources=2):
@@ -106,3 +108,88 @@ def test_the_example_log_comes_from_its_generator():
 def test_a_wrong_kind_of_argument_gets_advice(call, advice):
     with pytest.raises(ValueError, match=advice):
         call()
+
+
+def test_any_selection_of_policies_in_any_order():
+    log = random_log(0)
+    usual = ha.compare_policies(log, [9, 20])
+    own = {
+        "my rule": ha.Adaptive(),
+        "my allocator": ha.Allocator(ha.plan([9, 20], usual.plan.window[1:] * 2)),
+        "first": "fcfs",
+    }
+    chosen = ha.compare_policies(log, [9, 20], policies=own)
+    assert list(chosen.rewards) == list(chosen.descriptions) == list(own)
+    for label, name in zip(own, ["robust", "even_longest", "fcfs"], strict=True):
+        assert np.array_equal(chosen.rewards[label], usual.rewards[name])
+    assert not any("median" in note for note in chosen.notes)
+    assert own["my allocator"].steps == 0
+    mixed = ha.compare_policies(log, [9, 20], policies=["pid", ha.Entropy(0.1)])
+    assert list(mixed.summary()) == ["pid", "Entropy"]
+
+
+@pytest.mark.parametrize(
+    ("policies", "message"),
+    [
+        ([], "at least one"),
+        (["robust", "best"], "no policy 'best'; the names are robust, fcfs"),
+        (["pid", "pid"], "two policies are called 'pid'"),
+        ([ha.Adaptive(), ha.Adaptive(3)], "label: policy"),
+        ({1: "pid"}, "must be text"),
+        ({"mine": ha.Policy}, "policy 'mine': .*an instance of a Policy"),
+        ([ha.Allocator(ha.plan(1, (1, 2)))], r"its budget is \[1.0\]"),
+    ],
+)
+def test_a_bad_selection_is_refused_before_any_work(policies, message):
+    with pytest.raises(ValueError, match=message):
+        ha.compare_policies(random_log(0), [9, 20], policies=policies, progress=pytest.fail)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"costs": [1]}, "a row per request"),
+        ({"rewards": [1, "x"]}, "rewards cannot be"),
+        ({"rewards": [1, np.nan]}, "rewards must be finite"),
+        ({"costs": [1, -1]}, "costs must be finite"),
+        ({"starts": [0, 3]}, "rise from 0 to 2"),
+        ({"starts": [0, 0.5, 2], "ids": "ab"}, "whole numbers"),
+        ({"ids": ["a", "b"]}, "as many ids"),
+        ({"times": ["2024-01-01", "NaT"]}, "times needs"),
+        ({"at": [0, 2]}, "between 0 and 1"),
+    ],
+)
+def test_a_log_built_wrongly_is_refused(change, message):
+    parts = {"rewards": [1, 2], "costs": [1, 1], "starts": [0, 2], "ids": ["a"]}
+    with pytest.raises(ValueError, match=message):
+        ha.compare_policies(ha.Log(**parts | change), 1)
+
+
+@given(seeds)
+@settings(max_examples=4)
+def test_many_short_episodes_get_each_its_own_lp_bound_and_show_progress(seed):
+    rng, budget, stages = np.random.default_rng(seed), [3, 6, 20], []
+    sizes = [*rng.integers(0, 15, 60), 250, 2100, 7]
+    rewards = rng.integers(0, 9, sum(sizes)) * np.repeat(10 ** rng.uniform(-9, 9, 63), sizes)
+    costs = rng.integers(0, 4, (sum(sizes), 3))
+    log = Log(rewards, costs, np.cumsum([0, *sizes]), list(map(str, range(63))))
+    result = ha.compare_policies(
+        log, budget, policies="fcfs", window=(1, 9), progress=stages.append
+    )
+    for bound, (rewards, costs) in zip(result.hindsight, log.episodes(), strict=True):
+        scale = rewards.max(initial=0)
+        lp = -linprog(-rewards / scale, costs.T, budget, bounds=(0, 1)).fun * scale if scale else 0
+        assert bound == pytest.approx(lp, rel=1e-8, abs=0)
+    assert stages[0] == "the hindsight bound: 1 of 63 episodes"
+    assert stages[-1] == f"fcfs: {sum(sizes):,} of {sum(sizes):,} requests"
+
+
+@pytest.mark.parametrize("count", [1, 7, 40])
+def test_the_plot_has_room_for_any_number_of_policies(count):
+    ratios = {f"_$\\frac{{$ {index}": [0.5, 1] for index in range(count)}
+    figure = draw_replay([1, 2], ratios, "log")
+    figure.draw_without_rendering()
+    (legend,), marks = figure.legends, figure.axes[0].lines
+    assert [text.get_text() for text in legend.texts] == [f"{r} (0.75, 0.50)" for r in ratios]
+    assert len({(mark.get_marker(), mark.get_color()) for mark in marks}) == count
+    assert legend.get_window_extent().height <= figure.bbox.height

@@ -47,7 +47,10 @@ def test_version_1_allocator_opens_whole():
     assert loaded.offer(1.01 * price, 1.0)
 
 
-@pytest.mark.parametrize(("kind", "name"), [(ha.Plan, "plan_v1"), (ha.Allocator, "allocator_v1")])
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [(ha.Plan, "plan_v1"), (ha.Allocator, "allocator_v1"), (ha.Allocator, "allocator_v2")],
+)
 def test_damage_to_any_field_is_a_clear_error(kind, name, tmp_path):
     text, path = (DATA / f"{name}.json").read_text(), tmp_path / "damaged.json"
     saved = json.loads(text)
@@ -72,3 +75,29 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
         ha.Allocator(ha.plan(1, (2, 3))).save(path)
     assert path.read_text() == "old"
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_version_2_allocator_opens_whole():
+    loaded = ha.Allocator.load(DATA / "allocator_v2.json")
+    assert loaded.to_dict() == json.loads((DATA / "allocator_v2.json").read_text())
+    assert (loaded.budget, loaded.spent, loaded.max_bid) == ((25,), (3,), 3)
+    assert [(ticket.id, ticket.value) for ticket in loaded.tickets] == [(2, 4), (3, 2)]
+    loaded.settle(False)
+    loaded.settle(True, 2, ticket=2)
+    assert (loaded.spent, loaded.reward, loaded.open_bid(1).id) == ((5,), 6, 4)
+
+
+@pytest.mark.parametrize(
+    "tickets", [[[2, 1, 1], [2, 1, 1]], [[9, 1, 1]], [[2, 1, 99]], [[2, 1, -1]], [[2, 1]]]
+)
+def test_impossible_tickets_are_refused(tickets):
+    saved = json.loads((DATA / "allocator_v2.json").read_text())
+    with pytest.raises(ValueError, match=r"tickets|bid|values"):
+        ha.Allocator.from_dict(saved | {"tickets": tickets})
+
+
+def test_a_save_syncs_the_file_and_then_the_folder_with_its_new_name(tmp_path, monkeypatch):
+    path, synced = tmp_path / "state.json", []
+    monkeypatch.setattr(os, "fsync", lambda fd: synced.append((os.fstat(fd).st_ino, path.exists())))
+    ha.Allocator(ha.plan(1, (2, 3))).save(path)
+    assert synced == [(path.stat().st_ino, False), (tmp_path.stat().st_ino, True)]

@@ -8,7 +8,9 @@ from support import packing_problems, public_data, seeds
 import horizon_alloc as ha
 
 
-@pytest.mark.parametrize("rule", [ha.Euclidean(0.05, 0.3), ha.Entropy(0.2, 0.3)], ids=repr)
+@pytest.mark.parametrize(
+    "rule", [ha.Euclidean(0.05, 0.3), ha.Entropy(0.2, 0.3), ha.Adaptive()], ids=repr
+)
 @pytest.mark.parametrize("resources", [None, 1, 3])
 @given(seeds)
 @settings(max_examples=8)
@@ -28,7 +30,7 @@ def test_the_simulator_decides_as_the_allocator_does(rule, resources, seed):
     )
 
 
-@pytest.mark.parametrize("rule", [ha.Euclidean(0.05), ha.Entropy(0.2)], ids=repr)
+@pytest.mark.parametrize("rule", [ha.Euclidean(0.05), ha.Entropy(0.2), ha.Adaptive()], ids=repr)
 @pytest.mark.parametrize("bad", [np.nan, np.inf, -1e-300])
 def test_the_simulator_refuses_bad_rewards(rule, bad):
     rewards = np.full((5, 9), -0.0)
@@ -73,3 +75,11 @@ def test_hindsight_matches_the_30_published_optima():
     published = np.loadtxt(public_data("mknapcb1_lp.csv"), delimiter=",", skiprows=1, usecols=1)
     found = [ha.hindsight_bound(*problem) for problem in packing_problems()]
     assert found == pytest.approx(published, rel=1e-9)
+
+
+def test_the_step_gives_what_the_vectorised_kernel_gives():
+    rewards, found = np.random.default_rng(0).random((400, 50)), ha.plan(60.5, (100, 300))
+    rule, ones = ha.Euclidean(0.05, 0.3), np.ones((400, 1, 50))
+    assert np.array_equal(
+        ha.simulate(found, rule, rewards), ha.simulate(found, rule, rewards, ones)
+    )

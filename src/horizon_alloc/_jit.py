@@ -20,7 +20,7 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 #: For functions that kernels call. Only the kernel itself is called from Python.
-INLINED = {"error_model": "numpy", "forceinline": True, "no_cfunc_wrapper": True}
+INLINED = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
 
 
 def _hash_kernel_sources() -> str:
@@ -75,14 +75,17 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
             super().save_overload(signature, compiled)
 
 
-def kernel(function: Callable[P, R]) -> Callable[P, R]:
-    """Compile with numba on the first call, caching on disk where some folder is writable."""
-    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True)
+def kernel(function: Callable[P, R], *, allocates: bool = True) -> Callable[P, R]:
+    """Compile with numba on the first call, caching on disk where some folder is writable.
+
+    A kernel that `allocates` no arrays need not count references, which makes short loops quicker.
+    """
+    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
     with suppress(RuntimeError, OSError):  # numba found nowhere to cache
         compiled._cache = _Cache(function)
     return cast(Callable[P, R], compiled)
 
 
 def shared(function: Callable[P, R]) -> Callable[P, R]:
-    """Leave a function as plain Python, and let kernels call it too."""
+    """Leave a function as plain Python, and let kernels call it too. It cannot create arrays."""
     return cast(Callable[P, R], register_jitable(**INLINED)(function))

@@ -10,21 +10,16 @@ log(reward / cost). docs/your-data.md gives the measurements behind each part.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from math import exp, log
 from typing import Any
 
 from horizon_alloc._jit import shared
 from horizon_alloc.online import ledger
+from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource, worth
-from horizon_alloc.online.requests import (
-    Option,
-    Request,
-    Usage,
-    as_amount,
-    best_allowed_option,
-    best_option,
-)
+from horizon_alloc.online.requests import Option, Request, best_allowed_option, best_option
 from horizon_alloc.planning.inputs import as_number, as_positive, as_whole
 
 _DECAY = -0.75
@@ -86,6 +81,15 @@ def _first_level(reward: float, first_share: float) -> float:
     return _break_even(reward, max(2 * first_share, _FIRST_RISK))
 
 
+@shared
+def _sunk(fallen: float, level: float, now: Moment, resource: _Resource) -> float:
+    """Return how much of a fall is still in doubt. A win bears out the level that it cost."""
+    share = resource.cost / resource.budget
+    if share > 0.0 and now.reward > 0.0:
+        fallen = min(fallen, _break_even(now.reward, share) - level)
+    return max(fallen, 0.0)
+
+
 @compilable
 @dataclass(slots=True)
 class AdaptivePolicy(Policy):
@@ -103,7 +107,7 @@ class AdaptivePolicy(Policy):
     floor: float = _NO_FLOOR
     moves: float = 0.0  # k, which counts what is remembered of earlier episodes
     averaged: float = 0.0  # the terms in each level_sum
-    sunk: float = 0.0  # how far the level has fallen in an unbroken run of lost auctions
+    sunk: float = 0.0  # how far the level has fallen in auctions, with no win to bear it out
 
     resource_type = _Resource
 
@@ -136,12 +140,14 @@ class AdaptivePolicy(Policy):
         """Learn the spread from the request, and then move each level."""
         reward = now.reward
         if reward > 0.0:
-            share = 0.0
+            share = whole = 0.0
             for resource in resources:
                 share += resource.cost / resource.budget
+                whole += 1.0
             # Free and unaffordable requests, and lost auctions, say nothing of prices.
-            telling = 0.0 < share <= len(resources)
-            if telling and self.samples:
+            if share > whole:
+                share = 0.0
+            if share > 0.0 and self.samples > 0.0:
                 sample = log(reward) - log(share)
                 self.samples = samples = self.samples + 1.0
                 deviation = sample - self.centre
@@ -149,12 +155,12 @@ class AdaptivePolicy(Policy):
                 self.spread += (abs(deviation) - self.spread) / samples
                 if sample - _HEADROOM < self.floor:
                     self.floor = sample - _HEADROOM
-            elif telling or self.cold:
-                opening = max(share, self.first_share) if telling else 2 * self.first_share
+            elif share > 0.0 or self.cold:
+                opening = max(share, self.first_share) if share > 0.0 else 2 * self.first_share
                 self.cold, level = False, _break_even(reward, opening)
                 for resource in resources:
                     resource.level = level
-                if telling:
+                if share > 0.0:
                     self.samples, self.centre = 1.0, _break_even(reward, share)
                     self.floor = min(self.centre - _HEADROOM, level)
         elif self.cold:
@@ -176,15 +182,18 @@ class AdaptivePolicy(Policy):
                 target = 0.0
             else:
                 # Where the plan has ended, what is left should last as many steps again.
-                part = target / expected if target < expected else 1.0
-                target = (part if target else 1.0 / now.step) * (resource.budget - resource.spent)
+                if target == 0.0:
+                    part = 1.0 / now.step
+                else:
+                    part = target / expected if target < expected else 1.0
+                target = part * (resource.budget - resource.spent)
             move = size * ((resource.cost - target if now.taken else -target) / resource.planned)
             move = _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
             level = resource.level + spread * move
             if level < self.floor:
                 level = self.floor
-            lost = now.bidding and not now.taken
-            self.sunk = self.sunk + (resource.level - level) if lost else 0.0
+            if now.bidding:
+                self.sunk = _sunk(self.sunk + (resource.level - level), level, now, resource)
             resource.level = level
             resource.level_sum += level
             level -= resource.log_budget  # _price_at, without the time that a call takes
@@ -194,10 +203,6 @@ class AdaptivePolicy(Policy):
         self, request: Request, prices: list[float], resources: Sequence[_Resource]
     ) -> tuple[Option, bool]:
         """Take the best option that fits. If none is worth its price, learn from the richest."""
-
-        def fits(usage: Usage) -> bool:
-            return all(ledger.covers(resources[j], amount) for j, amount in usage.items())
-
         richest = best_option(request, [0.0] * len(prices))
         if self.cold and richest.reward > 0:
             level = _first_level(richest.reward, self.first_share)
@@ -206,24 +211,26 @@ class AdaptivePolicy(Policy):
         if not (best.reward or best.usage):
             return Option(best.action, richest.reward, richest.usage), False
         self.elastic |= best.usage != richest.usage
-        if not fits(best.usage):
+        if not ledger.covers_all(resources, best.usage):
+            fits = partial(ledger.covers_all, resources)
             best = best_allowed_option(request, prices, fits) or best
         return best, True
 
-    def bids(self, values: Sequence[float], resource: _Resource) -> list[float]:
+    def bid(self, now: Moment, value: float, resource: _Resource) -> float:
         """Bid value / price, except that lost auctions alone cannot make a bid large.
 
-        Each loss lowers the price. Above the ceiling, that may at most double what the price of
-        the last win would bid. A first bid, made blind, is only twice the target.
+        Each loss lowers the price. Above the ceiling, that may at most double what the bidder
+        would bid at a price that wins have borne out. A first bid is only twice the target.
         """
-        price, highest = resource.price, max(values, default=0.0)
-        if self.cold and highest > 0:
-            price = _price_at(_break_even(highest, 2 * self.first_share), resource)
-        budget = resource.budget
+        price, budget = resource.price, resource.budget
+        if self.cold and now.reward > 0:
+            price = _price_at(_break_even(now.reward, 2 * self.first_share), resource)
+        bid = worth(value, price)
+        if bid <= budget / _DRY_BIDS:
+            return bid
         ceiling = max(budget / _DRY_BIDS, _DRY_TARGETS * self.first_share * budget)
-        trusted = 2 * exp(-max(self.sunk, 0.0)) if self.samples else 0.0
-        bids = [worth(value, price) for value in values]
-        return [min(bid, max(ceiling, trusted * bid if trusted else 0.0)) for bid in bids]
+        trusted = 2 * exp(-self.sunk) if self.samples else 0.0
+        return min(bid, max(ceiling, trusted * bid if trusted else 0.0))
 
     def rebudget(self, resources: Sequence[_Resource]) -> None:
         """Keep each price: a level is that of the whole budget, so it moves with the budget."""
@@ -246,7 +253,7 @@ class AdaptivePolicy(Policy):
     def restore(self, saved: Any, resources: Sequence[_Resource]) -> None:
         self.cold, self.elastic = bool(saved["cold"]), bool(saved["elastic"])
         for name in _SAVED:
-            check = as_number if name in ("centre", "floor", "sunk") else as_amount
+            check = as_number if name in ("centre", "floor") else as_amount
             setattr(self, name, check(saved[name], name))
         for key, name in _SAVED_LISTS.items():
             if len(saved[key]) != len(resources):

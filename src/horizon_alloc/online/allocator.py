@@ -1,7 +1,6 @@
 """The live allocator: it checks its input, takes the lock, and hands the work to the step."""
 
 import json
-from collections.abc import Sequence
 from math import inf
 from threading import Lock, RLock
 from typing import Any, Self
@@ -12,13 +11,14 @@ from numpy.typing import ArrayLike
 from horizon_alloc import _files
 from horizon_alloc.online import ledger, state
 from horizon_alloc.online.adaptive import Adaptive
+from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usage
 from horizon_alloc.online.clock import Time, as_seconds
 from horizon_alloc.online.ledger import Ticket
-from horizon_alloc.online.requests import Request, as_amount, as_cost, as_usage, per_resource
+from horizon_alloc.online.requests import Request
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.online.state import State
-from horizon_alloc.planning.inputs import as_level, as_number
+from horizon_alloc.planning.inputs import as_level, as_number, as_positive
 from horizon_alloc.planning.result import Plan
 
 
@@ -141,17 +141,20 @@ class Allocator:
         """Accept or reject a request, given its reward and its cost per resource."""
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
-        run, only = self._run, self._only
-        with self._lock:
+        run, only, lock = self._run, self._only, self._lock
+        lock.acquire()  # quicker than a with statement
+        try:
             if type(cost) is float and 0.0 <= cost < inf and only is not None:
                 only.cost = cost
             else:
                 run.set_cost(as_usage(cost, len(self._resources)))
             if self._state.auction or at is not None or time is not None:
                 self._receive(at, time)
-            run.now.reward = reward
             policy, now, resources, schedule = run.arguments
-            return run.offer(policy, now, resources, schedule)
+            now.reward, advance = reward, run.advance
+            return advance(policy, now, resources, schedule, True)
+        finally:
+            lock.release()
 
     def decide(self, request: Request, at: float | None = None, time: Time | None = None) -> Any:
         """Return the action taken on any request, or its `no_action` if the budget blocks it.
@@ -190,9 +193,9 @@ class Allocator:
         """
         value = as_amount(value, "value")
         with self._lock:
-            (bid,) = self._bids([value], max_bid, at, time)
-            self._state.auction = value, min(bid, ledger.remaining(self._resources[0]))
-            return self._state.auction[1]
+            bid = self._run.bid(value, self._prepare_bids(value, max_bid, at, time))
+            self._state.auction = value, bid
+            return bid
 
     def open_bid(
         self,
@@ -230,22 +233,25 @@ class Allocator:
         >>> [ticket.amount for ticket in bidder.open_bids([8, 6, 9])]
         [4.0, 3.0, 3.0]
         """
-        checked = [as_amount(value, "value") for value in per_resource(values, None)]
+        checked = [as_amount(value, "value") for value in as_entries(values)]
         with self._lock:
-            bids = self._bids(checked, max_bid, at, time)
+            limit = self._prepare_bids(max(checked, default=0.0), max_bid, at, time)
+            bids = [self._run.bid(value, limit) for value in checked]
             return list(map(self._state.holds.open, checked, bids))
 
-    def _bids(
-        self, values: Sequence[float], max_bid: float | None, at: float | None, time: Time | None
-    ) -> list[float]:
+    def _prepare_bids(
+        self, highest: float, max_bid: float | None, at: float | None, time: Time | None
+    ) -> float:
+        """Have the price set for values up to the highest, and return the limit on each bid."""
         if self._only is None:
             raise ValueError(f"bidding needs one resource, and the plan has {len(self._resources)}")
-        limit = min(state.as_max_bid(max_bid) or inf, self._state.max_bid or inf)
+        limit = ledger.biddable(self._only)
+        for given in (self._state.max_bid, max_bid):
+            if given is not None:
+                limit = min(limit, as_positive(given, "max_bid"))
         self._receive(at, time)
-        bids = self._run.bids(values)
-        if len(bids) != len(values) or not all(bid >= 0 for bid in bids):
-            raise ValueError(f"the policy must give each value a bid from 0 up, not {bids!r}")
-        return [min(bid, limit) for bid in bids]
+        self._run.quote(highest, bidding=True)
+        return limit
 
     def _receive(self, at: float | None, time: Time | None) -> None:
         """Check that a new request may come, and note its time."""
@@ -254,11 +260,12 @@ class Allocator:
                 "the last bid is still open: call settle(won, cost) first, or use open_bid for "
                 "auctions that overlap"
             )
-        now = self._run.now
-        now.at, now.time = (
-            now.at if at is None else as_level(at, "at"),
-            now.time if time is None else as_seconds(time),
-        )
+        if at is not None or time is not None:
+            now = self._run.now
+            now.at, now.time = (
+                now.at if at is None else as_level(at, "at"),
+                now.time if time is None else as_seconds(time),
+            )
 
     def settle(
         self, won: bool, cost: float | None = None, *, ticket: Ticket | int | None = None
@@ -327,7 +334,7 @@ class Allocator:
         >>> allocator.budget, allocator.next_episode().budget
         ((15.0,), (10.0,))
         """
-        given = per_resource(amount, len(self._resources), "a top-up")
+        given = as_entries(amount, len(self._resources), "a top-up")
         amounts = [as_number(entry, "a top-up") for entry in given]
         with self._lock:
             auction = self._state.auction

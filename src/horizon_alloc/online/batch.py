@@ -1,7 +1,7 @@
 """Algorithm 1 on many runs of accept/reject requests at once, compiled.
 
 Runs are the last axis and the inner loop, which lets the processor work on several at a time.
-Every case goes through `step.offer` but the paper's own experiment, unit costs under `Euclidean`.
+Every case goes through `step.advance` but the paper's own experiment, unit costs under `Euclidean`.
 That has a vectorised kernel, which is tested against the step.
 """
 
@@ -14,10 +14,10 @@ from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._jit import kernel
 from horizon_alloc.online import step
 from horizon_alloc.online.adaptive import Adaptive
-from horizon_alloc.online.flat import flatten, kernel_for
+from horizon_alloc.online.amounts import as_amounts
+from horizon_alloc.online.flat import repeat
 from horizon_alloc.online.mirror import Entropy, Euclidean
-from horizon_alloc.online.requests import as_amounts
-from horizon_alloc.online.run import Run
+from horizon_alloc.online.run import Run, compiled
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.result import Plan
 
@@ -66,10 +66,8 @@ def simulate(
         as_amounts(values, "rewards")
         run = Run.of(rule, schedule)
         run.start()
-        policies, moments = (flatten([part])[1].repeat(runs) for part in (run.policy, run.now))
-        accounts = flatten(run.resources)[1][None].repeat(runs, axis=0)
-        step_together = kernel_for(_step_together, type(run.policy))
-        step_together(policies, moments, accounts, schedule, values, amounts, marks, totals)
+        parts = (repeat(part, runs) for part in ([run.policy], [run.now], run.resources))
+        compiled(_step_together)(*parts, schedule, values, amounts, marks, totals)
     return totals
 
 
@@ -132,11 +130,11 @@ def _step_together(
     mark = 0
     for t in range(marks[-1]):
         for run in range(len(policies)):
-            now, own = moments[run], resources[run]
+            now, own = moments[run, 0], resources[run]
             now.reward = rewards[t, run]
             for j in range(len(own)):
                 own[j].cost = costs[t, j, run]
-            step.offer(policies[run], now, own, schedule)
+            step.advance(policies[run, 0], now, own, schedule, True)
             if t + 1 == marks[mark]:
                 totals[mark, run] = now.earned
         if t + 1 == marks[mark]:

@@ -1,96 +1,125 @@
 """Moving the step's state into flat memory, where compiled code can work on it.
 
-The step is written for dataclasses. numba runs the same source on NumPy records with the same
-field names. `flatten` makes such records, together with twins that Python can go on using.
+The step is written for dataclasses. numba runs the same source on records with the same field
+names. `flatten` makes such records, together with twins that Python can go on using.
 """
 
 import ctypes
 import inspect
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from copy import deepcopy
 from dataclasses import fields
 from functools import cache
 from types import FunctionType
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import types
-from numba.core.typing.templates import make_overload_method_template
-from numba.extending import infer_getattr, overload
+from numba import from_dtype, types
+from numba.extending import models, overload_method, register_model, typeof_impl
 
-from horizon_alloc._jit import INLINED, kernel
+from horizon_alloc._jit import INLINED
 
 T = TypeVar("T")
 
 _C_TYPES: dict[Any, Any] = {float: ctypes.c_double, int: ctypes.c_int64, bool: ctypes.c_bool}
-_COMPILABLE: dict[str, type] = {}  # by the name of the field that marks their records
+_COMPILABLE: set[type] = set()
 
 
 def compilable(policy: type[T]) -> type[T]:
     """Declare that numba can compile a policy's `start`, `price`, `wants` and `observe`.
 
-    The policy must be a dataclass of floats, ints, bools and float arrays of a fixed shape, and
-    those methods may call only `shared` functions.
+    The policy must be a dataclass of floats, ints, bools and float arrays of a fixed shape. Those
+    methods cannot create arrays, and may call only `shared` functions and kernels.
     """
-    _COMPILABLE[_mark(policy)] = policy
+    _COMPILABLE.add(policy)
     return policy
 
 
 def can_compile(policy: object) -> bool:
-    return _COMPILABLE.get(_mark(type(policy))) is type(policy)
+    return type(policy) in _COMPILABLE
 
 
-def _mark(kind: type) -> str:
-    return f"is_{kind.__name__}"
+class _Record(types.Record):  # type: ignore[misc]
+    """numba's type for the twin of a dataclass, which remembers the class."""
+
+    def __init__(self, kind: type, dtype: Any) -> None:
+        plain = from_dtype(dtype)
+        layout = [(name, field._asdict()) for name, field in plain.fields.items()]
+        super().__init__(layout, plain.size, plain.aligned)
+        self.kind, self.label = kind, f"{kind.__module__}.{kind.__qualname__}"
+        self.name = self.label + plain.name
+
+    @property
+    def mangling_args(self) -> tuple[str, tuple[()]]:
+        """Name symbols by the class. numba's own numbering can clash between cached kernels."""
+        return self.label, ()
 
 
-def _policy_of(record: Any) -> type | None:
-    return next((_COMPILABLE[name] for name in record.fields if name in _COMPILABLE), None)
+class _PolicyRecord(_Record):
+    """A record on which compiled code can call the methods of a policy."""
 
 
 def _let_kernels_call(method: str) -> None:
-    """As numba's `overload_method`, which would hide the fields of this name in every record."""
-
+    @overload_method(_PolicyRecord, method, jit_options=INLINED, strict=False)  # type: ignore[untyped-decorator]
     def look_up(self: Any, now: Any, resources: Any) -> Any:
-        return getattr(_policy_of(self), method)
-
-    options = {"jit_options": INLINED, "strict": False}
-    overload(look_up, **options)(look_up)
-    every_record = make_overload_method_template(types.Record, method, look_up, "never", **options)
-
-    @infer_getattr
-    class PoliciesOnly(every_record):  # type: ignore[misc, valid-type]
-        def _resolve(self, record: Any, name: str) -> Any:
-            return super()._resolve(record, name) if _policy_of(record) else None
+        return getattr(self.kind, method)
 
 
+for _type in (_Record, _PolicyRecord):
+    register_model(_type)(models.RecordModel)
 for _method in ("start", "price", "wants", "observe"):
     _let_kernels_call(_method)
 
 
-@cache
-def kernel_for(function: Any, policy: type) -> Callable[..., Any]:
-    """Return a function compiled for one kind of policy.
+class _Records(np.ndarray[Any, Any]):
+    """An array that tells numba the type of its records."""
 
-    Each gets its own name: numba's symbols for record types can clash between cached kernels.
-    """
-    copy = FunctionType(function.__code__, function.__globals__)
-    copy.__qualname__ = f"{function.__name__}_{policy.__name__}"
-    return kernel(copy)
+    __numba_array_subtype_dispatch__ = True
+    _numba_type_: Any
+
+
+class _Twin(ctypes.Structure):
+    """A record whose fields Python reads and writes as those of an ordinary object."""
+
+    data = property(memoryview)  # where numba looks for a record's memory
+
+
+for _class in (_Records, _Twin):
+    typeof_impl.register(_class, lambda value, _: value._numba_type_)
 
 
 def flatten(items: Sequence[T]) -> tuple[list[T], Any]:
-    """Return twins of dataclass instances, and the array of records whose memory they share."""
+    """Return twins of dataclass instances, and the array of records whose memory they share.
+
+    A kernel takes either: a twin as one record, or the array.
+    """
     first: Any = items[0]
-    shapes = tuple(np.shape(getattr(first, field.name)) for field in fields(first))
-    twin_type, record = _layout(type(first), shapes)  # type: ignore[arg-type]
-    rows = [(*(getattr(item, field.name) for field in fields(first)), True) for item in items]
-    records = np.array(rows, record)
-    return list((twin_type * len(items)).from_buffer(records)), records
+    names = [field.name for field in fields(first)]
+    twin_type = _twin_type(type(first), tuple(np.shape(getattr(first, name)) for name in names))  # type: ignore[arg-type]
+    twins = (twin_type * len(items))()
+    records = np.frombuffer(twins, twin_type.dtype)
+    for name in names:
+        records[name] = [getattr(item, name) for item in items]
+    return list(twins), _typed(records, twin_type)
+
+
+def repeat(items: Sequence[Any], count: int) -> Any:
+    """Return `count` rows for a kernel, each with a copy of the items as records."""
+    twins, records = flatten(items)
+    return _typed(records[None].repeat(count, axis=0), type(twins[0]))
+
+
+def _typed(records: Any, twin_type: Any) -> _Records:
+    typed: _Records = records.view(_Records)
+    typed._numba_type_ = types.Array(twin_type._numba_type_, records.ndim, "C")
+    return typed
 
 
 def unflatten(item: T) -> T:
-    """Return an ordinary copy of a twin, or of any dataclass instance of numbers."""
-    kind: Any = getattr(item, "twin_of", type(item))
+    """Return an ordinary copy of a twin, or of any dataclass instance."""
+    kind: Any = getattr(item, "twin_of", None)
+    if kind is None:
+        return deepcopy(item)
     values = {field.name: getattr(item, field.name) for field in fields(kind)}
     arrays = {name: np.array(v) for name, v in values.items() if isinstance(v, ctypes.Array)}
     copy: T = kind(**values | arrays)
@@ -98,17 +127,20 @@ def unflatten(item: T) -> T:
 
 
 @cache
-def _layout(kind: type, shapes: tuple[tuple[int, ...], ...]) -> tuple[Any, Any]:
-    """Return a C structure with a dataclass's fields and methods, and its NumPy type."""
+def _twin_type(kind: type, shapes: tuple[tuple[int, ...], ...]) -> Any:
+    """Return a C structure with a dataclass's fields and methods."""
     layout = [
         (f.name, np.ctypeslib.as_ctypes_type((float, shape)) if shape else _C_TYPES[f.type])
         for f, shape in zip(fields(kind), shapes, strict=True)
     ]
+    layout = layout or [("unused", ctypes.c_bool)]  # NumPy has no records of size 0
     methods = {
         name: member
         for name, member in inspect.getmembers(kind)
         if isinstance(member, FunctionType | property) and not name.startswith("__")
     }
-    members = methods | {"_fields_": [*layout, (_mark(kind), ctypes.c_bool)], "twin_of": kind}
-    twin_type = type(kind.__name__, (ctypes.Structure,), members)
-    return twin_type, np.dtype(twin_type)
+    twin_type: Any = type(kind.__name__, (_Twin,), methods | {"_fields_": layout})
+    twin_type.twin_of, twin_type.dtype = kind, np.dtype(twin_type)
+    record = _PolicyRecord if kind in _COMPILABLE else _Record
+    twin_type._numba_type_ = record(kind, twin_type.dtype)
+    return twin_type

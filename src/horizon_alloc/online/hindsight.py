@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import kernel
-from horizon_alloc.online.requests import as_amounts
+from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.planning.inputs import as_budget, as_positive
 
 _DIRECT = 2_000  # up to this many requests go to the LP solver one by one
@@ -145,7 +145,7 @@ def _one_resource(values: Floats, shares: Floats) -> float:
     return float(np.interp(1.0, used, earned))
 
 
-def _solve_lp(worth: Floats, usage: Any) -> tuple[float, Floats]:
+def _solve_lp(worth: Any, usage: Any) -> tuple[float, Floats]:
     """Return the optimum and the prices of max worth . x, for usage x <= 1 and 0 <= x <= 1."""
     from scipy.optimize import linprog  # slow to load, and one resource does without it
 

@@ -4,7 +4,7 @@ Every rounding goes against the spender, so the exact sum of the costs taken fit
 """
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import fsum, inf, nextafter, ulp
 
@@ -39,7 +39,10 @@ def add_up(a: float, b: float) -> float:
 @shared
 def covers(account: Account, cost: float) -> bool:
     """Can the account pay this much, beside what it has spent and holds?"""
-    return add_up(account.spent, cost) <= account.budget - account.reserved
+    limit = account.budget - account.reserved
+    if account.spent + cost == limit:  # only here can rounding hide an excess
+        return add_up(account.spent, cost) <= limit
+    return account.spent + cost < limit
 
 
 @shared
@@ -65,9 +68,24 @@ def clear(accounts: Sequence[Account]) -> None:
         account.spent = account.reserved = 0.0
 
 
+def covers_all(accounts: Sequence[Account], usage: Mapping[int, float]) -> bool:
+    """Can each account that is named pay its amount?"""
+    for j, amount in usage.items():  # noqa: SIM110 (a generator takes twice as long)
+        if not covers(accounts[j], amount):
+            return False
+    return True
+
+
 def remaining(account: Account) -> float:
     """Return the most that the account covers, or 0 if it is overdrawn."""
-    return max(0.0, -add_up(account.spent, account.reserved - account.budget))
+    left = -add_up(account.spent, account.reserved - account.budget)
+    return left if left > 0.0 else 0.0
+
+
+def biddable(account: Account) -> float:
+    """Return what remains, less room for rounding up the costs of the bids that are open."""
+    left = remaining(account)
+    return left - left % ulp(account.budget) if account.reserved else left
 
 
 def charge(accounts: Sequence[Account], amounts: Sequence[float]) -> None:
@@ -98,7 +116,8 @@ def top_up(accounts: Sequence[Account], amounts: Sequence[float], promised: floa
             )
         if account.budget + amount == inf:
             raise ValueError("the amount is too large to add to the budget")
-        budgets.append(0.0 - add_up(-account.budget, -amount))
+        committed = add_up(add_up(account.spent, promised), account.reserved) if amount < 0 else 0.0
+        budgets.append(max(min(committed, account.budget), -add_up(-account.budget, -amount)))
     set_budget(accounts, as_budget(budgets).tolist())
 
 
@@ -150,15 +169,10 @@ class Holds:
 
     def open(self, value: float, bid: float) -> Ticket:
         """Hold the bid, or as much of it as remains."""
-        account = self._account
-        free = remaining(account)
-        if account.reserved:  # leave room for the rounding of the other tickets' costs
-            free -= free % ulp(account.budget)
         self.issued += 1
-        ticket = self.tickets[self.issued] = Ticket(
-            self.issued, value, min(bid, free), self._issuer
-        )
-        account.reserved += self._reserve(ticket)
+        amount = min(bid, biddable(self._account))
+        ticket = self.tickets[self.issued] = Ticket(self.issued, value, amount, self._issuer)
+        self._account.reserved += self._reserve(ticket)
         return ticket
 
     def find(self, given: Ticket | int) -> Ticket:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from horizon_alloc._jit import shared
+from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
-from horizon_alloc.online.requests import as_amount
 from horizon_alloc.planning.inputs import as_positive
 
 MAX_PRICE = 1e300  # keeps an absurd cost from making a price infinite

@@ -8,8 +8,9 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
+from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.ledger import Account
-from horizon_alloc.online.requests import Option, Request, as_amount, best_option
+from horizon_alloc.online.requests import Option, Request, best_option
 
 
 @dataclass(slots=True)
@@ -89,10 +90,12 @@ class Policy:
         """For `decide`: return an option and whether it is wanted; by default, the best one."""
         return best_option(request, prices), True
 
-    def bids(self, values: Sequence[float], resource: Any) -> list[float]:
-        """For auctions: return the most to pay for each value; by default, value / price."""
-        price = as_amount(resource.price, "a price")
-        return [worth(value, price) for value in values]
+    def bid(self, now: Moment, value: float, resource: Any) -> float:
+        """Return the most to pay for a value at auction: by default, value / price.
+
+        A batch of bids has one call of `price`, and its highest value is in `now.reward`.
+        """
+        return worth(value, as_amount(resource.price, "a price"))
 
     def rebudget(self, resources: Sequence[Any]) -> None:
         """Adjust to budgets that a top-up or a new plan has changed."""
@@ -104,7 +107,7 @@ class Policy:
     def to_dict(self, resources: Sequence[Any]) -> dict[str, Any]:
         """Return the state to save: by default the prices, and the attributes as they are."""
         added = fields(self.resource_type)[len(fields(Resource)) :]
-        names = [f.name for f in fields(self)] if is_dataclass(self) else []
+        names: list[str] = [f.name for f in fields(self)] if is_dataclass(self) else []
         own = {name: getattr(self, name) for name in names} | getattr(self, "__dict__", {})
         return {
             "prices": [resource.price for resource in resources],

@@ -2,17 +2,14 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
-from itertools import compress
 from typing import Any, NamedTuple, Protocol, TypeGuard
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from horizon_alloc._arrays import Floats
-from horizon_alloc.planning.inputs import as_number, as_positive, as_whole
-
-Usage = dict[int, float]  # the positive amounts of a cost, by resource, in order
+from horizon_alloc.online.amounts import Usage, as_amount, as_usage, as_usages, spread, wrong_length
+from horizon_alloc.planning.inputs import as_positive
 
 
 class Choice(NamedTuple):
@@ -34,61 +31,8 @@ class Request(Protocol):
         """Return an action that maximises f(x) - prices . b(x). Prices may be 0."""
 
 
-def as_amount(value: Any, name: str) -> float:
-    """Return a reward or a cost: a finite float, 0 or more."""
-    if type(value) is float and 0.0 <= value < math.inf:
-        return value
-    amount = as_number(value, name)
-    if amount < 0:
-        raise ValueError(f"{name} must not be negative, but is {amount:g}")
-    return amount
-
-
-def as_amounts(given: ArrayLike, name: str) -> Floats:
-    """Return an array of rewards or costs."""
-    array = np.ascontiguousarray(given, dtype=float)
-    if array.size and not 0 <= array.min() <= array.max() < np.inf:
-        raise ValueError(f"{name} must be finite and not negative")
-    return array
-
-
-def as_cost(cost: Any, resources: int | None = None) -> list[float]:
-    """Return one amount per resource, for a number or a sequence of numbers."""
-    return [as_amount(amount, "cost") for amount in per_resource(cost, resources)]
-
-
-def per_resource(given: Any, resources: int | None, name: str = "cost") -> list[Any]:
-    """Return the unchecked entries of a sequence, or a list of the one number given."""
-    entries = given.tolist() if isinstance(given, np.ndarray) else given
-    if type(entries) is not list:
-        try:
-            entries = [given] if isinstance(given, str | bytes | dict | set) else list(given)
-        except TypeError:
-            entries = [given]
-    if resources is not None:
-        _check_length(len(entries), resources, name)
-    return entries
-
-
-def _check_length(length: int, resources: int, name: str = "cost") -> None:
-    if length != resources:
-        raise ValueError(f"{name} needs {resources} amount(s), one per resource, not {length}")
-
-
-def as_usage(cost: Any, resources: int | None = None) -> Usage:
-    """Return the amounts of a cost that are not 0. Only those need checking one by one."""
-    entries = per_resource(cost, resources)
-    try:
-        used = list(compress(range(len(entries)), entries))
-        sound = len(used) + entries.count(0.0) == len(entries)
-    except ValueError:  # an entry is itself an array
-        sound = False
-    if not sound:  # an entry such as None, which the full check will name
-        used = list(compress(range(len(entries)), as_cost(entries)))
-    return {j: as_amount(entries[j], "cost") for j in used}
-
-
-class Option(NamedTuple):
+@dataclass(slots=True)
+class Option:
     """A checked `Choice`, whose cost names only the resources that it uses."""
 
     action: Any
@@ -115,33 +59,38 @@ class ChooseOne:
     def __init__(
         self, rewards: Sequence[float], costs: Sequence[ArrayLike | Mapping[int, float]]
     ) -> None:
-        self.rewards = [as_amount(reward, "reward") for reward in per_resource(rewards, None)]
-        self._usages, self._lengths = _read_costs(costs)
+        self.rewards = [as_amount(reward, "reward") for reward in rewards]
+        self._usages, self._lengths = as_usages(costs)
         if len(self.rewards) != len(self._usages):
-            raise ValueError(f"{len(self.rewards)} rewards do not match {len(self._usages)} costs")
+            raise self._mismatch()
+
+    def _mismatch(self) -> ValueError:
+        return ValueError(f"{len(self.rewards)} rewards do not match {len(self._usages)} costs")
 
     @cached_property
     def costs(self) -> list[list[float] | Usage]:
         """Each option's cost, in the form that it was given."""
         pairs = zip(self._usages, self._lengths, strict=True)
-        return [usage if length is None else _spread(usage, length) for usage, length in pairs]
+        return [usage if length is None else spread(usage, length) for usage, length in pairs]
 
     def best_response(self, prices: Sequence[float]) -> Choice:
-        action, reward, usage = self._best(prices)
-        return Choice(action, reward, _spread(usage, len(prices)))
+        best = self._best(prices)
+        return Choice(best.action, best.reward, spread(best.usage, len(prices)))
 
     def _best(
         self, prices: Sequence[float], allowed: Callable[[Usage], bool] | None = None
     ) -> Option:
-        if "costs" in vars(self):  # handed out, so it may have been edited
-            self._usages, self._lengths = _read_costs(self.costs)
-        for length in set(self._lengths):
-            if length is not None:
-                _check_length(length, len(prices))
-        best, surplus = None, 0.0
+        if "costs" in self.__dict__:  # handed out, so it may have been edited
+            self._usages, self._lengths = as_usages(self.costs)
+        if len(self.rewards) != len(self._usages):
+            raise self._mismatch()
+        for length in self._lengths:
+            if length != len(prices) and length is not None:
+                raise wrong_length(length, len(prices))
+        best, surplus, rewards = None, 0.0, self.rewards
         try:
-            for index, (reward, usage) in enumerate(zip(self.rewards, self._usages, strict=True)):
-                charge = 0.0
+            for index, usage in enumerate(self._usages):
+                reward, charge = rewards[index], 0.0
                 for j in usage:
                     charge += prices[j] * usage[j]
                 if reward - charge > surplus and (allowed is None or allowed(usage)):
@@ -151,40 +100,6 @@ class ChooseOne:
         if best is None:
             return Option(self.no_action, 0.0, {})
         return Option(best, as_amount(self.rewards[best], "reward"), self._usages[best])
-
-
-def _read_costs(costs: Any) -> tuple[list[Usage], list[int | None]]:
-    """Return each option's usage, and the length of its cost if that was a sequence."""
-    if isinstance(costs, np.ndarray) and costs.ndim == 2 and costs.dtype.kind in "fiu":
-        usages: list[Usage] = [{} for _ in range(len(costs))]
-        width, places = costs.shape[1], np.flatnonzero(costs != 0)
-        for place, amount in zip(places.tolist(), costs.take(places).tolist(), strict=True):
-            usages[place // width][place % width] = as_amount(amount, "cost")
-        return usages, [width] * len(usages)
-    usages, lengths = [], list[int | None]()
-    for cost in costs:
-        if type(cost) is not list and isinstance(cost, Mapping):
-            amounts = {_as_index(j): as_amount(amount, "cost") for j, amount in cost.items()}
-            usages.append({j: amounts[j] for j in sorted(amounts) if amounts[j]})
-            lengths.append(None)
-        else:
-            entries = per_resource(cost, None)
-            usages.append(as_usage(entries))
-            lengths.append(len(entries))
-    return usages, lengths
-
-
-def _as_index(key: Any) -> int:
-    if (index := as_whole(key, "a cost's resource")) < 0:
-        raise ValueError(f"a cost's resource must be an index from 0 up, not {index}")
-    return index
-
-
-def _spread(usage: Usage, resources: int) -> list[float]:
-    cost = [0.0] * resources
-    for j, amount in usage.items():
-        cost[j] = amount
-    return cost
 
 
 def _has_options(request: Request) -> TypeGuard[ChooseOne]:
@@ -217,8 +132,8 @@ class AcceptReject:
         self._only_option = ChooseOne([reward], [cost])
 
     def best_response(self, prices: Sequence[float]) -> Choice:
-        choice = self._only_option.best_response(prices)
-        return choice._replace(action=choice.action is not None)
+        best = self._only_option._best(prices)
+        return Choice(best.action is not None, best.reward, spread(best.usage, len(prices)))
 
 
 class PowerReward:

@@ -1,12 +1,15 @@
 """A policy at work on a schedule: the state that the step reads and writes."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any
 
 import numba
 
+from horizon_alloc._jit import kernel
 from horizon_alloc.online import flat, ledger, step
 from horizon_alloc.online.adaptive import Adaptive, AdaptivePolicy
+from horizon_alloc.online.amounts import Usage
 from horizon_alloc.online.mirror import (
     Entropy,
     Euclidean,
@@ -15,10 +18,16 @@ from horizon_alloc.online.mirror import (
     OwnRulePolicy,
 )
 from horizon_alloc.online.policy import Moment, Policy, Resource
-from horizon_alloc.online.requests import Request, Usage
+from horizon_alloc.online.requests import Request
 from horizon_alloc.online.schedule import Schedule
 
 Rule = Adaptive | MirrorRule | Policy
+
+
+@cache
+def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
+    """Return the kernel for a function of the step's state. It compiles for each policy used."""
+    return kernel(function, allocates=False)
 
 
 class Run:
@@ -26,7 +35,7 @@ class Run:
 
     Attributes:
         arguments: what the functions of `step` take.
-        offer, conclude: those functions, in the form that fits `arguments`.
+        advance: `step.advance`, in the form that fits `arguments`.
     """
 
     def __init__(
@@ -34,8 +43,7 @@ class Run:
     ) -> None:
         self.policy, self.now, self.resources, self.schedule = policy, now, resources, schedule
         self.arguments: tuple[Any, Any, Any, Schedule] = policy, now, resources, schedule
-        self.offer, self.conclude = step.offer, step.conclude
-        self._kind = type(policy)
+        self.advance = step.advance
         self._records: Any = None
 
     @classmethod
@@ -56,15 +64,21 @@ class Run:
         """Go over to compiled code, if the policy allows. No decision changes."""
         if not flat.can_compile(self.policy) or numba.config.DISABLE_JIT:
             return
-        (self.policy,), (policy,) = flat.flatten([self.policy])
-        (self.now,), (now,) = flat.flatten([self.now])
+        (self.policy,), _ = flat.flatten([self.policy])
+        (self.now,), _ = flat.flatten([self.now])
         self.resources, self._records = flat.flatten(self.resources)
-        self.arguments = policy, now, self._records, self.schedule
-        self.offer, self.conclude = self.prepare(step.offer), self.prepare(step.conclude)
+        self.arguments = self.policy, self.now, self._records, self.schedule
+        self.advance = self.prepare(step.advance)
+
+    def warm_up(self) -> None:
+        """Load or build the compiled step now, so that the first request need not wait for it."""
+        if self._records is not None:
+            dispatcher: Any = self.advance
+            dispatcher.compile(tuple(map(numba.typeof, (*self.arguments, True))))
 
     def prepare(self, function: Callable[..., Any]) -> Callable[..., Any]:
         """Return a function of `arguments`, compiled if they are."""
-        return function if self._records is None else flat.kernel_for(function, self._kind)
+        return function if self._records is None else compiled(function)
 
     def plain_policy(self) -> Policy:
         """Return the policy as an ordinary object, to read."""
@@ -120,29 +134,33 @@ class Run:
 
     def decide(self, request: Request) -> Any:
         """Take the step for any request, and return its action."""
-        self._price(0.0, bidding=False)
+        self.quote(0.0, bidding=False)
         option, wanted = self.policy.respond(request, self.prices(), self.resources)
-        taken = self._conclude(option.reward, option.usage, wanted, bidding=False)
+        now = self.now
+        now.reward, now.wanted, now.bidding = option.reward, wanted, False
+        self.set_cost(option.usage)
+        taken = self.advance(*self.arguments, False)
         return request.no_action if wanted and not taken else option.action
 
-    def bids(self, values: Sequence[float]) -> list[float]:
-        """Take the first half of the step for auctions: what the policy would pay for each."""
-        self._price(max(values, default=0.0), bidding=True)
-        return self.policy.bids(values, self.resources[0])
-
-    def settle(self, value: float, paid: float | None) -> None:
-        """Take the second half of the step for one auction. `paid` is None if it was lost."""
-        self._conclude(value, {0: paid} if paid else {}, paid is not None, bidding=True)
-
-    def _price(self, reward: float, *, bidding: bool) -> None:
+    def quote(self, reward: float, *, bidding: bool) -> None:
+        """Let the policy set its prices for a request whose cost is not known yet."""
         self.now.reward, self.now.bidding = reward, bidding
         self.set_cost({})
         self.policy.price(self.now, self.resources)
 
-    def _conclude(self, reward: float, usage: Usage, wanted: bool, *, bidding: bool) -> bool:
-        self.now.reward, self.now.wanted, self.now.bidding = reward, wanted, bidding
-        self.set_cost(usage)
-        return self.conclude(*self.arguments)
+    def bid(self, value: float, limit: float) -> float:
+        """After `quote`: return what the policy would pay at auction, up to a limit."""
+        bid = self.policy.bid(self.now, value, self.resources[0])
+        if not bid >= 0:
+            raise ValueError(f"the policy must bid 0 or more, not {bid!r}")
+        return float(bid) if bid < limit else limit
+
+    def settle(self, value: float, paid: float | None) -> None:
+        """Take the step for an auction that has ended. `paid` is None if it was lost."""
+        now = self.now
+        now.reward, now.wanted, now.bidding = value, paid is not None, True
+        self.resources[0].cost = paid or 0.0
+        self.advance(*self.arguments, False)
 
 
 def _policy_for(rule: Any) -> Policy:

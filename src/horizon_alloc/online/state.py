@@ -7,9 +7,9 @@ from typing import Any
 from horizon_alloc import _files
 from horizon_alloc.online import ledger
 from horizon_alloc.online.adaptive import Adaptive
+from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
 from horizon_alloc.online.ledger import Holds, Ticket
 from horizon_alloc.online.mirror import Entropy, Euclidean
-from horizon_alloc.online.requests import as_amount, as_cost, per_resource
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget, as_level, as_number, as_positive, as_whole
@@ -40,6 +40,7 @@ class State:
     ) -> "State":
         if len(run.resources) >= _MANY_RESOURCES:
             run.compile()
+            run.warm_up()
         return cls(rule, run, Holds(run.resources[0], issued, tickets), as_max_bid(max_bid))
 
 
@@ -103,9 +104,9 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> State:
         run.start()
 
     now, resources, count = run.now, run.resources, len(run.resources)
-    ledger.set_budget(resources, as_budget(per_resource(saved["budget"], count, "budget")).tolist())
+    ledger.set_budget(resources, as_budget(as_entries(saved["budget"], count, "budget")).tolist())
     ledger.set_spent(resources, as_cost(saved["spent"], count))
-    for resource, pace in zip(resources, per_resource(saved["pace"], count, "pace"), strict=True):
+    for resource, pace in zip(resources, as_entries(saved["pace"], count, "pace"), strict=True):
         resource.pace = as_amount(pace, "pace")
     run.seek(as_count(saved["steps"], "steps"))
     now.episode = as_count(saved["episode"], "episode")
@@ -116,8 +117,8 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> State:
 
     issued = as_count(saved["issued"], "issued")
     tickets = tuple(
-        Ticket(as_count(number, "a ticket's id"), *as_cost([value, amount]))
-        for number, value, amount in saved["tickets"]
+        Ticket(as_count(number, "an id"), as_amount(value, "a value"), as_amount(bid, "a bid"))
+        for number, value, bid in saved["tickets"]
     )
     if len({ticket.id for ticket in tickets if ticket.id <= issued}) != len(tickets):
         raise ValueError("its tickets need different ids, none above the number issued")

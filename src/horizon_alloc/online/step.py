@@ -26,24 +26,24 @@ _FOREVER = 2**62
 
 
 @shared
-def offer(policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule) -> bool:
-    """Decide an accept/reject request, and say whether it was taken."""
-    now.bidding = False
-    policy.price(now, resources)  # mu_t
-    now.wanted = policy.wants(now, resources)  # x~_t
-    return conclude(policy, now, resources, schedule)
-
-
-@shared
-def conclude(
-    policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule
+def advance(
+    policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule, offer: bool
 ) -> bool:
-    """Finish a step whose x~_t is known. A won auction always fits: its bid was set aside."""
+    """Take step t, and say whether the wanted action was taken.
+
+    An `offer` is an accept/reject request. For any other request, the caller has already asked the
+    policy for x~_t. A won auction always fits, because its bid was set aside.
+    """
+    if offer:
+        now.bidding = False
+        policy.price(now, resources)  # mu_t
+        now.wanted = policy.wants(now, resources)  # x~_t
     taken = now.taken = now.wanted and (now.bidding or ledger.fits(resources))  # x_t
     policy.observe(now, resources)  # g_t and mu_{t+1}; first, so that an error spends nothing
     if taken:
         ledger.spend(resources)  # B_{t+1}
-        now.earned = min(now.earned + now.reward, _LARGEST)
+        earned = now.earned + now.reward
+        now.earned = earned if earned < _LARGEST else _LARGEST
     now.step += 1
     if now.step > now.segment_end:
         set_targets(now, resources, schedule)  # lambda_{t+1}

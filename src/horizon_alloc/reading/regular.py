@@ -113,15 +113,15 @@ def _split(
     for place, pattern in plain.items():
         patterns[place] = f'(?:{pattern}|"{pattern}")'
     rows = rf"\A(?:{gap.join(patterns)}\r?\n)*\z"
+    places = sorted(kinds)
     try:
         if not pl.Series([piece]).cast(pl.String).str.contains(rows).item():
             return None
-    except pl.exceptions.ComputeError:  # the table is too wide for one pattern
+        cells = pl.read_csv(
+            piece, has_header=False, separator=delimiter, columns=places, infer_schema=False
+        )
+    except (pl.exceptions.PolarsError, OSError):  # too wide for a pattern, or taken for an archive
         return None
-    places = sorted(kinds)
-    cells = pl.read_csv(
-        piece, has_header=False, separator=delimiter, columns=places, infer_schema=False
-    )
     cells.columns = list(map(str, places))
     others = pl.exclude(list(map(str, plain)))
     return cells.with_columns(others.fill_null(""))

@@ -132,8 +132,8 @@ def _read_regular(
         wanted = dict.fromkeys(wanted, "text")
     text = raw if header.encoding in ("utf-8", "utf-8-sig") else _as_utf8(raw, header.encoding)
     start = next(islice(re.finditer(rb"\r\n?|\n|\Z", text), header.line - 1, None)).end()
-    width = len(header.names)
-    frame = read_regular(text, start, header.delimiter, width, {0: "text"} | wanted, progress)
+    wanted.setdefault(0, "text")  # where a total would be labelled
+    frame = read_regular(text, start, header.delimiter, len(header.names), wanted, progress)
     if frame is None:
         return None
     rows = pl.int_range(header.line + 1, header.line + 1 + len(frame), dtype=pl.Int32, eager=True)

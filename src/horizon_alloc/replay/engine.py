@@ -8,8 +8,8 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online import step
+from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.online.clock import seconds_of
-from horizon_alloc.online.requests import as_amounts
 from horizon_alloc.online.run import Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.reading.log import Log
@@ -87,5 +87,5 @@ def _feed(
             now.at = float(at[row])
         if len(time):
             now.time = float(time[row])
-        if step.offer(policy, now, resources, schedule):
+        if step.advance(policy, now, resources, schedule, True):
             earned[now.episode] = now.earned
