@@ -20,7 +20,12 @@ _PIECE = 2**23  # bytes
 _DELIMITERS = ",;\t|"  # none of these can be part of a plain amount or time
 _AMOUNT = r"[0-9]{1,20}(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?"  # which is always finite
 _DATE = "[12][0-9]{3}-[0-9]{2}-[0-9]{2}"
-_MINUTE, _SECOND = "(?:[01][0-9]|2[0-3]):[0-5][0-9]", r":[0-5][0-9](?:\.[0-9]{1,6})?"
+_MINUTE = "(?:[01][0-9]|2[0-3]):[0-5][0-9]"
+_CLOCKS = {  # a later spelling is preferred, and whole seconds are the quickest to convert
+    _MINUTE: "%H:%M",
+    _MINUTE + r":[0-5][0-9](?:\.[0-9]{1,6})?": "%H:%M:%S%.f",
+    _MINUTE + ":[0-5][0-9]": "%H:%M:%S",
+}
 _OFFSET = "[+-](?:0[0-9]|1[0-4]):[0-5][0-9]"
 #: The spellings of a time, as patterns, each with its format and the length of its zone.
 _TIMES = {
@@ -28,7 +33,7 @@ _TIMES = {
     **{
         f"{_DATE}{gap}{clock}{zone}": (f"%Y-%m-%d{gap}{layout}", length)
         for gap in " T"
-        for clock, layout in ((_MINUTE, "%H:%M"), (_MINUTE + _SECOND, "%H:%M:%S%.f"))
+        for clock, layout in _CLOCKS.items()
         for zone, length in (("", 0), ("Z", 1), (_OFFSET, 6))
     },
 }
@@ -89,7 +94,8 @@ def _plain_spellings(
     amounts, times = ([p for p in kinds if kinds[p] == kind] for kind in ("amount", "time"))
     spellings = {}
     for place, pattern in product(times, _TIMES):
-        if re.fullmatch(pattern, cells[str(place)][0]):
+        column = cells[str(place)]
+        if re.fullmatch(pattern, column[0]) and column.str.contains(f"^{pattern}$").all():
             spellings[place] = pattern
     if amounts:
         # One amount can settle how another is read, so they are converted all or none.
