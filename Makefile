@@ -11,19 +11,20 @@ RUN := PYTHONPATH="$$PWD/src$${PYTHONPATH:+:$$PYTHONPATH}" .venv/bin/python -m
 SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 	{ mkdir -p "$$cache" 2>/dev/null && test -w "$$cache"; } \
 	|| export XDG_CACHE_HOME="$$PWD/.snakemake/cache"; $(RUN) snakemake
+FIGURES = $(SNAKEMAKE) $(ARGS) --cores $(CORES)
 
 .PHONY: figures resume verify notebook clean help test test-slow lint reference benchmark lock
-.PHONY: $(READY)
+.PHONY: mutants $(READY)
 
 figures: $(READY)  ## Make every table and figure, the audit and the report; ARGS go to Snakemake
-	@$(SNAKEMAKE) $(ARGS) --cores $(CORES)
+	@$(FIGURES)
 
 resume: $(READY)  ## Go on after a run was killed; not while one is still going
 	@$(SNAKEMAKE) --unlock $(ARGS)
-	@$(MAKE) --no-print-directory figures
+	@$(FIGURES)
 
 verify: $(READY)  ## Check that the last run is up to date and matches reference/; OUTPUT names its folder
-	@test -n "$$OUTPUT" || test -d .snakemake || test -d results || $(MAKE) --no-print-directory figures
+	@test -n "$$OUTPUT" || test -d .snakemake || test -d results || { $(FIGURES); }
 	@$(RUN) horizon_alloc.paper.reference $${OUTPUT:+-- "$$OUTPUT"}
 
 notebook:  ## Open JupyterLab on this checkout; ARGS go to Jupyter
@@ -51,7 +52,10 @@ lint: $(READY)  ## Run ruff, mypy and snakefmt
 
 reference: figures  ## Accept this run as the reference; then commit reference/ and figures/
 	@$(RUN) horizon_alloc.paper.reference --update
-	@$(MAKE) --no-print-directory figures
+	@$(FIGURES)
+
+mutants: $(READY)  ## Plant bugs, and count those that the audit and the tests catch; ARGS select some
+	.venv/bin/python tests/mutants/run.py $(ARGS)
 
 benchmark: $(READY)  ## Measure the library's speed
 	.venv/bin/python benchmarks/speed.py

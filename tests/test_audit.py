@@ -37,6 +37,7 @@ SERIES = {
     ("extra_wide_windows", "wide_windows_series"): "upper_bound optimal planned simple rate",
     ("extra_forecast", "forecast_series"): "probability guarantee expected",
     ("extra_sequence_choice", "sequence_choice_series"): "target ratio low",
+    ("replay_synthetic", "replay_series"): "horizon ratio",
 }
 
 
@@ -95,6 +96,7 @@ def test_a_figure_7_in_which_gamma_has_no_effect_fails(tmp_path):
         ("fig7_multisecretary: {runs: 2, rule: entropy, resources: 3, seed: 9}", "fig7_series"),
         ("fig7_multisecretary: {runs: 9, rewards: {distribution: poisson, mu: 2}}", "fig7_series"),
         ("fig7_multisecretary: {runs: 5, budget: 5000, gammas: 0}", "fig7_series"),
+        ("replays: {synthetic: {budget: 900, period: week}}", "replay_series"),
         ("extra_wide_windows: {tau1: 1, max_spread: 1e9, points: 40}", "wide_windows_series"),
         ("extra_forecast: {window: [30, 70], gammas: [0.2, 0.7], budget: 3}", "forecast_series"),
         ("extra_sequence_choice: {runs: 3, prediction: 900, gamma: 0.5}", "sequence_choice_series"),

@@ -1,3 +1,5 @@
+import itertools
+
 import numpy as np
 import polars as pl
 import pytest
@@ -123,6 +125,13 @@ def test_an_lp_time_out_is_a_row_of_figure8_and_no_larger_lp_is_tried():
         ("greedy", 0),
         ("chain", 0),
     ] * 2
+
+
+def test_figure8_keeps_the_lps_fastest_repeat_and_the_others_slowest(monkeypatch):
+    clock = itertools.accumulate(itertools.cycle([0, 2, 0, 1, 0, 3]))
+    monkeypatch.setattr(fig8_runtime, "perf_counter", clock.__next__)
+    rows = fig8_runtime.rows(settings_of("fig8_runtime", sizes=[2], repeats=3))
+    assert {row["method"]: row["seconds"] for row in rows} == {"lp": 1, "greedy": 3, "chain": 3}
 
 
 def test_a_users_text_in_a_table_is_not_a_formula(tmp_path):

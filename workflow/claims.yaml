@@ -59,6 +59,7 @@ reads:
     - fig8_work
     - extra_wide_windows
   simulations: [fig7_multisecretary, extra_sequence_choice, extra_forecast]
+  replays: [replay_synthetic]
   ours: [extra_wide_windows, extra_forecast]
 
 # The settings at which the verdicts that are tied to a study were recorded.
@@ -1251,6 +1252,20 @@ claims:
     tolerance: 1.0e-7
     verdict: reproduced
     figure: extra_sequence_choice
+
+  - id: replay_series
+    group: replays
+    ours: check
+    source: The replayed log
+    statement: Each mark is its policy's reward over the hindsight bound.
+    measure: the largest distance from the second route, in either direction.
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+    figure: replay_synthetic
+    reading: >-
+      The bound, first come first served and the PID pacer are written out again. Our own price rule
+      has no printed form, so it is run through the live allocator.
 
   # Ours: results, which docs/mathematics.md proves
 

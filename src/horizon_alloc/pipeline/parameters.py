@@ -37,4 +37,4 @@ def given_parameters(variables: Mapping[str, Any], fields: list[str]) -> dict[st
         listed = [cell for cell in own if cell not in added]
         names = [name for cell in listed[-1:] + added[-1:] for name in assigned_names(cell)]
     values = {name: variables.get(name) for name in names if name not in COMMON}
-    return {key: value for key, value in values.items() if value is not None or key not in fields}
+    return {key: value for key, value in values.items() if value is not None}

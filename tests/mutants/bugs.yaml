@@ -1,0 +1,132 @@
+# One-line bugs for `make mutants`. Under each file of src/horizon_alloc, a bug's name leads to the
+# text that it replaces, which must stand exactly once in that file, and to the replacement.
+
+online/step.py:
+  the budget check is dropped: ["(now.bidding or ledger.fits(resources))", "True"]
+  nothing is ever spent: ["ledger.spend(resources)", "pass"]
+  a blocked request earns its reward: ["    if taken:\n", "    if now.wanted:\n"]
+  the targets change a step late: ["if now.step > now.segment_end:", "if now.step > now.segment_end + 1:"]
+  the target's index is off by one: ["[now.segment] < now.step:", "[now.segment] <= now.step:"]
+  every resource gets the first one's target: ["targets[now.segment, j]", "targets[now.segment, 0]"]
+
+online/ledger.py:
+  the last unit of the budget is refused: ["return add_up(account.spent, cost) <= limit", "return False"]
+  sums are rounded to nearest: ["return nextafter(total, inf)", "return total"]
+  a request fits if anything is left: ["return account.spent + cost < limit", "return account.spent < limit"]
+
+online/mirror.py:
+  the taken action replaces the wanted one: ["(resource.cost if now.wanted else", "(resource.cost if now.taken else"]
+  the entropy step is doubled: ["min(-step * g, 700.0)", "min(-2 * step * g, 700.0)"]
+  the Euclidean step is halved: ["price - step * g", "price - step * g / 2"]
+  prices can be negative: ["step * g, 0.0), MAX", "step * g, -1.0), MAX"]
+  the Euclidean divergence is not halved: ["centre) ** 2 / 2", "centre) ** 2"]
+  the entropy divergence loses a term: ["else 0.0) - x + y", "else 0.0) - x"]
+
+online/policy.py:
+  a tie is accepted: ["return now.reward > charge", "return now.reward >= charge"]
+  only the last resource is priced: ["charge += resource.price", "charge = resource.price"]
+
+online/batch.py:
+  the unit kernel allows one request too many: ["(left >= 0.0)", "(left >= -1.0)"]
+  the unit kernel reads the last step's target: ["eta * (targets[t, 0] - 1.0)", "eta * (targets[t - 1, 0] - 1.0)"]
+  the general kernel reads the first run's costs: ["costs[t, j, run]", "costs[t, j, 0]"]
+
+online/requests.py:
+  ChooseOne takes the last worthwhile option: ["best, surplus = index, reward - charge", "best = index"]
+  the power request has the wrong exponent: ["1 / (1 - self.r)", "1 / self.r"]
+
+online/hindsight.py:
+  hindsight is off by one: ["else value\n", "else value * (t > 0)\n"]
+  hindsight keeps the part that does not fit: ["value - (used - budget) * rates[0] if", "value if"]
+  the bound takes the worst requests first: ["argsort(shares / values)", "argsort(values / shares)"]
+
+online/regret.py:
+  C_1 is taken at the wrong horizon: ["c1=cost * dearest[1]", "c1=cost * dearest[0]"]
+  C_2 forgets sigma: ["/ (2 * sigma)", "/ 2"]
+  the largest budget replaces the least: ["amounts.min()", "amounts.max()"]
+  the step is tuned to the shortest horizon: ["(self.c2 * self.window.tau2)", "(self.c2 * self.window.tau1)"]
+
+planning/guarantee.py:
+  the guarantee follows the richest resource: [".min(axis=1)", ".max(axis=1)"]
+  the guarantee caps a step too early: ["np.ceil(1 / shares)", "np.floor(1 / shares)"]
+
+planning/closed_forms.py:
+  the simple sequence is shifted by a step: ["np.arange(1, tau2 + 1), tau1)", "np.arange(0, tau2), tau1)"]
+  the prediction's share stops a step early: ["targets[:horizon] +=", "targets[: horizon - 1] +="]
+  even pacing is judged at its better end: ["return min(checked.tau1", "return max(checked.tau1"]
+  the closed form stops at one link: ["while k > 9 and", "while k > 90 and"]
+  the frontier forgets long horizons: [" - _reserve(checked.tau2 / horizon, level)", ""]
+
+planning/bounds.py:
+  Theorem 2 loses its last term: [" + math.log(tau1 / (tau1 + 1))", ""]
+  Theorem 2's second form loses e: ["return math.e * math.log", "return 3 * math.log"]
+  Lemma 3 sums one step too few: ["math.fsum(later)", "math.fsum(later[1:])"]
+  Proposition 6's weights have the wrong power: ["** ((1 - r) / r)", "** (1 / r)"]
+  the search for r is too coarse: ['"xatol": 1e-10', '"xatol": 1e-1']
+
+planning/greedy.py:
+  Algorithm 2 skips the shortest horizon: ["range(tau2, tau1 - 1, -1)", "range(tau2, tau1, -1)"]
+  Algorithm 2 keeps a step in its sum: ["total -= targets[horizon - 1]", "pass"]
+  Algorithm 2 has no running sum: ["needed - total\n", "needed - sum(targets[:horizon])\n"]
+  the bisection stops early: ["high - low > tolerance", "high - low > 4 * tolerance"]
+
+planning/lp.py:
+  the LP has no cap on y: ["bounds[lambdas, 0] = 1.0, 0.0", "bounds[lambdas, 0] = 2.0, 0.0"]
+  the LP ignores gamma: ["bounds[0] = gamma", "bounds[0] = 0.0"]
+
+planning/chain.py:
+  the chain planner keeps its first guess: ["while best.value > self._closed_form + 1e-15:", "while False:"]
+  the chain's bound counts one link too many: ["Bound(room - others * gamma", "Bound(room - (others + 1) * gamma"]
+
+planning/segments.py:
+  a solver's sequence is sorted the wrong way: ["np.sort(shares)[::-1]", "np.sort(shares)"]
+
+paper/sequences.py:
+  Algorithm 2 is replaced by the chain planner: ['if method != "greedy":', "if True:"]
+  the drawn sequence ignores gamma: ["if prediction is None else gamma", "if prediction is None else 0.0"]
+
+paper/secretary/simulation.py:
+  eta is swapped with mu_1: ["(settings.step_size, settings.initial_price)", "(settings.initial_price, settings.step_size)"]
+  Figure 7's hindsight is off by one: ["budgets)[tau1 - 1 :]", "budgets)[tau1 - 2 : -1]"]
+  the band is one-sided: ["(1 + settings.confidence) / 2", "settings.confidence"]
+  the band divides by the runs: ["(settings.runs - 1)", "settings.runs"]
+  each resource gets the whole budget's targets: ["np.outer(plan, budgets / settings.budget)", "np.outer(plan, budgets / settings.budget / settings.resources)"]
+
+paper/experiments/fig1_competitive_ratio.py:
+  Figure 1's proxy curve is squared: ["proxy_horizon_bound(tau2 / tau1)", "proxy_horizon_bound(tau2 / tau1) ** 2"]
+  Figure 1's bound is taken at r = 1/2: ["min(bound, 1.0)", "min(ha.theorem2_bound((tau1, tau2), 0.5), 1.0)"]
+
+paper/experiments/fig2_window_targets.py:
+  Figure 2 reports the mean guarantee: [".min()", ".mean()"]
+
+paper/experiments/fig3_simple_sequence.py:
+  Figure 3 counts steps from 0: ["start=1", "start=0"]
+
+paper/experiments/fig4_optimal_vs_simple.py:
+  Figure 4's simple curve has the wrong argument: ["simple_ratio(tau2 / tau1)", "simple_ratio(tau2)"]
+
+paper/experiments/fig5_prediction_targets.py:
+  Figure 5 reads consistency a step late: ["curve[prediction - window[0]]", "curve[prediction - window[0] + 1]"]
+
+paper/experiments/fig6_frontier.py:
+  Figure 6's simple curve hedges too much: ["min(gamma / simple_best, 1)", "min(1.1 * gamma / simple_best, 1)"]
+  Figure 6's curves stop short: ["simple_best, best]", "simple_best]"]
+
+paper/experiments/fig7_multisecretary.py:
+  Figure 7's curves are mislabelled: ["zip(settings.cases(), sums,", "zip(settings.cases(), sums[::-1],"]
+
+paper/experiments/fig8_runtime.py:
+  Figure 8 favours Algorithm 2: ['(min if method == "lp" else max)', '(max if method == "lp" else min)']
+
+paper/experiments/fig8_work.py:
+  the LP's count leaves out its iterations: ["max(lp.iterations, 1) * lp.nonzeros", "lp.nonzeros"]
+
+paper/experiments/extra_wide_windows.py:
+  the rate loses a logarithm: ["math.log(math.log(k)) / math.log(k)", "1 / math.log(k)"]
+
+paper/experiments/extra_forecast.py:
+  the forecast's density loses its 1/T: ["sizes / widths / horizons", "sizes / widths"]
+  the median is another quantile: ["cumsum(), 0.5)", "cumsum(), 0.4)"]
+
+paper/experiments/extra_sequence_choice.py:
+  the two sequences swap their curves: ["plans, sums, strict", "plans, sums[::-1], strict"]
