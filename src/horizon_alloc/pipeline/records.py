@@ -91,10 +91,13 @@ def _providers(folder: Path, tops: set[str]) -> Iterator[str]:
 
     `importlib.metadata.packages_distributions` does this too, but would add 0.2 s to every job.
     """
-    for listing in folder.glob("*.dist-info/RECORD"):
-        name = listing.parent.name.partition("-")[0].lower()
-        text = "\n" + listing.read_text(encoding="utf-8", errors="replace")
-        if name in tops or any(f"\n{top}" + ("," if "." in top else "/") in text for top in tops):
+    listings = {
+        p.parent.name.partition("-")[0].lower(): p for p in folder.glob("*.dist-info/RECORD")
+    }
+    # Most have the name of what they install. For the others, search their lists of files.
+    entries = [f"\n{top}{',' if '.' in top else '/'}".encode() for top in tops - listings.keys()]
+    for name, listing in listings.items():
+        if name in tops or any(map((b"\n" + listing.read_bytes()).__contains__, entries)):
             yield name.replace("_", "-").replace(".", "-")
 
 

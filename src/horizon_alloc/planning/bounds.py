@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc.planning import inputs
@@ -51,6 +50,8 @@ def best_exponent(
     window: tuple[int, int], bound: Callable[[tuple[int, int], float], float] = theorem2_bound
 ) -> tuple[float, float]:
     """Return the r that makes `theorem2_bound` or `lemma3_value` least, and that least value."""
+    from scipy.optimize import minimize_scalar  # slow to load, and the formulas do without it
+
     grid = np.linspace(1e-9, 1 - 1e-9, 41)
     start = int(np.argmin([bound(window, r) for r in grid]))
     found = minimize_scalar(
