@@ -7,6 +7,7 @@ import sys
 from collections import Counter
 
 import pytest
+from mutants.run import bugs
 from project import Project
 from support import ROOT, config_with
 
@@ -110,6 +111,10 @@ def test_the_verdicts_in_the_manual_are_the_recorded_ones():
     ) in readme
     listed = re.findall(r"^\| `(\w+_\w+)` \| (\w+) \|.*\|.*\|$", read("docs/auditing.md"), re.M)
     assert set(listed) == {(claim.id, claim.severity) for claim in differing}
+
+
+def test_the_published_score_is_for_the_listed_bugs():
+    assert f"Of {len(bugs())} bugs, the audit alone catches" in read("docs/auditing.md")
 
 
 def test_every_figure_and_public_name_is_documented():

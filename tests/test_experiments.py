@@ -4,10 +4,11 @@ import numpy as np
 import polars as pl
 import pytest
 from scipy import stats
+from scipy.optimize import linprog
 from support import settings_of
 
 import horizon_alloc as ha
-from horizon_alloc.paper.experiments import extra_sequence_choice, fig8_runtime
+from horizon_alloc.paper.experiments import extra_sequence_choice, fig8_runtime, fig8_work
 from horizon_alloc.paper.experiments import fig7_multisecretary as fig7
 from horizon_alloc.paper.sequences import optimal_sequence
 from horizon_alloc.paper.tables import read_table, write_table
@@ -132,6 +133,28 @@ def test_figure8_keeps_the_lps_fastest_repeat_and_the_others_slowest(monkeypatch
     monkeypatch.setattr(fig8_runtime, "perf_counter", clock.__next__)
     rows = fig8_runtime.rows(settings_of("fig8_runtime", sizes=[2], repeats=3))
     assert {row["method"]: row["seconds"] for row in rows} == {"lp": 1, "greedy": 3, "chain": 3}
+
+
+def test_figure8_times_the_problem_that_its_settings_give(monkeypatch):
+    calls = []
+    monkeypatch.setattr(
+        fig8_runtime, "bisect", lambda *given, **named: calls.append((given, named))
+    )
+    list(fig8_runtime.rows(settings_of("fig8_runtime", sizes=[4], repeats=2, tolerance=1e-4)))
+    assert calls == [(([6.0], (4, 12)), {"tolerance": 1e-4})] * 2
+
+
+def test_the_lps_count_is_what_the_solver_reports(monkeypatch):
+    solved = []
+
+    def spy(objective, matrix, *others, **options):
+        result = linprog(objective, matrix, *others, **options)
+        solved.append(result.nit * matrix.nnz)
+        return result
+
+    monkeypatch.setattr("horizon_alloc.planning.lp.linprog", spy)
+    lp, *_ = fig8_work.rows(settings_of("fig8_work", sizes=[5]))
+    assert [lp["operations"]] == solved
 
 
 def test_a_users_text_in_a_table_is_not_a_formula(tmp_path):

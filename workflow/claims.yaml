@@ -34,14 +34,12 @@ topics:
   fig7_multisecretary: "Figure 7: the multi-secretary experiment"
   theorem3: "Theorem 3: Algorithm 2"
   fig8_runtime: "Figure 8: running times"
-  images: "The published images"
 
 # The studies whose tables each group of observers reads.
 reads:
   figures:
     - fig1_competitive_ratio
     - fig2_window_targets
-    - fig3_simple_sequence
     - fig4_optimal_vs_simple
     - fig5_prediction_targets
     - fig6_frontier
@@ -98,17 +96,6 @@ audited_settings:
 
 claims:
   # Sections 1 and 2
-
-  - id: fig1_below_upper_bound
-    group: figures
-    source: Figure 1
-    statement: The algorithm's ratio lies below Theorem 2's bound.
-    measure: the least of the bound less the ratio.
-    relation: ">="
-    expected: 0
-    tolerance: 1.0e-9
-    verdict: reproduced
-    figure: fig1_competitive_ratio
 
   - id: fig1_beats_proxy_horizon
     group: figures
@@ -217,7 +204,7 @@ claims:
     source: Section 3.2
     statement: Algorithm 1 never spends more than the budget.
     measure: >-
-      the most that any run spent over a budget, added up in exact fractions. There are 48 problems
+      the most that any run spent over a budget, added up in exact fractions. There are 60 problems
       whose requests would overrun it, with both rules and up to three resources.
     relation: "<="
     expected: 0
@@ -283,8 +270,8 @@ claims:
       For any target sequence, $\mathbb{E}[c(\lambda, T)\, \mathrm{OPT} - R] \le C_1 + C_2 \eta T +
       C_3/\eta$.
     measure: >-
-      the largest left side as a share of the right, over six kinds of request, three sequences and
-      both rules. A case counts only if its bound promises some reward.
+      the largest left side as a share of the right, over seven markets, three sequences and both
+      rules. A case counts only if its bound promises some reward.
     relation: "<="
     expected: 1
     verdict: reproduced
@@ -292,7 +279,7 @@ claims:
       The sequences are the optimal one, a rising one, and one that is not in proportion across
       resources. The requests are accept/reject on one resource or on three coupled and unequal
       ones, a choice of options, and $x^r$. OPT is taken as its LP relaxation, which makes the test
-      harder.
+      harder. Where requests are random, the expectation is a mean of two to four long runs.
 
   - id: proposition1
     group: online
@@ -318,21 +305,6 @@ claims:
     relation: "<="
     expected: 1
     verdict: reproduced
-
-  - id: guarantee_is_tight
-    group: online
-    topic: theorem1
-    source: Section 3.3
-    statement: $c(\lambda, T)$ is the asymptotic performance ratio, and not only a bound.
-    measure: >-
-      the largest distance of the ratio from $c(\lambda, T)$ at $\tau_1 = 100000$, on requests made
-      to be hardest at $\tau_1$ (both rules) and at $\tau_2$ (the Euclidean rule).
-    expected: 0
-    tolerance: 0.02
-    verdict: reproduced
-    reading: >-
-      Tight in the worst case over requests. On our instance for $\tau_2$ the entropy rule does far
-      better than $c(\lambda, T)$, so only its lower bound is checked there.
 
   - id: shortfall_shrinks
     group: online
@@ -367,7 +339,7 @@ claims:
   - id: theorem2_first_form
     group: bounds
     topic: theorem2
-    source: Theorem 2
+    source: Theorem 2 and Figure 1
     statement: >-
       No algorithm's ratio exceeds $\left(1 + (1-r)^{1/r} \ln(\tau_2/\tau_1) +
       \ln\frac{\tau_1}{\tau_1 + 1}\right)^{-r}$.
@@ -516,8 +488,8 @@ claims:
     source: Proposition 2
     statement: The LP's optimum is the best worst-case guarantee.
     measure: >-
-      its largest gap to the guarantee of its own sequence and to bisection with Algorithm 2, on 24
-      random instances with two to four resources.
+      its largest gap to the guarantee of its own sequence, and to a bound on every sequence that is
+      proved in fractions, on 24 random instances with two to four resources.
     expected: 0
     tolerance: 1.0e-8
     verdict: reproduced
@@ -535,8 +507,8 @@ claims:
 
   - id: simple_sequence_guarantee
     group: planning
-    topic: proposition2
-    source: Section 4.2
+    topic: fig3_simple_sequence
+    source: Section 4.2 and Figure 3
     statement: >-
       The simple sequence fits every budget and guarantees $1/(1 + \ln(\tau_2/\tau_1))$, so the LP
       does too.
@@ -574,17 +546,6 @@ claims:
     tied_to: [fig2_window_targets]
     reading: Checked on Algorithm 2's sequences, for our three windows.
 
-  - id: fig3_ratio
-    group: figures
-    source: Figure 3, caption
-    statement: >-
-      The simple sequence has the competitive ratio $1/(1 + \ln(\tau_2/\tau_1))$, and no more.
-    measure: the ratio of the drawn sequence, times $1 + \ln(\tau_2/\tau_1)$.
-    expected: 1
-    tolerance: 1.0e-9
-    verdict: reproduced
-    figure: fig3_simple_sequence
-
   - id: fig4_much_better
     group: figures
     source: Section 4.2
@@ -605,8 +566,8 @@ claims:
     source: Proposition 3
     statement: The LP's optimum is the best consistency of a $\gamma$-competitive sequence.
     measure: >-
-      its largest gap to its own sequence's levels and to bisection with Algorithm 2, on 24 random
-      instances.
+      its largest gap to its own sequence's levels and to a proved bound on every sequence, on 24
+      random instances.
     expected: 0
     tolerance: 1.0e-8
     verdict: reproduced
@@ -830,7 +791,9 @@ claims:
     verdict: reproduced
     figure: fig8_runtime
     tied_to: [fig8_runtime]
-    reading: With HiGHS in place of Gurobi. The times themselves are in the table.
+    reading: >-
+      With HiGHS in place of Gurobi. Smaller sizes take milliseconds, where one pause of the machine
+      could decide the verdict. The times themselves are in the table.
 
   - id: fig8_algorithm2_under_ten_seconds
     group: figures
@@ -861,13 +824,6 @@ claims:
     verdict: not_checkable
     figure: fig8_work
     reason: This is about every solver's complexity, and we can run only one.
-
-  - id: original_images
-    topic: images
-    source: Figures 1 to 8
-    statement: The published images show the same curves as ours.
-    verdict: not_checkable
-    reason: We worked from the paper's text and captions, without its images, code or data.
 
   # Ours: observations about the paper, which it does not assert
 
@@ -930,6 +886,21 @@ claims:
     reading: >-
       Ties count. For $T_P = 1000$, even pacing is already 0.4-competitive, so $\gamma = 0$ and
       $\gamma = 0.3$ give the same plan.
+
+  - id: guarantee_is_tight
+    group: online
+    ours: observation
+    source: Section 3.3
+    statement: For the optimal sequence, some requests hold Algorithm 1 down to $c(\lambda, T)$.
+    measure: >-
+      the largest distance of the ratio from $c(\lambda, T)$ at $\tau_1 = 100000$, on requests made
+      to be hardest at $\tau_1$ (both rules) and at $\tau_2$ (the Euclidean rule).
+    expected: 0
+    tolerance: 0.02
+    verdict: reproduced
+    reading: >-
+      The paper proves only the lower bound. It is not tight for every sequence: a price moves
+      slowly, so it averages out targets that alternate quickly.
 
   - id: fig7_above_gamma
     group: figures
@@ -1034,7 +1005,7 @@ claims:
       The live allocator and the simulator make the printed algorithm's decisions, for every type of
       request.
     measure: >-
-      the largest difference in a decision, a reward or a price, on 48 problems whose budget runs
+      the largest difference in a decision, a reward or a price, on 60 problems whose budget runs
       out.
     expected: 0
     tolerance: 1.0e-9
@@ -1055,7 +1026,7 @@ claims:
     ours: check
     source: Theorem 1
     statement: The constants, step sizes and values of $\epsilon$ are the printed ones.
-    measure: the largest relative difference, on 48 random problems.
+    measure: the largest relative difference, on 60 random problems.
     expected: 0
     tolerance: 1.0e-9
     verdict: reproduced
@@ -1266,6 +1237,25 @@ claims:
     reading: >-
       The bound, first come first served and the PID pacer are written out again. Our own price rule
       has no printed form, so it is run through the live allocator.
+
+  - id: original_images
+    ours: check
+    source: Figures 1 to 8
+    statement: Our figures show the same curves as the published images.
+    verdict: not_checkable
+    reason: We worked from the paper's text and captions, without its images, code or data.
+
+  - id: fig7_variations
+    group: simulations
+    ours: check
+    source: Figure 7
+    statement: >-
+      With other rewards, the entropy rule, several resources or the LP's sequence, the simulation
+      is still Algorithm 1 as printed.
+    measure: the largest distance from the second route, in either direction.
+    expected: 0
+    tolerance: 1.0e-7
+    verdict: reproduced
 
   # Ours: results, which docs/mathematics.md proves
 

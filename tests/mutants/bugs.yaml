@@ -27,6 +27,7 @@ online/policy.py:
   only the last resource is priced: ["charge += resource.price", "charge = resource.price"]
 
 online/batch.py:
+  the unit kernel is used for several resources: ["costs is None and resources == 1 and", "costs is None and"]
   the unit kernel allows one request too many: ["(left >= 0.0)", "(left >= -1.0)"]
   the unit kernel reads the last step's target: ["eta * (targets[t, 0] - 1.0)", "eta * (targets[t - 1, 0] - 1.0)"]
   the general kernel reads the first run's costs: ["costs[t, j, run]", "costs[t, j, 0]"]
@@ -47,6 +48,7 @@ online/regret.py:
   the step is tuned to the shortest horizon: ["(self.c2 * self.window.tau2)", "(self.c2 * self.window.tau1)"]
 
 planning/guarantee.py:
+  the last target goes on for ever: ["(0, tau2 - len(given)))", "(0, tau2 - len(given)), 'edge')"]
   the guarantee follows the richest resource: [".min(axis=1)", ".max(axis=1)"]
   the guarantee caps a step too early: ["np.ceil(1 / shares)", "np.floor(1 / shares)"]
 
@@ -65,12 +67,14 @@ planning/bounds.py:
   the search for r is too coarse: ['"xatol": 1e-10', '"xatol": 1e-1']
 
 planning/greedy.py:
+  the bisection starts at 0: ["(gamma if prediction else 0.0), 1.0", "0.0, 1.0"]
   Algorithm 2 skips the shortest horizon: ["range(tau2, tau1 - 1, -1)", "range(tau2, tau1, -1)"]
   Algorithm 2 keeps a step in its sum: ["total -= targets[horizon - 1]", "pass"]
   Algorithm 2 has no running sum: ["needed - total\n", "needed - sum(targets[:horizon])\n"]
   the bisection stops early: ["high - low > tolerance", "high - low > 4 * tolerance"]
 
 planning/lp.py:
+  the LP's iterations are doubled: ["found.nit", "2 * found.nit"]
   the LP has no cap on y: ["bounds[lambdas, 0] = 1.0, 0.0", "bounds[lambdas, 0] = 2.0, 0.0"]
   the LP ignores gamma: ["bounds[0] = gamma", "bounds[0] = 0.0"]
 
@@ -82,10 +86,13 @@ planning/segments.py:
   a solver's sequence is sorted the wrong way: ["np.sort(shares)[::-1]", "np.sort(shares)"]
 
 paper/sequences.py:
+  the LP is replaced by the chain planner: ['"lp" if method == "lp" else "chain"', '"chain"']
   Algorithm 2 is replaced by the chain planner: ['if method != "greedy":', "if True:"]
   the drawn sequence ignores gamma: ["if prediction is None else gamma", "if prediction is None else 0.0"]
 
 paper/secretary/simulation.py:
+  every block repeats the first runs: ["runs[start : start + size]", "runs[:size]"]
+  the entropy rule is Euclidean: ["else ha.Entropy", "else ha.Euclidean"]
   eta is swapped with mu_1: ["(settings.step_size, settings.initial_price)", "(settings.initial_price, settings.step_size)"]
   Figure 7's hindsight is off by one: ["budgets)[tau1 - 1 :]", "budgets)[tau1 - 2 : -1]"]
   the band is one-sided: ["(1 + settings.confidence) / 2", "settings.confidence"]
@@ -116,6 +123,7 @@ paper/experiments/fig7_multisecretary.py:
   Figure 7's curves are mislabelled: ["zip(settings.cases(), sums,", "zip(settings.cases(), sums[::-1],"]
 
 paper/experiments/fig8_runtime.py:
+  Figure 8 times a rough bisection: ["tolerance=settings.tolerance", "tolerance=0.1"]
   Figure 8 favours Algorithm 2: ['(min if method == "lp" else max)', '(max if method == "lp" else min)']
 
 paper/experiments/fig8_work.py:

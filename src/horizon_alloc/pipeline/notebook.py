@@ -18,6 +18,13 @@ from horizon_alloc.pipeline.records import loaded_files
 from horizon_alloc.plotting import style
 
 
+class StudyError(ValueError):
+    """A study cannot be opened as asked. Jupyter shows the message, and no traceback."""
+
+    def _render_traceback_(self) -> list[str]:
+        return [f"error: {self}"]
+
+
 class Notebook:
     """One study, as its notebook sees it. Its table is always made with its settings.
 
@@ -37,12 +44,17 @@ class Notebook:
         settings: Mapping[str, Any] | str | None,
         variables: Mapping[str, Any] | None = None,
     ) -> None:
-        self.name, variables = name, variables or {}
+        self.name = name
         self.settings: Any
+        try:
+            self._open(name, settings, variables or {})
+        except (OSError, ValueError) as error:
+            raise StudyError(str(error)) from None
+
+    def _open(self, name: str, settings: Any, variables: Mapping[str, Any]) -> None:
         kind = kind_of(str(name))
         named = given_parameters(variables, list(settings_model(kind).model_fields))
         if order := _order():
-            assert not isinstance(settings, str)
             self.settings = parse_settings(kind, {**(settings or {}), **named}, name)
             if (name, self.settings.plain()) != (order["name"], order["settings"]):
                 raise ValueError(

@@ -1,7 +1,8 @@
 """Algorithm 1, simulated for each market, target sequence, rule and step size.
 
-The window is [N/2, N]. A cell is one such run at one horizon, beside Theorem 1's bound. Prices
-start at 3, too high, so that the algorithm has something to lose.
+A cell is one such run at one horizon, beside Theorem 1's bound: the shortest, the middle or the
+longest of the window. Prices start at 3, too high, so that the algorithm has something
+to lose.
 """
 
 import math
@@ -22,15 +23,16 @@ _START = 3.0
 _LARGEST_STEP = 0.1
 
 
-def _shares(sequence: str, steps: int, resources: int) -> Floats:
+def _shares(sequence: str, window: tuple[int, int], resources: int) -> Floats:
     """Return targets for budgets of 1, by step and resource."""
+    steps = window[1]
     clock = (np.arange(steps)[:, None] + 0.5) / steps
     if sequence == "optimal":
-        return ha.plan([1] * resources, (steps // 2, steps)).targets
+        return ha.plan([1] * resources, window).targets
     if sequence == "rising":
         return np.repeat(0.4 + 1.2 * clock, resources, axis=1) / steps
-    # Waves, which reach each resource at another time, so the targets are not in proportion.
-    return (1 + 0.6 * np.sin(2 * np.pi * (2 * clock + np.arange(resources) / 3))) / steps
+    # A slow wave, which reaches each resource at another time, so the targets are not in proportion.
+    return (1 + 0.6 * np.sin(2 * np.pi * (clock + np.arange(resources) / 3))) / steps
 
 
 def run_cells(
@@ -81,10 +83,11 @@ def cells(context: Context) -> pl.DataFrame:
         tunings = ("proposition1",) if name in ("choice", "power") else ("proposition1", "remark2")
         for steps in market.sizes:
             kinds = market.draw(context.rng(30, index, steps), steps)
-            budget, horizons = steps * np.array(market.rates), (steps // 2, 3 * steps // 4, steps)
+            budget, window = steps * np.array(market.rates), (steps // market.spread, steps)
+            horizons = window[0], sum(window) // 2, steps
             optimum = {horizon: market.optimum(kinds[:horizon], budget) for horizon in horizons}
             for sequence in SEQUENCES:
-                targets = _shares(sequence, steps, len(budget)) * budget
+                targets = _shares(sequence, window, len(budget)) * budget
                 about = {"market": name, "sequence": sequence, "steps": steps}
                 rows += [
                     about | cell for cell in run_cells(market, kinds, targets, optimum, tunings)

@@ -3,23 +3,16 @@
 Wall times enter only as counts, so that the audit repeats exactly.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-import horizon_alloc as ha
 from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, largest, least
 
-FIG1, FIG2, FIG3 = "fig1_competitive_ratio", "fig2_window_targets", "fig3_simple_sequence"
+FIG1, FIG2 = "fig1_competitive_ratio", "fig2_window_targets"
 FIG4, FIG5, FIG6 = "fig4_optimal_vs_simple", "fig5_prediction_targets", "fig6_frontier"
 FIG7, TIMES, WORK = "fig7_multisecretary", "fig8_runtime", "fig8_work"
-
-
-def fig1_below_upper_bound(context: Context) -> float:
-    table = context.table(FIG1)
-    return least([table["upper_bound"] - table["optimal"]])
 
 
 def fig1_beats_proxy_horizon(context: Context) -> float:
@@ -31,13 +24,6 @@ def fig2_narrower_is_flatter(context: Context) -> Finding:
     deviations = context.table(FIG2).group_by("tau1", "tau2").agg(deviation=pl.col("target").std(0))
     widest_first = deviations.sort(pl.col("tau1") / pl.col("tau2"))
     return Finding(largest([np.diff(widest_first["deviation"])]), widest_first.rows(named=True))
-
-
-def fig3_ratio(context: Context) -> float:
-    settings, targets = context.settings(FIG3), context.table(FIG3)["target"]
-    tau1, tau2 = settings.window
-    ratio = ha.guarantee(targets, settings.budget, settings.window).min()
-    return float(ratio * (1 + math.log(tau2 / tau1)))
 
 
 def fig4_much_better(context: Context) -> float:

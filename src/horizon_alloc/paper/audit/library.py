@@ -16,7 +16,7 @@ import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
 from horizon_alloc.paper.audit import literal
 from horizon_alloc.paper.audit.context import Context, Finding, distance, worst_distance
-from horizon_alloc.planning.greedy import algorithm2
+from horizon_alloc.planning.greedy import algorithm2, bisect
 from horizon_alloc.planning.inputs import Window
 
 Distances = Iterator[tuple[str, float]]
@@ -42,7 +42,7 @@ class Trial(NamedTuple):
         return ha.Allocator(self.targets, self.library_rule(), budget=self.budget)
 
     def simulated(self, **options: Any) -> Floats:
-        unit = self.costs.shape[2] == 1 and (self.costs == 1).all()  # it has a kernel of its own
+        unit = (self.costs == 1).all()  # the default, which for one resource has its own kernel
         costs = None if unit else self.costs.transpose(0, 2, 1)
         rule = self.library_rule()
         return ha.simulate(self.targets, rule, self.rewards, costs, budget=self.budget, **options)
@@ -55,7 +55,7 @@ class Trial(NamedTuple):
 
 def trials(context: Context) -> Iterator[Trial]:
     """Yield trials with both rules, one to three resources, and unit or varied costs."""
-    shapes = [(1, True), (1, False), (2, False), (3, False)]
+    shapes = [(1, True), (1, False), (2, False), (3, False), (2, True)]
     for index, (rule, (count, unit), _) in enumerate(
         itertools.product(("euclidean", "entropy"), shapes, range(6))
     ):
@@ -131,7 +131,7 @@ def hindsight_as_printed(context: Context) -> Finding:
         return float(-linprog(-rewards, costs.T, budget, bounds=(0, 1)).fun)
 
     def distances() -> Distances:
-        for trial in itertools.islice(trials(context), 0, 24, 2):
+        for trial in itertools.islice(trials(context), 0, 30, 2):
             rewards, costs, budget = trial.rewards[:, 0], trial.costs[:, 0], trial.budget
             for horizon in (3, 17, _STEPS):
                 wanted = relaxed(rewards[:horizon], costs[:horizon], budget)
@@ -191,6 +191,8 @@ def formulas_as_printed(context: Context) -> Finding:
         targets = rng.lognormal(0, 1, (tau2, 2)) * budget / tau2
         found = ha.guarantee(targets, budget, window)
         yield "guarantee", distance(found, literal.curve(targets, budget, window))
+        found = ha.guarantee(targets[:prediction], budget, window)  # later targets are 0
+        yield "guarantee", distance(found, literal.curve(targets[:prediction], budget, window))
         plan = ha.plan(budget, window, prediction=prediction, gamma=gamma * ha.best_ratio(k))
         curve, steps = literal.curve(plan.targets, budget, window), np.arange(1, tau2 + 1)
         yield "Plan.guarantee", distance(plan.guarantee(steps[tau1 - 1 :]), curve)
@@ -202,6 +204,9 @@ def formulas_as_printed(context: Context) -> Finding:
         columns = algorithm2(budget.tolist(), Window(*window), gamma, prediction, beta).columns
         printed = literal.algorithm2(window, gamma, prediction, beta)[0]
         yield "Algorithm 2", distance(columns, np.outer(budget, printed))
+        just_over = min(ha.plan(1, window).upper_bound + 1e-3, 1.0)
+        search = bisect([1.0], Window(*window), just_over, tau1, tolerance=1e-3)
+        yield "the bisection, at an unattainable gamma", float(search.fits and k > 1)
         simple = literal.simple_sequence(1, window)
         yield (
             "simple_sequence",

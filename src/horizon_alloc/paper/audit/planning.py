@@ -2,6 +2,7 @@
 
 import math
 from functools import cache
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from horizon_alloc.paper.audit import literal
 from horizon_alloc.paper.audit.context import Context, Finding, largest, least
 from horizon_alloc.paper.audit.instances import Instance, instances, printed_lp
 from horizon_alloc.planning.closed_forms import simple_prediction_sequence, simple_sequence
-from horizon_alloc.planning.greedy import GreedyResult, algorithm2, bisect
+from horizon_alloc.planning.greedy import GreedyResult, algorithm2
 from horizon_alloc.planning.guarantee import guarantee
 from horizon_alloc.planning.inputs import Window, as_forecast
 from horizon_alloc.planning.lp import LpResult, solve_lp
@@ -58,12 +59,14 @@ def lp_solution_can_rise(context: Context) -> Finding:
     return Finding(sum(case["rises"] for case in cases), cases)
 
 
+def _proved_bound(case: Instance, **question: Any) -> float:
+    """What no sequence exceeds. The checker proves it without the LP and without Algorithm 2."""
+    return float(verify(plan(case.budget, case.window, **question)).upper_bound)
+
+
 def proposition2(context: Context) -> float:
     return largest(
-        abs(
-            np.array([_curve(c, c.robust.targets).min(), bisect(c.budget, c.window).gamma])
-            - c.robust.value
-        )
+        abs(np.array([_curve(c, c.robust.targets).min(), _proved_bound(c)]) - c.robust.value)
         for c in instances(context)
     )
 
@@ -73,7 +76,7 @@ def proposition3(context: Context) -> float:
         [
             abs(_at_prediction(c, c.guided.targets) - c.guided.value),
             c.gamma - _curve(c, c.guided.targets).min(),
-            abs(bisect(c.budget, c.window, c.gamma, c.prediction).beta - c.guided.value),
+            abs(_proved_bound(c, prediction=c.prediction, gamma=c.gamma) - c.guided.value),
         ]
         for c in instances(context)
     )

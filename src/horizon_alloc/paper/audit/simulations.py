@@ -1,6 +1,8 @@
 """Our checks of the simulated and the forecast figures: each plotted series, by a second route."""
 
 import math
+from collections.abc import Callable
+from functools import partial
 from statistics import NormalDist
 from typing import Any
 
@@ -19,8 +21,11 @@ from horizon_alloc.paper.audit.context import (
     distance,
     worst_distance,
 )
+from horizon_alloc.paper.audit.instances import printed_lp
 from horizon_alloc.paper.audit.series import Distances, at_level, optimal_targets
+from horizon_alloc.paper.experiments import fig7_multisecretary
 from horizon_alloc.paper.sequences import optimal_sequence
+from horizon_alloc.planning.inputs import Window
 
 _MOST_DECISIONS = 3 * 10**7
 
@@ -70,22 +75,37 @@ def _bands(part: pl.DataFrame, wanted: Floats) -> Distances:
     yield "band, against the delta method", float((abs(widths - half) - allowed).max().clip(0))
 
 
+def _figure7(settings: Any, table: pl.DataFrame, plan: Callable[[int, float], Floats]) -> Distances:
+    cases = [(p, gamma) for p in settings.predictions for gamma in settings.gammas]
+    curves = _secretary_bands(settings, [plan(*case) for case in cases])
+    horizons = range(settings.window[0], settings.window[1] + 1)
+    for (prediction, gamma), wanted in zip(cases, curves, strict=True):
+        part = at_level(table, gamma).filter(prediction=prediction)
+        yield "horizon, against the window", distance(part["horizon"], horizons)
+        yield from _bands(part, wanted)
+
+
 def fig7_series(context: Context) -> Finding:
     settings, table = context.settings("fig7_multisecretary"), context.table("fig7_multisecretary")
-    tau1, tau2 = settings.window
-    cases = [(p, gamma) for p in settings.predictions for gamma in settings.gammas]
     problem = settings.sequence, settings.budget, settings.window
-    plans = [optimal_sequence(*problem, *case, settings.lp_time_limit) for case in cases]
+    plan = partial(optimal_sequence, *problem, time_limit=settings.lp_time_limit)
+    return worst_distance(_figure7(settings, table, plan))
 
-    def distances() -> Distances:
-        for (prediction, gamma), wanted in zip(
-            cases, _secretary_bands(settings, plans), strict=True
-        ):
-            part = at_level(table, gamma).filter(prediction=prediction)
-            yield "horizon, against the window", distance(part["horizon"], range(tau1, tau2 + 1))
-            yield from _bands(part, wanted)
 
-    return worst_distance(distances())
+def fig7_variations(context: Context) -> Finding:
+    """A small Figure 7 with every option changed, and more runs than are simulated at once."""
+    settings = fig7_multisecretary.Settings.model_validate(
+        {"budget": 20, "window": [20, 40], "predictions": 22, "gammas": 0.7, "seed": context.seed}
+        | {"step_size": 0.2, "initial_price": 900, "runs": 900, "confidence": 0.8, "resources": 6}
+        | {"rewards": {"scale": 3000}, "rule": "entropy", "sequence": "lp", "lp_time_limit": 600}
+    )
+
+    def plan(prediction: int, gamma: float) -> Floats:
+        solved = printed_lp([40], Window(20, 40), gamma, prediction)
+        return np.sort(solved.targets[:, 0] / 40)[::-1] * 20
+
+    table = pl.DataFrame(fig7_multisecretary.rows(settings))
+    return worst_distance(_figure7(settings, table, plan))
 
 
 def sequence_choice_series(context: Context) -> Finding:
