@@ -31,7 +31,7 @@ def _shares(sequence: str, window: tuple[int, int], resources: int) -> Floats:
         return ha.plan([1] * resources, window).targets
     if sequence == "rising":
         return np.repeat(0.4 + 1.2 * clock, resources, axis=1) / steps
-    # A slow wave, which reaches each resource at another time, so the targets are not in proportion.
+    # A slow wave, which reaches each resource at another time, so they are not in proportion.
     return (1 + 0.6 * np.sin(2 * np.pi * (clock + np.arange(resources) / 3))) / steps
 
 
