@@ -222,6 +222,18 @@ def test_bad_amounts_change_nothing(call, bad):
     assert allocator.to_dict() == before
 
 
+@every_rule
+@pytest.mark.filterwarnings("error")
+def test_a_top_up_of_any_size_leaves_a_sound_state(rule):
+    allocator = ha.Allocator(ha.plan(1e-9, (3, 9)), rule)
+    for amount in (1e308, -9.9e307, 5e-324):
+        allocator.offer(1, 1e-10)
+        allocator.top_up(amount)
+        allocator.settle(True, 0, ticket=allocator.open_bid(1e308))
+    assert allocator.offer(1e308, 1e-10)
+    json.dumps(allocator.to_dict(), allow_nan=False)
+
+
 def test_assigning_to_the_budget_raises():
     with pytest.raises(AttributeError, match="top_up"):
         bidder().budget = 20

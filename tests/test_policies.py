@@ -257,6 +257,21 @@ def test_a_policy_that_fails_spends_nothing_and_frees_the_lock():
     assert not allocator._lock._is_owned()
 
 
+@pytest.mark.parametrize("method", ["price", "wants", "observe"])
+@pytest.mark.parametrize("field", ["spent", "budget", "cost"])
+def test_a_policy_that_writes_in_the_books_is_stopped(method, field):
+    def meddle(self, now, resources):
+        setattr(resources[0], field, 0.5)
+
+    meddler = type("Meddler", (ha.Policy,), {method: meddle})()
+    allocator = ha.Allocator(ha.plan(9, (5, 9)), meddler).next_episode()
+    with pytest.raises(ValueError, match=f"Meddler.{method} changed {field}"):
+        allocator.offer(1, 1)
+    assert (allocator.budget, allocator.spent, allocator.steps) == ((9,), (0,), 0)
+    with pytest.raises(ValueError, match="may only read"):
+        ha.compare_policies(random_log(0), [9, 9], policies=meddler)
+
+
 def test_a_users_own_numba_records_can_have_fields_named_like_a_policys_methods():
     rows = np.array([(2.0, 3.0)], dtype=[("price", float), ("start", float)])
     assert numba.njit(lambda rows: rows[0].price * rows[0].start)(rows) == 6

@@ -81,8 +81,9 @@ def kernel(function: Callable[P, R], *, allocates: bool = True) -> Callable[P, R
     A kernel that `allocates` no arrays need not count references, which makes short loops quicker.
     """
     compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
-    with suppress(RuntimeError, OSError):  # numba found nowhere to cache
-        compiled._cache = _Cache(function)
+    if Path(__file__).is_file():  # in a zip archive, the sources cannot be hashed
+        with suppress(RuntimeError, OSError):  # numba found nowhere to cache
+            compiled._cache = _Cache(function)
     return cast(Callable[P, R], compiled)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numba
 
@@ -10,6 +10,7 @@ from horizon_alloc._jit import kernel
 from horizon_alloc.online import flat, ledger, step
 from horizon_alloc.online.adaptive import Adaptive, AdaptivePolicy
 from horizon_alloc.online.amounts import Usage
+from horizon_alloc.online.guard import Guarded
 from horizon_alloc.online.mirror import (
     Entropy,
     Euclidean,
@@ -166,7 +167,7 @@ class Run:
 def _policy_for(rule: Any) -> Policy:
     if isinstance(rule, Policy):
         try:
-            return rule.copy()
+            return rule.copy() if flat.can_compile(rule) else cast(Policy, Guarded(rule.copy()))
         except TypeError as error:
             raise ValueError(
                 f"{type(rule).__name__} cannot be copied ({error}); give it a copy method"

@@ -59,8 +59,10 @@ def set_targets(now: Moment, resources: Sequence[Resource], schedule: Schedule) 
     planned = now.segment < segments
     now.segment_end = int(schedule.ends[now.segment]) if planned else _FOREVER
     for j in range(len(resources)):
-        growth = resources[j].budget / schedule.budget[j]  # 1 unless there was a top-up
-        resources[j].target = float(schedule.targets[now.segment, j] * growth) if planned else 0.0
+        target = schedule.targets[now.segment, j] if planned else 0.0
+        if resources[j].budget != schedule.budget[j]:  # there was a top-up
+            target = target / schedule.budget[j] * resources[j].budget
+        resources[j].target = float(target)
 
 
 @shared

@@ -1,0 +1,57 @@
+"""Keeping a user's policy away from the ledger.
+
+A policy is shown the very objects that the ledger works on, which keeps the step quick. A slip such
+as `resource.spent += resource.cost` must then be caught, or it would falsify the books in silence.
+"""
+
+from collections.abc import Callable, Sequence
+from operator import attrgetter
+from typing import Any
+
+from horizon_alloc.online.policy import Moment, Policy, Resource
+
+_OF_NOW = ("episode", "step", "reward", "bidding", "wanted", "taken", "earned")
+_OF_RESOURCE = ("budget", "spent", "reserved", "cost", "target")
+_read_now, _read_resource = attrgetter(*_OF_NOW), attrgetter(*_OF_RESOURCE)
+
+
+def _checked(method: str) -> Callable[..., Any]:
+    def call(self: "Guarded", now: Moment, resources: Sequence[Resource]) -> Any:
+        before = [_read_now(now), *map(_read_resource, resources)]
+        try:
+            return getattr(self.policy, method)(now, tuple(resources))
+        finally:
+            if before != [_read_now(now), *map(_read_resource, resources)]:
+                changed = _undo(now, resources, before)
+                raise ValueError(
+                    f"{type(self.policy).__name__}.{method} changed {changed}, which a policy "
+                    "may only read; it sets resource.price"
+                )
+
+    return call
+
+
+def _undo(now: Moment, resources: Sequence[Resource], before: list[Any]) -> str:
+    """Put every field back, and name those that had changed."""
+    changed = set()
+    for owner, values in zip((now, *resources), before, strict=True):
+        for name, value in zip(_OF_NOW if owner is now else _OF_RESOURCE, values, strict=True):
+            if getattr(owner, name) != value:
+                setattr(owner, name, value)
+                changed.add(name)
+    return " and ".join(sorted(changed))
+
+
+class Guarded:
+    """A policy whose part in the step is checked. Everything else is passed on as it is."""
+
+    start, price, wants, observe = map(_checked, ("start", "price", "wants", "observe"))
+
+    def __init__(self, policy: Policy) -> None:
+        self.policy = policy
+
+    def copy(self) -> "Guarded":
+        return Guarded(self.policy.copy())
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.policy, name)
