@@ -72,6 +72,13 @@ def test_a_failed_write_costs_a_compilation_and_leaves_no_stale_code(package):
     assert [run(package, full), run(package)] == [(63, "compiled")] * 2
 
 
+def test_the_step_also_runs_with_numba_switched_off():
+    call = "print(ha.simulate([1, 1], ha.Entropy(1), [[3], [0.5]], budget=2).ravel())"
+    command = [sys.executable, "-c", "import horizon_alloc as ha; " + call]
+    printed = subprocess.check_output(command, env=os.environ | {"NUMBA_DISABLE_JIT": "1"})
+    assert printed == b"[3. 3.]\n"
+
+
 def test_nowhere_to_cache_costs_a_compilation(package):
     nowhere = "import tempfile; tempfile.TemporaryFile = lambda **_: open('/no/such/file'); "
     assert run(package, nowhere) == (42, "compiled")

@@ -234,6 +234,11 @@ def test_a_top_up_of_any_size_leaves_a_sound_state(rule):
     json.dumps(allocator.to_dict(), allow_nan=False)
 
 
+def test_the_budget_cannot_be_cut_to_nothing():
+    with pytest.raises(ValueError, match="charge what remains"):
+        bidder().top_up(-10)
+
+
 def test_assigning_to_the_budget_raises():
     with pytest.raises(AttributeError, match="top_up"):
         bidder().budget = 20
@@ -265,7 +270,7 @@ def test_a_top_up_after_the_plan_has_ended_is_spent():
 @pytest.mark.parametrize("resources", [2, 40])
 def test_a_new_plan_keeps_the_prices(resources):
     rng, budgets = np.random.default_rng(0), np.arange(20.0, 20 + resources)
-    allocator = ha.Allocator(ha.plan(budgets, (100, 300)))
+    allocator = ha.Allocator(first_plan := ha.plan(budgets, (100, 300)))
     for _ in range(200):
         allocator.offer(rng.random(), rng.random(resources))
     larger = ha.plan(budgets**2, (1000, 2000))
@@ -274,6 +279,9 @@ def test_a_new_plan_keeps_the_prices(resources):
     assert min(tomorrow.prices) > 0
     assert tomorrow.remaining == tomorrow.next_episode().budget == tuple(budgets**2)
     assert tomorrow.to_dict()["schedule"] == ha.Allocator(larger).to_dict()["schedule"]
+    doubled = allocator.next_episode(budget=2 * budgets).to_dict()
+    assert doubled["budget"] == (2 * budgets).tolist()
+    assert doubled["schedule"]["targets"][0] == pytest.approx(2 * first_plan.target(1))
     with pytest.raises(ValueError, match="new plan has 1 resource"):
         allocator.next_episode(ha.plan(1, (1, 2)))
 

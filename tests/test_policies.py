@@ -272,6 +272,16 @@ def test_a_policy_that_writes_in_the_books_is_stopped(method, field):
         ha.compare_policies(random_log(0), [9, 9], policies=meddler)
 
 
+def test_a_policy_must_say_yes_or_no():
+    def answering(answer):
+        policy = type("Mine", (ha.Policy,), {"wants": lambda *_: answer})()
+        return ha.Allocator(ha.plan(9, (5, 9)), policy).offer(1, 1)
+
+    assert answering(np.False_) is False
+    with pytest.raises(ValueError, match="must return True or False, not None"):
+        answering(None)
+
+
 def test_a_users_own_numba_records_can_have_fields_named_like_a_policys_methods():
     rows = np.array([(2.0, 3.0)], dtype=[("price", float), ("start", float)])
     assert numba.njit(lambda rows: rows[0].price * rows[0].start)(rows) == 6

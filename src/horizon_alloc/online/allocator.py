@@ -350,10 +350,13 @@ class Allocator:
 
         Args:
             plan: a new plan for the same resources, in place of the present one.
-            budget: only with a bare sequence.
+            budget: a new budget for the present plan, or the budget of a bare sequence.
         """
-        same = plan is None and budget is None
-        schedule = self._run.schedule if same else Schedule.of(plan, budget)  # type: ignore[arg-type]
+        schedule = self._run.schedule
+        if plan is not None:
+            schedule = Schedule.of(plan, budget)
+        elif budget is not None:
+            schedule = schedule.with_budget(budget)
         with self._lock:
             old = self._state
             new = State.of(old.rule, old.run.next_episode(schedule), old.max_bid, old.holds.issued)

@@ -130,11 +130,11 @@ def _step_together(
     mark = 0
     for t in range(marks[-1]):
         for run in range(len(policies)):
-            now, own = moments[run, 0], resources[run]
+            now, own = moments[run][0], resources[run]
             now.reward = rewards[t, run]
             for j in range(len(own)):
                 own[j].cost = costs[t, j, run]
-            step.advance(policies[run, 0], now, own, schedule, True)
+            step.advance(policies[run][0], now, own, schedule, True)
             if t + 1 == marks[mark]:
                 totals[mark, run] = now.earned
         if t + 1 == marks[mark]:

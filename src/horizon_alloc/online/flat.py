@@ -14,7 +14,7 @@ from types import FunctionType
 from typing import Any, TypeVar
 
 import numpy as np
-from numba import from_dtype, types
+from numba import config, from_dtype, types
 from numba.extending import models, overload_method, register_model, typeof_impl
 
 from horizon_alloc._jit import INLINED
@@ -105,6 +105,8 @@ def flatten(items: Sequence[T]) -> tuple[list[T], Any]:
 
 def repeat(items: Sequence[Any], count: int) -> Any:
     """Return `count` rows for a kernel, each with a copy of the items as records."""
+    if config.DISABLE_JIT:  # the kernel will run as Python, which needs twins
+        return [flatten(items)[0] for _ in range(count)]
     twins, records = flatten(items)
     return _typed(records[None].repeat(count, axis=0), type(twins[0]))
 

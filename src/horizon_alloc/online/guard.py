@@ -45,10 +45,16 @@ def _undo(now: Moment, resources: Sequence[Resource], before: list[Any]) -> str:
 class Guarded:
     """A policy whose part in the step is checked. Everything else is passed on as it is."""
 
-    start, price, wants, observe = map(_checked, ("start", "price", "wants", "observe"))
+    start, price, _wants, observe = map(_checked, ("start", "price", "wants", "observe"))
 
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
+
+    def wants(self, now: Moment, resources: Sequence[Resource]) -> bool:
+        if (answer := self._wants(now, resources)) not in (True, False):
+            name = type(self.policy).__name__
+            raise ValueError(f"{name}.wants must return True or False, not {answer!r}")
+        return bool(answer)
 
     def copy(self) -> "Guarded":
         return Guarded(self.policy.copy())

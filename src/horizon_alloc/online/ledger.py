@@ -114,6 +114,8 @@ def top_up(accounts: Sequence[Account], amounts: Sequence[float], promised: floa
             raise ValueError(
                 f"cannot cut the budget by {-amount!r}: only {free!r} is neither spent nor held"
             )
+        if account.budget + amount == 0:
+            raise ValueError("cannot cut the budget to 0; to stop spending, charge what remains")
         if account.budget + amount == inf:
             raise ValueError("the amount is too large to add to the budget")
         committed = add_up(add_up(account.spent, promised), account.reserved) if amount < 0 else 0.0

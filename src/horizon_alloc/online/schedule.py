@@ -44,6 +44,13 @@ class Schedule(NamedTuple):
             raise ValueError(f"the targets add up to {spent:.6g} times the budget")
         return self
 
+    def with_budget(self, budget: ArrayLike) -> "Schedule":
+        """Return the same shares of another budget."""
+        amounts = as_budget(budget)
+        if len(amounts) != len(self.budget):
+            raise ValueError(f"budget needs {len(self.budget)} amount(s), not {len(amounts)}")
+        return Schedule(amounts, self.ends, self.targets / self.budget * amounts)._valid()
+
     def total_from(self, step: int) -> Floats:
         """Return the sum of the targets of this step and all later ones, per resource."""
         lengths = np.diff(np.maximum(self.ends, step - 1), prepend=step - 1)
