@@ -64,7 +64,7 @@ class Table:
 def live_targets(table: Table, old: dict[str, str]) -> None:
     (ours, theirs), _ = measure("live")
     table.within("A live decision, with its lock", "a bare loop of the same rule", ours, theirs, 3)
-    for form in ("an array", "lists"):
+    for form in ("lists", "an array"):
         new, released = measure("matching", form)[0], measure("matching", form, **old)[0]
         if form == "lists":
             table.faster("`ChooseOne`, 100 resources", RELEASE, new[0], released[0], 10)
@@ -117,7 +117,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the speed targets.")
     parser.add_argument("--logs", action="store_true", help="also replay large logs (minutes)")
     large, table = parser.parse_args().logs, Table()
-    measure("first_calls")  # fills numba's cache, so that no peak below includes the compiler
+    measure("first_calls")  # these fill numba's cache, so that no peak below includes the compiler
+    measure("figure7", 2)
 
     (ours, theirs), _ = measure("greedy")
     table.faster(

@@ -1,4 +1,5 @@
 import json
+import math
 import pickle
 import sys
 from concurrent.futures import ThreadPoolExecutor
@@ -11,6 +12,7 @@ from hypothesis import given, settings
 from support import seeds
 
 import horizon_alloc as ha
+from horizon_alloc.online.ledger import add_up
 
 every_rule = pytest.mark.parametrize(
     "rule", [ha.Adaptive(), ha.Euclidean(0.1, 0.5), ha.Entropy(0.1), ha.Euclidean(1e-9)], ids=repr
@@ -21,6 +23,20 @@ SLACK = Fraction(1, 10**12)  # for a few hundred roundings of amounts below 10
 def bidder(**options):
     """Its price stays at 2, so it bids half of each value."""
     return ha.Allocator(ha.plan(10, (5, 20)), ha.Euclidean(1e-300, 2.0), **options)
+
+
+@given(seeds)
+def test_sums_are_rounded_up_to_the_nearest_float(seed):
+    random = Random(seed)
+    for _ in range(200):
+        scale = random.randint(-1074, 1020)
+        a, b = (
+            math.ldexp(random.choice([1, -1]) * random.choice([1, 1 + random.random()]), power)
+            for power in (scale, scale - random.randrange(70))
+        )
+        total, exact = add_up(a, b), Fraction(a) + Fraction(b)
+        assert total >= exact
+        assert math.nextafter(total, -math.inf) < exact or abs(total) < 1e-306
 
 
 class Books:

@@ -127,15 +127,15 @@ def _step_together(
     totals: Floats,
 ) -> None:
     """Take each step in every run. The first three arguments have a row of records per run."""
-    mark = 0
-    for t in range(marks[-1]):
+    t = 0
+    for mark in range(len(marks)):
+        while t < marks[mark]:
+            for run in range(len(policies)):
+                now, own = moments[run][0], resources[run]
+                now.reward = rewards[t, run]
+                for j in range(len(own)):
+                    own[j].cost = costs[t, j, run]
+                step.advance(policies[run][0], now, own, schedule, True)
+            t += 1
         for run in range(len(policies)):
-            now, own = moments[run][0], resources[run]
-            now.reward = rewards[t, run]
-            for j in range(len(own)):
-                own[j].cost = costs[t, j, run]
-            step.advance(policies[run][0], now, own, schedule, True)
-            if t + 1 == marks[mark]:
-                totals[mark, run] = now.earned
-        if t + 1 == marks[mark]:
-            mark += 1
+            totals[mark, run] = moments[run][0].earned

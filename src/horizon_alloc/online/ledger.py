@@ -6,10 +6,12 @@ Every rounding goes against the spender, so the exact sum of the costs taken fit
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from math import fsum, inf, nextafter, ulp
+from math import fsum, inf, ulp
 
 from horizon_alloc._jit import shared
 from horizon_alloc.planning.inputs import as_budget, as_whole
+
+_OVER_HALF_A_DIGIT, _TINIEST = 2.0**-53 + 2.0**-105, 5e-324
 
 
 @dataclass(slots=True)
@@ -29,11 +31,14 @@ class Account:
 
 @shared
 def add_up(a: float, b: float) -> float:
-    """Return the least float that is at least a + b."""
+    """Return a + b, rounded up.
+
+    Adding just over half of the last binary digit moves a float to the next. Unlike `nextafter`,
+    that compiles with no branch or call. Near 1e-307 it may move two floats up, which is safe.
+    """
     total = a + b
-    if total - a < b or total - b < a:
-        return nextafter(total, inf)
-    return total
+    rounded_down = (total - a < b) | (total - b < a)
+    return total + (abs(total) * _OVER_HALF_A_DIGIT + _TINIEST) if rounded_down else total
 
 
 @shared
