@@ -93,14 +93,12 @@ def live() -> list[float]:
 
 
 def figure7(runs: str) -> list[float]:
-    import yaml
-    from horizon_alloc.paper.config import validate
-
     from horizon_alloc.paper.experiments.fig7_multisecretary import rows, sum_runs
+    from horizon_alloc.pipeline.config import read_config
 
-    root = Path(__file__).resolve().parents[1]
-    config = validate(yaml.safe_load((root / "config.yaml").read_bytes()), root)
-    settings = config.fig7_multisecretary.model_copy(update={"runs": int(runs)})
+    changes = {"fig7_multisecretary": {"runs": runs}}
+    config = read_config([Path(__file__).resolve().parents[1] / "config.yaml"], changes)
+    settings: Any = config.studies["fig7_multisecretary"].settings
     sum_runs(settings, range(2))
     return [timeit.timeit(lambda: list(rows(settings)), number=1)]
 

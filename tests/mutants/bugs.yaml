@@ -11,7 +11,7 @@ online/step.py:
 
 online/ledger.py:
   the last unit of the budget is refused: ["return add_up(account.spent, cost) <= limit", "return False"]
-  sums are rounded to nearest: ["return nextafter(total, inf)", "return total"]
+  sums are rounded to nearest: ["_TINIEST) if rounded_down else", "_TINIEST) if False else"]
   a request fits if anything is left: ["return account.spent + cost < limit", "return account.spent < limit"]
 
 online/mirror.py:
