@@ -14,6 +14,7 @@ from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba.core import caching, serialize
+from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 P = ParamSpec("P")
@@ -64,7 +65,10 @@ class _Cache(caching.FunctionCache):  # type: ignore[misc]
 
     def load_overload(self, signature: object, context: object) -> Any:
         try:
-            return super().load_overload(signature, context)
+            # numba would first load all that compiling needs, which takes 0.3 s in every process.
+            # Finished code needs only the runtime.
+            rtsys.initialize(context)
+            return self._load_overload(signature, context)
         except Exception:  # unpickling a damaged file can raise anything
             with suppress(OSError):
                 self.flush()

@@ -156,7 +156,9 @@ def least_guarantee(ends: Ints, shares: Floats, totals: Floats, first: int, last
     """
     least = 1.0
     capped = 0  # how many segments lie above 1/T
-    for i in range(np.searchsorted(ends, first), len(ends)):
+    for i in range(len(ends)):
+        if ends[i] < first:  # np.searchsorted would make numba load SciPy with this kernel
+            continue
         start = ends[i - 1] if i else 0
         low, high = max(start + 1, first), min(ends[i], last)
         if low > high:

@@ -4,6 +4,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -70,11 +71,14 @@ def _questions(
         yield (tau1, tau2), prediction, rng.random() * best_ratio(tau2 / tau1)
 
 
-def _closed_form_gaps(context: Context) -> Iterator[float]:
+@cache
+def _closed_form_gaps(context: Context) -> list[float]:
+    gaps = []
     for window, horizon, gamma in _questions(context, 2, 5, 200):
-        yield verify(plan(1, window)).competitiveness - best_ratio(window[1] / window[0])
+        gaps.append(verify(plan(1, window)).competitiveness - best_ratio(window[1] / window[0]))
         exact = plan(1, window, prediction=horizon, gamma=gamma).upper_bound
-        yield exact - best_consistency(window, horizon, gamma)
+        gaps.append(exact - best_consistency(window, horizon, gamma))
+    return gaps
 
 
 def closed_forms_are_lower_bounds(context: Context) -> float:
