@@ -26,9 +26,15 @@ class Run:
         config_files, overrides, config_digest: what a job needs to read the whole config again.
     """
 
-    def __init__(self, project: Path, overlays: list[Path], overrides: dict[str, Any]) -> None:
+    def __init__(
+        self, project: Path, overlays: list[Path], overrides: dict[str, Any], *, alone: bool = False
+    ) -> None:
+        """`alone` uses the overlays without config.yaml."""
         self.project, self._began = project, time.time()
-        self.config_files = [for_rule(path) for path in (locate("config.yaml", project), *overlays)]
+        files = overlays if alone else [locate("config.yaml", project), *overlays]
+        if pipes := [path for path in files if path.exists() and not path.is_file()]:
+            raise ValueError(f"{pipes[0]} must be a regular file, since later jobs read it again")
+        self.config_files = [for_rule(path) for path in files]
         config = read_config([Path(path) for path in self.config_files], overrides)
         self.overrides, self.config_digest = json.dumps(overrides), digest_of(config.values())
         self.options, self.studies = config.options, config.studies
@@ -52,10 +58,13 @@ class Run:
         """Return the run that Snakemake's command line asks for."""
         config_files.refuse_repeated_options(sys.argv[1:])
         given = workflow.config_settings
-        if given.replace_workflow_config:
-            raise ValueError("--replace-workflow-config is not supported; set a block to null")
         overrides = config_files.read_overrides(given.config_args or [])
-        return cls(Path(workflow.basedir), list(given.configfiles), overrides)
+        return cls(
+            Path(workflow.basedir),
+            list(given.configfiles),
+            overrides,
+            alone=given.replace_workflow_config,
+        )
 
     def _file_faults(self, study: Study, parts: list[Study]) -> list[str]:
         faults = []

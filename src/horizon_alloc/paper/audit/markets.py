@@ -12,6 +12,8 @@ from scipy.optimize import linprog
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats, Ints
 
+Rule = ha.Euclidean | ha.Entropy
+
 
 class Market(NamedTuple):
     """A few kinds of request, equally likely. A kind has one option or several.
@@ -51,12 +53,7 @@ class Market(NamedTuple):
         )
 
     def earned(
-        self,
-        kinds: Ints,
-        targets: Floats,
-        budget: Floats,
-        rule: "ha.Euclidean | ha.Entropy",
-        horizons: Ints,
+        self, kinds: Ints, targets: Floats, budget: Floats, rule: Rule, horizons: Ints
     ) -> Floats:
         """Return Algorithm 1's mean reward by each horizon."""
         if self.rewards.shape[1] == 1:
@@ -86,19 +83,12 @@ class PowerMarket(NamedTuple):
         return float(len(kinds) * min(budget[0] / len(kinds), 1) ** self.r)  # Lemma 2
 
     def earned(
-        self,
-        kinds: Ints,
-        targets: Floats,
-        budget: Floats,
-        rule: "ha.Euclidean | ha.Entropy",
-        horizons: Ints,
+        self, kinds: Ints, targets: Floats, budget: Floats, rule: Rule, horizons: Ints
     ) -> Floats:
         return _live([ha.PowerReward(self.r, 1)] * len(kinds), targets, budget, rule)[horizons - 1]
 
 
-def _live(
-    requests: "list[ha.Request]", targets: Floats, budget: Floats, rule: "ha.MirrorRule"
-) -> Floats:
+def _live(requests: list[ha.Request], targets: Floats, budget: Floats, rule: Rule) -> Floats:
     allocator, totals = ha.Allocator(targets, rule, budget=budget), []
     for request in requests:
         allocator.decide(request)

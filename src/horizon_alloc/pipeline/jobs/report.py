@@ -42,7 +42,7 @@ def main(
             checked.studies.items(), tables, notebooks, strict=True
         )
     }
-    options = _options(config[1:], overrides, project)
+    options = _options(config, overrides, project)
     claims = [
         entry
         | {
@@ -76,8 +76,9 @@ def main(
     return Outcome(True, [str(path) for path in templates + checks.audit_files()])
 
 
-def _options(overlays: list[Path], overrides: dict[str, Any], project: Path) -> list[str]:
+def _options(config: list[Path], overrides: dict[str, Any], project: Path) -> list[str]:
     """Return the options with which `horizon-alloc audit` has this run's config."""
-    files = [f"--configfile={source_name(str(path), project)}" for path in overlays]
+    names = [source_name(str(path), project) for path in config]
+    files = [f"--configfile={name}" for name in names if name != "config.yaml"]
     values = {key: value for key, value in overrides.items() if key not in ("output", "shards")}
     return files + [f"--config={key}={json.dumps(value)}" for key, value in values.items()]
