@@ -7,6 +7,7 @@ from support import ROOT, config_with
 
 from horizon_alloc.pipeline.config import read_config
 from horizon_alloc.pipeline.config_files import (
+    merged,
     parse_yaml,
     read_config_file,
     read_overrides,
@@ -73,6 +74,11 @@ def run_with(overlay):
         ("sweeps: {a: {study: fig6_frontier, vary: {budget: []}}}", "budget: at least one"),
         ("sweeps: {a: {study: fig6_frontier, vary: {budge: [1]}}}", "budge: unknown .* budget"),
         ("sweeps: {a: {study: fig6_frontier, vary: {budget: [1, 1e0]}}}", "stands twice"),
+        ("sweeps: {a: {study: fig6_frontier, vary: {budget: [1, 1.00000000000001]}}}", "twice"),
+        (
+            "sweeps: {a: {study: fig7_multisecretary, vary: {rewards: [{loc: 1}]}}}",
+            "distribution: this",
+        ),
         ("sweeps: {a: {study: fig6_frontier, vary: {budget.x: [1]}}}", "no keys inside"),
         (
             "sweeps: {a: {study: fig5_prediction_targets, vary: {prediction: [20, 101]}}}",
@@ -143,6 +149,14 @@ def test_text_means_what_the_person_meant():
     assert (settings.runs, settings.step_size, settings.window) == (1000, 0.001, (400, 1600))
     assert (settings.gammas, settings.seed, settings.budget) == ([0.5], 7, 500)
     assert "replay_synthetic" not in config.studies
+
+
+def test_another_distribution_does_not_inherit_arguments():
+    first = {"rewards": {"distribution": "uniform", "loc": 5}}
+    assert merged(first, {"rewards": {"distribution": "expon"}})["rewards"] == {
+        "distribution": "expon"
+    }
+    assert merged(first, {"rewards": {"scale": 2}})["rewards"] == first["rewards"] | {"scale": 2}
 
 
 def test_aliases_tabs_and_utf16_are_read(tmp_path):

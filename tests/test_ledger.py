@@ -275,6 +275,27 @@ def test_what_is_left_after_a_top_up_is_spread_over_the_rest_of_the_plan(rule, a
     assert spent[2:] == pytest.approx([(500 + amount) / 2] * 2, rel=0.15)
 
 
+@pytest.mark.parametrize("rule", [ha.Adaptive(carry=False), ha.Euclidean(0.03, 0.5)], ids=repr)
+def test_a_charge_that_is_refunded_leaves_no_trace_in_a_top_up(rule):
+    charged, plain = (ha.Allocator(ha.plan(300, (1000, 1000)), rule) for _ in range(2))
+    for step, reward in enumerate(np.random.default_rng(0).random(1000)):
+        if step == 500:
+            charged.charge(140)
+            charged.top_up(1)
+            charged.refund(140)
+            plain.top_up(1)
+        assert charged.offer(reward, 1) == plain.offer(reward, 1)
+    assert charged.spent[0] > 280
+
+
+def test_a_ticket_opened_after_the_rollover_cannot_be_settled_in_the_next_episode():
+    today = bidder()
+    tomorrow = today.next_episode()
+    late, _ = today.open_bid(1), tomorrow.open_bid(2)
+    with pytest.raises(ValueError, match="not open here"):
+        tomorrow.settle(False, ticket=late.id)
+
+
 def test_a_top_up_after_the_plan_has_ended_is_spent():
     allocator = ha.Allocator(ha.plan(20, (50, 100)))
     rewards = np.random.default_rng(0).random(600).tolist()

@@ -2,6 +2,7 @@
 
 import dis
 import shutil
+from pathlib import Path
 
 import nbformat
 import numpy as np
@@ -166,6 +167,45 @@ def test_a_wrong_parameter_names_itself(project, passed, message):
 def test_another_log_does_not_get_the_synthetic_ones_title(project):
     shutil.copy(project / "examples/synthetic_orders.csv", "mine.csv")
     assert opened("replay_synthetic", log="mine.csv").settings.title is None
+
+
+def test_the_configs_log_is_not_shadowed_by_the_working_directory(project):
+    Path("examples").mkdir()
+    Path("examples/synthetic_orders.csv").write_text("time,units,revenue\n2024-01-01,1,1\n")
+    usual = pl.read_csv(ROOT / "reference/replay_synthetic.csv")
+    assert opened("replay_synthetic").table.equals(usual)
+
+
+def test_a_folder_with_its_own_config_is_used_as_snakemake_uses_it(project):
+    text = (project / "config.yaml").read_text()
+    Path("config.yaml").write_text(text.replace("prediction: 55", "prediction: 20"))
+    assert opened(FIG5).settings.prediction == 20
+    assert Path(f"results/{FIG5}.csv").exists()
+    assert not (project / "results").exists()
+
+
+def test_a_notebook_refuses_the_name_of_another_kind_of_study(project):
+    history = {"In": [f'name = "{FIG5}"\nsettings = None', '# Parameters\nname = "fig6_frontier"']}
+    with pytest.raises(ValueError, match=f"name: this notebook draws {FIG5}"):
+        Notebook("fig6_frontier", None, history)
+
+
+@pytest.mark.parametrize(
+    "passed",
+    [
+        {"settings": {"study": FIG5, "vary": {"prediction": [20]}}},
+        {"study": FIG5, "vary": {"prediction": [20]}},
+        {},
+    ],
+)
+def test_the_sweep_notebooks_example_gives_way_to_any_parameter(project, passed):
+    cells = nbformat.read(ROOT / "notebooks/sweep.ipynb", 4).cells
+    first, *others = [cell.source for cell in cells if cell.cell_type == "code"]
+    variables = {}
+    exec(first, variables)
+    variables |= passed
+    exec("\n".join(others), variables)
+    assert variables["sweep"].settings.study == (FIG5 if passed else "fig3_simple_sequence")
 
 
 def test_every_study_has_a_grid_here():

@@ -153,7 +153,12 @@ def test_an_allocator_with_many_resources_is_compiled_and_decides_the_same(name,
                 allocator = pickle.loads(pickle.dumps(allocator))
             if step == 100:
                 allocator = allocator.next_episode()
-        return type(allocator._run.advance), allocator.reward, allocator.prices, allocator.remaining
+        return (
+            type(allocator._current_run().advance),
+            allocator.reward,
+            allocator.prices,
+            allocator.remaining,
+        )
 
     compiled = session()
     monkeypatch.setattr("horizon_alloc.online.state._MANY_RESOURCES", 99)
@@ -254,7 +259,7 @@ def test_a_policy_that_fails_spends_nothing_and_frees_the_lock():
     with pytest.raises(RuntimeError):
         allocator.offer(13, 1)
     assert (allocator.spent, allocator.steps) == ((0,), 0)
-    assert not allocator._lock._is_owned()
+    assert not allocator._Allocator__lock._is_owned()
 
 
 @pytest.mark.parametrize("method", ["price", "wants", "observe"])

@@ -14,12 +14,15 @@ from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usage
 from horizon_alloc.online.clock import Time, as_seconds
 from horizon_alloc.online.ledger import Ticket
+from horizon_alloc.online.policy import attributes_of
 from horizon_alloc.online.requests import Request
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.online.state import State
 from horizon_alloc.planning.inputs import as_level, as_number, as_positive
 from horizon_alloc.planning.result import Plan
+
+_IDS_KEPT = 10**9  # for tickets that an allocator opens after its next episode has been made
 
 
 class Allocator:
@@ -59,18 +62,19 @@ class Allocator:
         self._begin(State.of(rule, run, max_bid))
 
     def _begin(self, begun: State) -> Self:
-        self._state, self._run = begun, begun.run
-        self._resources = resources = begun.run.resources
-        self._only = resources[0] if len(resources) == 1 else None
-        self._lock = RLock()  # a user's request or rule may read the allocator while it decides
-        self._saving = Lock()  # so that a slow save cannot overwrite a later one
+        # These names are mangled, so that a subclass can have a `_lock` or a `_state` of its own.
+        self.__state, self.__run = begun, begun.run
+        self.__resources = resources = begun.run.resources
+        self.__only = resources[0] if len(resources) == 1 else None
+        self.__lock = RLock()  # a user's request or rule may read the allocator while it decides
+        self.__saving = Lock()  # so that a slow save cannot overwrite a later one
         return self
 
     @property
     def budget(self) -> tuple[float, ...]:
         """This episode's budget per resource, with its top-ups."""
-        with self._lock:
-            return tuple(resource.budget for resource in self._resources)
+        with self.__lock:
+            return tuple(resource.budget for resource in self.__resources)
 
     @budget.setter
     def budget(self, _: object) -> None:
@@ -79,61 +83,61 @@ class Allocator:
     @property
     def spent(self) -> tuple[float, ...]:
         """The consumption so far per resource, rounded up."""
-        with self._lock:
-            return tuple(resource.spent for resource in self._resources)
+        with self.__lock:
+            return tuple(resource.spent for resource in self.__resources)
 
     @property
     def held(self) -> tuple[float, ...]:
         """The sum of the open tickets' amounts, per resource."""
-        with self._lock:
-            return (self._state.holds.total(),) + (0.0,) * (len(self._resources) - 1)
+        with self.__lock:
+            return (self.__state.holds.total(),) + (0.0,) * (len(self.__resources) - 1)
 
     @property
     def remaining(self) -> tuple[float, ...]:
         """B_t: what is neither spent nor held, per resource, rounded down and at least 0."""
-        with self._lock:
-            return tuple(map(ledger.remaining, self._resources))
+        with self.__lock:
+            return tuple(map(ledger.remaining, self.__resources))
 
     @property
     def prices(self) -> tuple[float, ...]:
         """mu_t, per resource. The default rule has none, shown as 0, until it sees a reward."""
-        with self._lock:
-            return tuple(self._run.prices())
+        with self.__lock:
+            return tuple(self.__run.prices())
 
     @property
     def tickets(self) -> tuple[Ticket, ...]:
         """The open tickets, oldest first."""
-        with self._lock:
-            return tuple(self._state.holds.tickets.values())
+        with self.__lock:
+            return tuple(self.__state.holds.tickets.values())
 
     @property
     def steps(self) -> int:
         """The requests decided so far. An auction counts once it is settled."""
-        return self._run.now.step - 1
+        return self.__run.now.step - 1
 
     @steps.setter
     def steps(self, steps: int) -> None:
-        with self._lock:
-            self._run.seek(state.as_count(steps, "steps"))
+        with self.__lock:
+            self.__run.seek(state.as_count(steps, "steps"))
 
     @property
     def reward(self) -> float:
         """What the requests taken so far have earned."""
-        return self._run.now.earned
+        return self.__run.now.earned
 
     @reward.setter
     def reward(self, reward: float) -> None:
-        with self._lock:
-            self._run.now.earned = as_number(reward, "reward")
+        with self.__lock:
+            self.__run.now.earned = as_number(reward, "reward")
 
     @property
     def max_bid(self) -> float | None:
         """The most to bid in any one auction, or None. It can be assigned."""
-        return self._state.max_bid
+        return self.__state.max_bid
 
     @max_bid.setter
     def max_bid(self, max_bid: float | None) -> None:
-        self._state.max_bid = state.as_max_bid(max_bid)
+        self.__state.max_bid = state.as_max_bid(max_bid)
 
     def offer(
         self, reward: float, cost: ArrayLike, at: float | None = None, time: Time | None = None
@@ -141,14 +145,14 @@ class Allocator:
         """Accept or reject a request, given its reward and its cost per resource."""
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
-        run, only, lock = self._run, self._only, self._lock
+        run, only, lock = self.__run, self.__only, self.__lock
         lock.acquire()  # quicker than a with statement
         try:
             if type(cost) is float and 0.0 <= cost < inf and only is not None:
                 only.cost = cost
             else:
-                run.set_cost(as_usage(cost, len(self._resources)))
-            if self._state.auction or at is not None or time is not None:
+                run.set_cost(as_usage(cost, len(self.__resources)))
+            if self.__state.auction or at is not None or time is not None:
                 self._receive(at, time)
             policy, now, resources, schedule = run.arguments
             now.reward, advance = reward, run.advance
@@ -164,12 +168,12 @@ class Allocator:
         """
         if not hasattr(request, "best_response"):
             raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
-        with self._lock:
-            now = self._run.now
+        with self.__lock:
+            now = self.__run.now
             before = now.at, now.time
             self._receive(at, time)
             try:
-                return self._run.decide(request)
+                return self.__run.decide(request)
             except Exception:  # a request shows its faults only when it responds
                 now.at, now.time = before
                 raise
@@ -192,9 +196,9 @@ class Allocator:
             max_bid: a limit for this auction, beside the allocator's own.
         """
         value = as_amount(value, "value")
-        with self._lock:
-            bid = self._run.bid(value, self._prepare_bids(value, max_bid, at, time))
-            self._state.auction = value, bid
+        with self.__lock:
+            bid = self.__run.bid(value, self._prepare_bids(value, max_bid, at, time))
+            self.__state.auction = value, bid
             return bid
 
     def open_bid(
@@ -234,34 +238,36 @@ class Allocator:
         [4.0, 3.0, 3.0]
         """
         checked = [as_amount(value, "value") for value in as_entries(values)]
-        with self._lock:
+        with self.__lock:
             limit = self._prepare_bids(max(checked, default=0.0), max_bid, at, time)
-            bids = [self._run.bid(value, limit) for value in checked]
-            return list(map(self._state.holds.open, checked, bids))
+            bids = [self.__run.bid(value, limit) for value in checked]
+            return list(map(self.__state.holds.open, checked, bids))
 
     def _prepare_bids(
         self, highest: float, max_bid: float | None, at: float | None, time: Time | None
     ) -> float:
         """Have the price set for values up to the highest, and return the limit on each bid."""
-        if self._only is None:
-            raise ValueError(f"bidding needs one resource, and the plan has {len(self._resources)}")
-        limit = ledger.biddable(self._only)
-        for given in (self._state.max_bid, max_bid):
+        if self.__only is None:
+            raise ValueError(
+                f"bidding needs one resource, and the plan has {len(self.__resources)}"
+            )
+        limit = ledger.biddable(self.__only)
+        for given in (self.__state.max_bid, max_bid):
             if given is not None:
                 limit = min(limit, as_positive(given, "max_bid"))
         self._receive(at, time)
-        self._run.quote(highest, bidding=True)
+        self.__run.quote(highest, bidding=True)
         return limit
 
     def _receive(self, at: float | None, time: Time | None) -> None:
         """Check that a new request may come, and note its time."""
-        if self._state.auction:
+        if self.__state.auction:
             raise ValueError(
                 "the last bid is still open: call settle(won, cost) first, or use open_bid for "
                 "auctions that overlap"
             )
         if at is not None or time is not None:
-            now = self._run.now
+            now = self.__run.now
             now.at, now.time = (
                 now.at if at is None else as_level(at, "at"),
                 now.time if time is None else as_seconds(time),
@@ -277,9 +283,9 @@ class Allocator:
             cost: the price paid, which is at most the bid. It is ignored after a loss.
             ticket: an open ticket or its id. Without one, this settles the last plain `bid`.
         """
-        with self._lock:
-            found = None if ticket is None else self._state.holds.find(ticket)
-            auction = (found.value, found.amount) if found else self._state.auction
+        with self.__lock:
+            found = None if ticket is None else self.__state.holds.find(ticket)
+            auction = (found.value, found.amount) if found else self.__state.auction
             if not auction:
                 raise ValueError("there is no bid to settle: call bid(value), or pass ticket=...")
             if won not in (True, False):
@@ -288,11 +294,11 @@ class Allocator:
             paid = as_amount(cost, "the cost of a won auction") if won else None
             if paid and paid > bid:
                 raise ValueError(f"the cost {paid!r} exceeds the bid {bid!r}")
-            self._run.settle(value, paid)
+            self.__run.settle(value, paid)
             if found:
-                self._state.holds.close(found)
+                self.__state.holds.close(found)
             else:
-                self._state.auction = None
+                self.__state.auction = None
 
     def charge(self, cost: ArrayLike) -> None:
         """Record money, per resource, that was really spent elsewhere or late.
@@ -306,8 +312,8 @@ class Allocator:
         >>> allocator.spent, allocator.remaining, allocator.offer(100, 0.1)
         ((12.0,), (0.0,), False)
         """
-        with self._lock:
-            ledger.charge(self._resources, as_cost(cost, len(self._resources)))
+        with self.__lock:
+            ledger.charge(self.__resources, as_cost(cost, len(self.__resources)))
 
     def refund(self, cost: ArrayLike) -> None:
         """Give back money, per resource, up to what is spent. The reward stays as it is.
@@ -319,14 +325,14 @@ class Allocator:
         >>> allocator.remaining
         (9.0,)
         """
-        with self._lock:
-            ledger.refund(self._resources, as_cost(cost, len(self._resources)))
+        with self.__lock:
+            ledger.refund(self.__resources, as_cost(cost, len(self.__resources)))
 
     def top_up(self, amount: ArrayLike) -> None:
         """Add an amount per resource to this episode's budget; a negative one cuts it.
 
-        What is then left is spread over the rest of the plan, in the plan's proportions. A cut
-        cannot take what is spent or held.
+        The amount is spread over the rest of the plan, in the plan's proportions. A cut cannot
+        take what is spent or held.
 
         >>> from horizon_alloc import plan
         >>> allocator = Allocator(plan(10, (5, 20)))
@@ -334,12 +340,12 @@ class Allocator:
         >>> allocator.budget, allocator.next_episode().budget
         ((15.0,), (10.0,))
         """
-        given = as_entries(amount, len(self._resources), "a top-up")
+        given = as_entries(amount, len(self.__resources), "a top-up")
         amounts = [as_number(entry, "a top-up") for entry in given]
-        with self._lock:
-            auction = self._state.auction
-            self._run.top_up(amounts, promised=auction[1] if auction else 0.0)
-            self._state.holds.recount()
+        with self.__lock:
+            auction = self.__state.auction
+            self.__run.top_up(amounts, promised=auction[1] if auction else 0.0)
+            self.__state.holds.recount()
 
     def next_episode(
         self, plan: Plan | ArrayLike | None = None, *, budget: ArrayLike | None = None
@@ -352,20 +358,21 @@ class Allocator:
             plan: a new plan for the same resources, in place of the present one.
             budget: a new budget for the present plan, or the budget of a bare sequence.
         """
-        schedule = self._run.schedule
+        schedule = self.__run.schedule
         if plan is not None:
             schedule = Schedule.of(plan, budget)
         elif budget is not None:
             schedule = schedule.with_budget(budget)
-        with self._lock:
-            old = self._state
-            new = State.of(old.rule, old.run.next_episode(schedule), old.max_bid, old.holds.issued)
+        with self.__lock:
+            old = self.__state
+            issued = old.holds.issued + _IDS_KEPT
+            new = State.of(old.rule, old.run.next_episode(schedule), old.max_bid, issued)
         return object.__new__(type(self))._begin(new)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole state in its saved format."""
-        with self._lock:
-            return state.to_dict(self._state)
+        with self.__lock:
+            return state.to_dict(self.__state)
 
     @classmethod
     def from_dict(cls, saved: Any, rule: Rule | None = None) -> Self:
@@ -374,7 +381,7 @@ class Allocator:
 
     def save(self, path: _files.FilePath) -> None:
         """Write the state as versioned JSON, atomically, and wait until it is on the disk."""
-        with self._saving:
+        with self.__saving:
             text = json.dumps(self.to_dict(), allow_nan=False, default=_as_json)
             _files.write_text(path, text + "\n")
 
@@ -385,20 +392,22 @@ class Allocator:
 
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the saved format, with a user's rule and any attributes that a user has added."""
-        added = {name: value for name, value in vars(self).items() if name not in _OWN}
-        return added | {"_saved": self.to_dict(), "_rule": state.own_rule(self._state.rule)}
+        added = {k: v for k, v in attributes_of(self).items() if not k.startswith("_Allocator__")}
+        rule = state.own_rule(self.__state.rule)
+        return added | {"_Allocator__saved": (Allocator.to_dict(self), rule)}
 
-    def __setstate__(self, pickled: dict[str, Any]) -> None:
-        added = dict(pickled)
-        if "_saved" in added:
-            self._begin(state.from_dict(added.pop("_saved"), added.pop("_rule"), started=True))
+    def __setstate__(self, pickled: Any) -> None:
+        # Version 0.1.0 pickled a subclass with slots as a pair.
+        added = {**pickled[0], **pickled[1]} if isinstance(pickled, tuple) else dict(pickled)
+        if "_Allocator__saved" in added:
+            self._begin(state.from_dict(*added.pop("_Allocator__saved"), started=True))
         else:
             self._begin(state.from_old_pickle(added))
         for name in added.keys() - {"budget"}:  # version 0.1.0 let it be assigned, to no effect
             setattr(self, name, added[name])
 
-
-_OWN = ("_state", "_run", "_resources", "_only", "_lock", "_saving")
+    def _current_run(self) -> Run:
+        return self.__run
 
 
 def _as_json(value: object) -> Any:

@@ -5,10 +5,12 @@ as `resource.spent += resource.cost` must then be caught, or it would falsify th
 """
 
 from collections.abc import Callable, Sequence
+from math import inf
+from numbers import Real
 from operator import attrgetter
 from typing import Any
 
-from horizon_alloc.online.policy import Moment, Policy, Resource
+from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
 
 _OF_NOW = ("episode", "step", "reward", "bidding", "wanted", "taken", "earned")
 _OF_RESOURCE = ("budget", "spent", "reserved", "cost", "target")
@@ -19,7 +21,10 @@ def _checked(method: str) -> Callable[..., Any]:
     def call(self: "Guarded", now: Moment, resources: Sequence[Resource]) -> Any:
         before = [_read_now(now), *map(_read_resource, resources)]
         try:
-            return getattr(self.policy, method)(now, tuple(resources))
+            prices = [resource.price for resource in resources]
+            answer = getattr(self.policy, method)(now, tuple(resources))
+            _check_prices(resources, prices, f"{type(self.policy).__name__}.{method}")
+            return answer
         finally:
             if before != [_read_now(now), *map(_read_resource, resources)]:
                 changed = _undo(now, resources, before)
@@ -29,6 +34,17 @@ def _checked(method: str) -> Callable[..., Any]:
                 )
 
     return call
+
+
+def _check_prices(resources: Sequence[Resource], before: list[float], setter: str) -> None:
+    """A price of NaN would refuse every request without a word."""
+    for resource in resources:
+        if not (isinstance(price := resource.price, Real) and 0 <= float(price) < inf):
+            set_prices(resources, before)
+            raise ValueError(
+                f"{setter} set a price to {price!r}, and it must be a finite amount; "
+                "now.at and now.time are NaN unless the log or the call gives them"
+            )
 
 
 def _undo(now: Moment, resources: Sequence[Resource], before: list[Any]) -> str:

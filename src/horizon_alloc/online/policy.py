@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from copy import deepcopy
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields
 from math import inf, nan
 from typing import Any, ClassVar, Self
 
@@ -36,7 +36,7 @@ class Resource(Account):
 
     price: float = 0.0
     target: float = 0.0  # lambda_t, as the plan would have it for the present budget
-    pace: float = 1.0  # after a top-up: the factor at which the targets use up what was left
+    pace: float = 1.0  # after a top-up: the factor that spreads it over the remaining targets
 
 
 class Policy:
@@ -107,11 +107,9 @@ class Policy:
     def to_dict(self, resources: Sequence[Any]) -> dict[str, Any]:
         """Return the state to save: by default the prices, and the attributes as they are."""
         added = fields(self.resource_type)[len(fields(Resource)) :]
-        names: list[str] = [f.name for f in fields(self)] if is_dataclass(self) else []
-        own = {name: getattr(self, name) for name in names} | getattr(self, "__dict__", {})
         return {
             "prices": [resource.price for resource in resources],
-            "attributes": deepcopy(own),
+            "attributes": deepcopy(attributes_of(self)),
             "resources": {f.name: [getattr(r, f.name) for r in resources] for f in added},
         }
 
@@ -124,6 +122,13 @@ class Policy:
         for name, values in saved.get("resources", {}).items():
             for resource, value in zip(resources, values, strict=True):
                 setattr(resource, name, value)
+
+
+def attributes_of(instance: object) -> dict[str, Any]:
+    """Return an object's attributes, those in slots too."""
+    state: Any = object.__getstate__(instance)
+    in_dict, in_slots = state if isinstance(state, tuple) else (state, None)
+    return {**(in_dict or {}), **(in_slots or {})}
 
 
 def worth(value: float, price: float) -> float:

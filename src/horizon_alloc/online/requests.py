@@ -80,7 +80,8 @@ class ChooseOne:
     def _best(
         self, prices: Sequence[float], allowed: Callable[[Usage], bool] | None = None
     ) -> Option:
-        if "costs" in self.__dict__:  # handed out, so it may have been edited
+        # Costs that were handed out may have been edited, and a subclass may have its own.
+        if "costs" in self.__dict__ or type(self).costs is not ChooseOne.costs:
             self._usages, self._lengths = as_usages(self.costs)
         if len(self.rewards) != len(self._usages):
             raise self._mismatch()

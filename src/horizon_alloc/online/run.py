@@ -108,12 +108,13 @@ class Run:
         step.set_targets(self.now, self.resources, self.schedule)
 
     def top_up(self, amounts: Sequence[float], promised: float) -> None:
-        """Change the budgets, and spread what is then left over the rest of the plan."""
+        """Change the budgets, and spread the change over the rest of the plan."""
         ledger.top_up(self.resources, amounts, promised)
         shares = (self.schedule.total_from(self.now.step) / self.schedule.budget).tolist()
         for resource, amount, share in zip(self.resources, amounts, shares, strict=True):
             if amount and share:
-                resource.pace = max(1 - resource.spent / resource.budget, 0.0) / share
+                added = amount / resource.budget  # the targets already grow with the budget
+                resource.pace = max(resource.pace * (1 - added) + added / share, 0.0)
         self.seek(self.now.step - 1)
         self.policy.rebudget(self.resources)
 

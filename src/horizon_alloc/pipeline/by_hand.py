@@ -1,10 +1,11 @@
 """A notebook run outside the workflow: which settings it has, and where its results go."""
 
+import json
 import os
 import re
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
@@ -19,6 +20,8 @@ from horizon_alloc.pipeline.config_files import parse_yaml
 from horizon_alloc.pipeline.project import HOME, enclosing_project, locate
 from horizon_alloc.pipeline.records import Present, read_record
 
+Finder = Callable[[str], Path]  # from the name of a log to the file
+
 
 def open_study(
     name: str, settings: Any, named: Mapping[str, Any], output_dir: Any
@@ -30,29 +33,40 @@ def open_study(
     """
     if not re.fullmatch(r"[\w-]+", name):
         raise ValueError(f"name: {name!r} may have only letters, digits, _ and -")
+    # `base` is where Snakemake would be run to make the same study.
     project = enclosing_project()
-    config = read_config([(project or HOME) / "config.yaml"], {})
+    base = Path.cwd() if Path("config.yaml").is_file() else project
+    config = read_config([(base or HOME) / "config.yaml"], {})
     chosen = _settings(config, name, settings, named)
+    find = data_finder(config, base, project or HOME)
     usual = config.studies.get(name)
     if output_dir is not None:
         folder = _as_folder(output_dir)
-    elif project and usual and chosen.plain() == usual.settings.plain():
-        folder = project / os.path.expanduser(config.options.output)  # noqa: PTH111
+    elif base and usual and chosen.plain() == usual.settings.plain():
+        folder = base / os.path.expanduser(config.options.output)  # noqa: PTH111
     else:
         print("Nothing is saved. To keep this table and figure, set output_dir.", file=sys.stderr)
         with tempfile.TemporaryDirectory() as scratch:
-            return (
-                chosen,
-                compute_table(name, chosen, project or HOME, Path(scratch, "table.csv")),
-                [],
-            )
+            return chosen, compute_table(name, chosen, find, Path(scratch, "table.csv")), []
 
     table = folder / "results" / f"{name}.csv"
     pictures = [folder / "figures" / f"{name}.{suffix}" for suffix in config.options.formats]
-    if project and _is_current(name, chosen, project, folder):
+    if base and _is_current(name, chosen, find, base, folder):
         return chosen, read_table(table), pictures
     table.parent.mkdir(parents=True, exist_ok=True)
-    return chosen, compute_table(name, chosen, project or HOME, table), pictures
+    return chosen, compute_table(name, chosen, find, table), pictures
+
+
+def data_finder(config: Config, base: Path | None, project: Path) -> Finder:
+    """Find a file that the config names as Snakemake would in `base`, and any other from here."""
+    named = {json.dumps(value) for value in config.values().values()}
+
+    def find(text: str) -> Path:
+        in_config = any(json.dumps(text) in value for value in named)  # also in a sweep's list
+        with chdir((base or project) if in_config else Path.cwd()):
+            return locate(text, project).absolute()
+
+    return find
 
 
 def _settings(config: Config, name: str, settings: Any, named: Mapping[str, Any]) -> StudySettings:
@@ -91,24 +105,24 @@ def _as_folder(output_dir: Any) -> Path:
     return Path(output_dir).expanduser().absolute()
 
 
-def _is_current(name: str, settings: StudySettings, project: Path, folder: Path) -> bool:
+def _is_current(name: str, settings: StudySettings, find: Finder, base: Path, folder: Path) -> bool:
     """Whether the workflow has made this very table, from the files and code as they are now."""
     record = read_record(folder / "results" / "records" / "table" / f"{name}.json")
     if not record or record["parameters"].get("settings") != settings.plain():
         return False
     table = (folder / "results" / f"{name}.csv").resolve()
-    data = {locate(getattr(settings, f), project).resolve() for f in settings.data_fields}
-    with chdir(project):
+    data = {find(getattr(settings, f)).resolve() for f in settings.data_fields}
+    with chdir(base):
         made_here = table in (Path(path).resolve() for path in record["outputs"])
         same_data = data <= {Path(path).resolve() for path in record["inputs"]}
         return made_here and same_data and not any(Present().changes(record))
 
 
-def compute_table(name: str, settings: Any, project: Path, table: Path) -> pl.DataFrame:
+def compute_table(name: str, settings: Any, find: Finder, table: Path) -> pl.DataFrame:
     """Compute a study's table in this process, write it, and return it as it was written."""
 
     def rows(kind: str, settings: StudySettings) -> Any:
-        files = {f: str(locate(getattr(settings, f), project)) for f in settings.data_fields}
+        files = {f: str(find(getattr(settings, f))) for f in settings.data_fields}
         return experiment(kind).rows(settings.model_copy(update=files))
 
     if kind_of(name) == "sweep":

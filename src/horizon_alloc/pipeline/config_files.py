@@ -103,12 +103,17 @@ def read_overrides(entries: Iterable[str]) -> dict[str, Any]:
 
 
 def merged(*layers: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the layers as one, as Snakemake merges them: key by key, and the later one wins."""
+    """Return the layers as one, as Snakemake merges them: key by key, and the later one wins.
+
+    A mapping that names a distribution stands alone, and does not take another's arguments.
+    """
     result: dict[str, Any] = {}
     for layer in layers:
         for key, value in layer.items():
             both = isinstance(value, Mapping) and isinstance(result.get(key), Mapping)
-            result[key] = merged(result[key], value) if both else value
+            result[key] = (
+                merged(result[key], value) if both and "distribution" not in value else value
+            )
     return result
 
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from horizon_alloc._files import write_json
 from horizon_alloc.paper.studies import kind_of, parse_settings, settings_model
 from horizon_alloc.paper.tables import read_table
-from horizon_alloc.pipeline.parameters import ORDER_VARIABLE, given_parameters
+from horizon_alloc.pipeline.parameters import ORDER_VARIABLE, given_parameters, own_name
 from horizon_alloc.pipeline.records import loaded_files
 from horizon_alloc.plotting import style
 
@@ -66,6 +66,8 @@ class Notebook:
         else:
             from horizon_alloc.pipeline.by_hand import open_study
 
+            if (own := own_name(variables)) and kind_of(own) != kind:
+                raise ValueError(f"name: this notebook draws {own}; {name} needs {kind}.ipynb")
             self.settings, self.table, self._pictures = open_study(
                 name, settings, named, variables.get("output_dir")
             )

@@ -1,6 +1,7 @@
 """A notebook's parameters: which it has, and which it was given."""
 
 import ast
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -29,12 +30,24 @@ def given_parameters(variables: Mapping[str, Any], fields: list[str]) -> dict[st
     papermill adds a cell that assigns whatever it is passed. So the names come from that cell and
     from the parameters cell, as IPython's history `In` holds them. A plain script has no history.
     """
-    if "In" not in variables:
-        names = fields
-    else:
-        own = [cell for cell in variables["In"] if {"name", "settings"} <= {*assigned_names(cell)}]
-        added = [cell for cell in variables["In"] if cell.startswith("# Parameters\n")]
-        listed = [cell for cell in own if cell not in added]
-        names = [name for cell in listed[-1:] + added[-1:] for name in assigned_names(cell)]
+    cells = _parameter_cells(variables)
+    names = [name for cell in cells for name in assigned_names(cell)] if any(cells) else fields
     values = {name: variables.get(name) for name in names if name not in COMMON}
     return {key: value for key, value in values.items() if value is not None}
+
+
+def own_name(variables: Mapping[str, Any]) -> str | None:
+    """Return the study that the notebook's parameters cell names, whatever papermill passed."""
+    found = re.search(r"""^name = ["'](\w+)""", _parameter_cells(variables)[0], re.MULTILINE)
+    return found[1] if found else None
+
+
+def _parameter_cells(variables: Mapping[str, Any]) -> tuple[str, str]:
+    """Return the parameters cell and papermill's, as they last ran. One that has not is empty."""
+    own = added = ""
+    for cell in variables.get("In", []):
+        if cell.startswith("# Parameters\n"):
+            added = cell
+        elif {"name", "settings"} <= set(assigned_names(cell)):
+            own = cell
+    return own, added

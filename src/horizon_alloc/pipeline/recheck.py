@@ -8,9 +8,9 @@ from typing import Any
 from horizon_alloc.paper.audit.claims import Catalogue, Claim
 from horizon_alloc.paper.audit.context import Context, observe
 from horizon_alloc.paper.studies import nearest
-from horizon_alloc.pipeline.by_hand import compute_table
+from horizon_alloc.pipeline.by_hand import compute_table, data_finder
 from horizon_alloc.pipeline.config import Config
-from horizon_alloc.pipeline.project import MARKER, locate
+from horizon_alloc.pipeline.project import MARKER
 
 
 def recheck(
@@ -27,13 +27,14 @@ def recheck(
     for group in catalogue.groups():
         sections |= catalogue.sections(group, config.studies)
     read = [config.studies[name].settings for name in sections if name in config.studies]
-    data = [locate(getattr(s, field), project) for s in read for field in s.data_fields]
+    find = data_finder(config, project, project)
+    data = [find(getattr(s, field)) for s in read for field in s.data_fields]
 
     with tempfile.TemporaryDirectory() as scratch:
 
         def table_file(name: str) -> Path:
             if not (path := Path(scratch, f"{name}.csv")).exists():
-                compute_table(name, config.studies[name].settings, project, path)
+                compute_table(name, config.studies[name].settings, find, path)
             return path
 
         context = Context(config.options.seed, sections, table_file, data)

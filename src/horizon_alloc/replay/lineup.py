@@ -150,7 +150,8 @@ def choose(policies: Selection | None, robust: Plan) -> dict[str, Entrant]:
 def _own(label: str, policy: Any, robust: Plan) -> Entrant:
     try:
         if isinstance(policy, Allocator):
-            run, description = policy.next_episode()._run, "your allocator, with its own plan"
+            run = policy.next_episode()._current_run()
+            description = "your allocator, with its own plan"
             if not np.array_equal(run.schedule.budget, robust.budget):
                 raise ValueError(
                     f"its budget is {run.schedule.budget.tolist()}, not {robust.budget.tolist()}"

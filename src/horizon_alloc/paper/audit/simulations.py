@@ -97,7 +97,12 @@ def fig7_variations(context: Context) -> Finding:
     settings = fig7_multisecretary.Settings.model_validate(
         {"budget": 20, "window": [20, 40], "predictions": 22, "gammas": 0.7, "seed": context.seed}
         | {"step_size": 0.2, "initial_price": 900, "runs": 900, "confidence": 0.8, "resources": 6}
-        | {"rewards": {"scale": 3000}, "rule": "entropy", "sequence": "lp", "lp_time_limit": 600}
+        | {
+            "rewards": {"distribution": "uniform", "scale": 3000},
+            "rule": "entropy",
+            "sequence": "lp",
+            "lp_time_limit": 600,
+        }
     )
 
     def plan(prediction: int, gamma: float) -> Floats:

@@ -48,7 +48,9 @@ class Settings(StudySettings):
             except ValueError as error:
                 raise ValueError(f"at {where}: {error}") from None
             checked = {key: _value_at(settings, key) for key in self.vary}
-            if (label := json.dumps(checked)) in points:
+            # The table keeps 12 digits, so closer values could not be told apart in it.
+            label = tuple(f"{v:.12g}" if isinstance(v, float) else v for v in checked.values())
+            if label in points:
                 raise ValueError(f"the point {where} stands twice")
             points[label] = Point(checked, settings)
         self._points = list(points.values())

@@ -17,7 +17,7 @@ class Rewards(Section):
 
     model_config = ConfigDict(extra="allow")
 
-    distribution: str = "uniform"
+    distribution: str
     __pydantic_extra__: dict[str, Real] = Field(init=False)
 
     @property

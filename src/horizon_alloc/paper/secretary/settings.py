@@ -30,7 +30,7 @@ class Secretary(StudySettings):
     initial_price: Annotated[Real, Field(ge=0)]
     runs: Annotated[Whole, Field(ge=2, le=MAX_RUNS)]
     confidence: Annotated[Real, Field(gt=0, lt=1)]
-    rewards: Rewards = Rewards()
+    rewards: Rewards = Rewards(distribution="uniform")
     rule: Literal["euclidean", "entropy", "adaptive"] = "euclidean"
     resources: Annotated[Count, Field(le=100)] = 1
 
