@@ -7,7 +7,7 @@ The names below are the public interface. Each loads on first use, which keeps s
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 _HOMES = {
     "certificate": ["verify"],
