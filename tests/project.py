@@ -48,7 +48,8 @@ class Project:
         return self.run(sys.executable, "-m", "snakemake", "--cores=4", *arguments, **options)
 
     def make(self, *arguments, **options):
-        return self.run("make", "--old-file=.venv/installed", *arguments, **options)
+        flags = ("--old-file=.venv/installed", "--no-print-directory")  # tests may run under make
+        return self.run("make", *flags, *arguments, **options)
 
     def verify(self, *arguments, **options):
         return self.run(
