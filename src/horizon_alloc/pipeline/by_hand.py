@@ -17,7 +17,7 @@ from horizon_alloc.paper.studies import experiment, kind_of, parse_settings, set
 from horizon_alloc.paper.tables import read_table, write_table
 from horizon_alloc.pipeline.config import Config, read_config, with_base
 from horizon_alloc.pipeline.config_files import parse_yaml
-from horizon_alloc.pipeline.project import HOME, enclosing_project, locate
+from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, locate
 from horizon_alloc.pipeline.records import Present, read_record
 
 Finder = Callable[[str], Path]  # from the name of a log to the file
@@ -43,7 +43,7 @@ def open_study(
     if output_dir is not None:
         folder = _as_folder(output_dir)
     elif base and usual and chosen.plain() == usual.settings.plain():
-        folder = base / os.path.expanduser(config.options.output)  # noqa: PTH111
+        folder = base / expand_home(config.options.output)
     else:
         print("Nothing is saved. To keep this table and figure, set output_dir.", file=sys.stderr)
         with tempfile.TemporaryDirectory() as scratch:

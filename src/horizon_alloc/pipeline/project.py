@@ -19,9 +19,14 @@ def enclosing_project() -> Path | None:
     return next((folder for folder in (here, *here.parents) if (folder / MARKER).is_file()), None)
 
 
+def expand_home(name: str | Path) -> Path:
+    """Expand a leading `~`. An unknown `~user` stays as written, where pathlib would raise."""
+    return Path(os.path.expanduser(name))  # noqa: PTH111
+
+
 def locate(name: str | Path, project: Path) -> Path:
     """Find a file in the working directory or, failing that, in the project."""
-    path = Path(os.path.expanduser(name))  # noqa: PTH111  (pathlib raises for an unknown ~user)
+    path = expand_home(name)
     return path if path.exists() or not (project / path).exists() else project / path
 
 

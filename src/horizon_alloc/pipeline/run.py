@@ -1,7 +1,6 @@
 """One run of the workflow, as the rules see it: its config, its tables, and where its files are."""
 
 import json
-import os
 import sys
 import time
 from pathlib import Path
@@ -12,7 +11,7 @@ from horizon_alloc.paper.settings import Needs
 from horizon_alloc.paper.studies import Study, experiment, kind_of
 from horizon_alloc.pipeline import config_files
 from horizon_alloc.pipeline.config import block_of, invalid, read_config
-from horizon_alloc.pipeline.project import MARKER, for_rule, locate
+from horizon_alloc.pipeline.project import MARKER, expand_home, for_rule, locate
 from horizon_alloc.pipeline.records import digest_of
 
 
@@ -38,7 +37,7 @@ class Run:
         config = read_config([Path(path) for path in self.config_files], overrides)
         self.overrides, self.config_digest = json.dumps(overrides), digest_of(config.values())
         self.options, self.studies = config.options, config.studies
-        self.folder = Path(os.path.expanduser(self.options.output))  # noqa: PTH111
+        self.folder = expand_home(self.options.output)
         self.catalogue = Catalogue.load(locate(MARKER, project))
 
         self.tables: dict[str, Study] = {}

@@ -1,7 +1,6 @@
 """`make verify`: check that a run is up to date, then compare it with the reference."""
 
 import argparse
-import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -10,7 +9,7 @@ from horizon_alloc.pipeline import reference
 from horizon_alloc.pipeline.config import read_config, validate
 from horizon_alloc.pipeline.config_files import merged, read_config_file
 from horizon_alloc.pipeline.manifest import Manifest, differences, read_manifest
-from horizon_alloc.pipeline.project import HOME, enclosing_project, relative
+from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, relative
 from horizon_alloc.pipeline.records import Present, source_file
 
 _MOST_SHOWN = 30
@@ -84,5 +83,5 @@ def main() -> None:
         project, folder = enclosing_project() or HOME, arguments.folder
         if folder is None:
             output = read_config([project / "config.yaml"], {}).options.output
-            folder = (enclosing_project() or Path()) / os.path.expanduser(output)  # noqa: PTH111
+            folder = (enclosing_project() or Path()) / expand_home(output)
         print(verify(folder, project, update=arguments.update, strict=arguments.strict))
