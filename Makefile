@@ -62,7 +62,7 @@ benchmark: $(READY)  ## Measure the library's speed
 
 lock:  ## Rewrite the lock and environment.yml after editing pyproject.toml; needs uv
 	uv pip compile --quiet pyproject.toml --universal --python-version 3.11 --generate-hashes \
-		--extra pipeline --extra slurm --extra dev --no-header --no-annotate \
+		--extra pipeline --extra slurm --extra docs --extra dev --no-header --no-annotate \
 		--output-file workflow/requirements.lock
 	$(PYTHON) workflow/scripts/conda_environment.py > environment.yml
 

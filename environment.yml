@@ -19,12 +19,14 @@ dependencies:
       - ast-serialize==0.13.1
       - asttokens==3.0.2
       - attrs==26.1.0
+      - babel==2.19.0
+      - backrefs==8.3.2
       - black==26.12.0
       - certifi==2026.10.19.post1
       - cffi==2.1.1 ; implementation_name == 'pypy'
       - charset-normalizer==3.5.3
       - click==8.5.1
-      - colorama==0.4.6 ; sys_platform == 'win32'
+      - colorama==0.4.6
       - comm==0.2.3
       - conda-inject==1.3.2
       - configargparse==1.10.2
@@ -38,12 +40,15 @@ dependencies:
       - editables==0.6
       - entrypoints==0.4.2
       - executing==2.3.0
+      - fastexcel==0.21.0
       - fastjsonschema==2.22.3
       - fonttools==4.69.1
       - frozenlist==1.8.0 ; python_full_version == '3.12.*'
+      - ghp-import==2.1.0
       - gitdb==4.0.12
       - gitpython==3.2.1
       - greenlet==3.5.6
+      - griffelib==2.4.1
       - hatchling==1.33.0
       - humanfriendly==10.1
       - hypothesis==6.177.0
@@ -61,14 +66,24 @@ dependencies:
       - jupyter-core==5.9.1
       - kiwisolver==1.5.1
       - latex2mathml==3.81.1
+      - lazy-loader==0.6
       - librt==0.17.0 ; platform_python_implementation != 'PyPy'
       - llvmlite==0.50.0
+      - markdown==3.11.4
       - markdown-it-py==4.4.0
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - matplotlib-inline==0.2.2
       - mdit-py-plugins==0.8.0
       - mdurl==0.1.2
+      - mergedeep==1.3.4
+      - mkdocs==1.6.1
+      - mkdocs-autorefs==1.4.5
+      - mkdocs-get-deps==0.2.2
+      - mkdocs-material==9.8.3
+      - mkdocs-material-extensions==1.3.1
+      - mkdocstrings==1.0.8
+      - mkdocstrings-python==2.0.11
       - multidict==7.2.1 ; python_full_version == '3.12.*'
       - mypy==2.4.1
       - mypy-extensions==1.2.0
@@ -79,6 +94,7 @@ dependencies:
       - numpy==2.4.6 ; python_full_version < '3.12'
       - numpy==2.5.5 ; python_full_version >= '3.12'
       - packaging==25.0
+      - paginate==0.5.7
       - pandas==3.1.2
       - papermill==2.7.0
       - parso==0.8.8
@@ -90,6 +106,7 @@ dependencies:
       - pluggy==1.7.0
       - polars==2.2.0
       - polars-runtime-32==2.2.0
+      - pooch==1.9.0
       - prompt-toolkit==3.0.53
       - propcache==0.5.4 ; python_full_version == '3.12.*'
       - psutil==7.2.2
@@ -100,13 +117,17 @@ dependencies:
       - pydantic==2.14.4
       - pydantic-core==2.50.5
       - pygments==2.21.0
+      - pymdown-extensions==12.3 ; python_full_version < '3.11.5'
+      - pymdown-extensions==14.0 ; python_full_version >= '3.11.5'
       - pyparsing==3.3.4
       - pyreadline3==3.5.6 ; sys_platform == 'win32'
       - pytest==9.2.0
       - python-dateutil==4.0.0
       - pytokens==0.4.1
       - pyyaml==6.0.5
+      - pyyaml-env-tag==1.1
       - pyzmq==27.3.0
+      - rdata==1.1.0
       - referencing==0.37.0
       - requests==2.34.2
       - rich==15.0.0
@@ -146,7 +167,11 @@ dependencies:
       - typing-inspection==0.4.5
       - tzdata==2026.6
       - urllib3==2.8.1
+      - watchdog==7.1.1
       - wcwidth==0.9.6
       - wrapt==2.5.2
+      - xarray==2026.9.0 ; python_full_version < '3.12'
+      - xarray==2026.12.0 ; python_full_version >= '3.12'
+      - xlsxwriter==3.3.6
       - yarl==1.25.1 ; python_full_version == '3.12.*'
       - yte==1.9.4
