@@ -15,7 +15,7 @@ import horizon_alloc as ha
 from horizon_alloc.paper.audit.claims import Catalogue
 from horizon_alloc.pipeline.report.text import severities
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CLAIMS = Catalogue.load(ROOT / "workflow/claims.yaml").claims
 
 

@@ -1,4 +1,7 @@
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
 from importlib.metadata import version
 
@@ -27,9 +30,8 @@ def test_the_lock_is_hashed_and_meets_pyproject():
     assert len(re.findall(r"^\w.* \\\n +--hash=sha256:", LOCK, re.MULTILINE)) == len(PINS) > 50
     assert "://" not in LOCK
     extras = PYPROJECT["project"]["optional-dependencies"]
-    wanted = (
-        PYPROJECT["project"]["dependencies"] + extras["pipeline"] + extras["slurm"] + extras["dev"]
-    )
+    locked = [need for extra in ("pipeline", "slurm", "docs", "dev") for need in extras[extra]]
+    wanted = PYPROJECT["project"]["dependencies"] + locked
     for need in map(Requirement, wanted):
         pins = [str(p.specifier)[2:] for p in PINS if p.name == canonicalize_name(need.name)]
         assert pins, need
@@ -47,9 +49,23 @@ def test_versions_agree():
     assert cited == ha.__version__ == version("horizon-alloc")
 
 
-def test_type_checkers_see_every_public_name():
-    source = (PACKAGE / "__init__.py").read_text()
-    assert sorted(re.findall(r"import \(?\s*(\w+) as \1", source)) == ha.__all__
+def test_every_public_name_loads_and_is_exported_to_type_checkers():
+    stub = (PACKAGE / "__init__.pyi").read_text()
+    assert sorted(re.findall(r"import \(?\s*(\w+) as \1", stub)) == ha.__all__
+    assert [getattr(ha, name).__name__ for name in ha.__all__] == ha.__all__
+
+
+def test_the_package_imports_from_a_zip_archive_and_loads_no_module_early(tmp_path):
+    archive = shutil.make_archive(tmp_path / "package", "zip", PACKAGE.parent, PACKAGE.name)
+    code = f"""
+import sys
+sys.path.insert(0, {archive!r})
+import horizon_alloc as ha
+assert ha.__file__.startswith({archive!r})
+assert not [name for name in sys.modules if name.startswith(("numpy", "horizon_alloc."))]
+assert ha.best_ratio(1) == 1
+"""
+    subprocess.run([sys.executable, "-c", code], check=True)
 
 
 @pytest.mark.parametrize(
