@@ -31,17 +31,29 @@ def simulate(
     budget: ArrayLike | None = None,
     horizons: ArrayLike | None = None,
 ) -> Floats:
-    """Return the total reward by each horizon, with a row per horizon and a column per run.
+    """Run Algorithm 1 on many independent streams of accept/reject requests at once.
+
+    Each stream, or *run*, gets the decisions that a new `Allocator` would make, in compiled code.
+    Divide the result by `hindsight_by_horizon` for the share of the optimum that was earned.
 
     Args:
-        plan: a Plan, or a target sequence together with `budget`.
-        rule: one of the paper's two price rules, or `Adaptive()`. Every run starts afresh.
-        rewards: shape (steps, runs).
-        costs: shape (steps, resources, runs). By default every request costs 1 of each resource.
-        horizons: increasing steps at which to report. By default, every step.
+        plan: a `Plan`, or a sequence of targets together with `budget`.
+        rule: how prices move: `Euclidean`, `Entropy` or `Adaptive`.
+        rewards: a row for each step and a column for each run.
+        costs: an array of shape (steps, resources, runs). By default, every request costs 1 of
+            each resource.
+        budget: needed only when `plan` is a sequence of targets.
+        horizons: the steps at which to report, in rising order and counted from 1. By default,
+            every step.
 
-    >>> simulate([0.5] * 4, Euclidean(0.1, 0.5), [[0.75], [0.25], [1.0]], budget=2).ravel()
-    array([0.75, 0.75, 1.75])
+    Returns:
+        The total reward so far, with a row for each horizon and a column for each run.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> rewards = [[0.75, 0.25], [0.25, 0.5], [1.0, 1.0]]  # three steps of two runs
+        >>> ha.simulate([0.5] * 4, ha.Euclidean(0.1, 0.5), rewards, budget=2).tolist()
+        [[0.75, 0.0], [0.75, 0.5], [1.75, 1.5]]
     """
     if type(rule) not in (Euclidean, Entropy, Adaptive):
         raise ValueError(

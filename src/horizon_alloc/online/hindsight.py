@@ -22,13 +22,24 @@ _GAP = 1e-10
 def hindsight_by_horizon(
     rewards: ArrayLike, budget: float, costs: ArrayLike | None = None
 ) -> Floats:
-    """Return OPT(T) for every T, for one resource, in O(T log T) time a run.
+    """Return the most that could have been earned by each horizon, with one resource.
 
-    `rewards` has a row per step, and optionally a column per run. `costs` has the same shape, and
-    is 1 by default.
+    The entry for the horizon T is `hindsight_bound` of the first T requests: take them in order of
+    reward over cost, and take a part of the last one. All horizons of a run together take
+    O(T log T) time.
 
-    >>> hindsight_by_horizon([1, 3, 2, 5], budget=2).tolist()
-    [1.0, 4.0, 5.0, 8.0]
+    Args:
+        rewards: one for each step, or a row for each step and a column for each independent run.
+        budget: the amount of the one resource.
+        costs: in the shape of `rewards`. By default, every request costs 1.
+
+    Returns:
+        An array in the shape of `rewards`, whose row T - 1 is for the horizon T.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> ha.hindsight_by_horizon([1, 3, 2, 5], budget=2).tolist()
+        [1.0, 4.0, 5.0, 8.0]
     """
     values = as_amounts(rewards, "rewards")
     amounts = np.ones(values.shape) if costs is None else as_amounts(costs, "costs")
@@ -72,12 +83,25 @@ def _running_optimum(rewards: Floats, costs: Floats, budget: float, optimum: Flo
 
 
 def hindsight_bound(rewards: ArrayLike, costs: ArrayLike, budget: ArrayLike) -> float:
-    """Return max of rewards . x subject to costs' x <= budget and 0 <= x <= 1.
+    """Return the most that could be earned from accept/reject requests, if all were known.
 
-    `costs` has a row per request and a column per resource. Time grows about linearly.
+    The choice may take any share x_t of a request, whose reward is r_t and whose cost is b_t:
 
-    >>> hindsight_bound([6, 2], [[2], [2]], budget=3)
-    7.0
+        max_(0 <= x <= 1) sum_t r_t x_t   subject to sum_t b_t x_t <= B
+
+    So the value is an upper bound on the paper's OPT, which takes whole requests. With unit costs
+    and a whole budget, the two are equal. Time grows about linearly with the number of requests.
+
+    Args:
+        rewards: one for each request.
+        costs: a row for each request and a column for each resource. With one resource, a plain
+            list will do.
+        budget: B, as one amount, or one for each resource.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> ha.hindsight_bound(rewards=[6, 2], costs=[2, 2], budget=3)  # the first, half the second
+        7.0
     """
     values, limits = as_amounts(rewards, "rewards"), as_budget(budget)
     amounts = as_amounts(costs, "costs")

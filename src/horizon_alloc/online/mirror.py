@@ -15,13 +15,44 @@ MAX_PRICE = 1e300  # keeps an absurd cost from making a price infinite
 
 
 class MirrorRule(Protocol):
-    """What a price rule of your own provides."""
+    """A price rule of your own: any object with `start` and `update`.
+
+    After each request, Algorithm 1 compares the step's target lambda_t with the cost b_t of the
+    action that it wanted, and moves the prices mu by mirror descent:
+
+        g_t = lambda_t - b_t
+        mu_(t+1) = argmin_(mu >= 0) (g_t * mu + V_h(mu, mu_t) / eta)
+
+    Here eta is the step size, and V_h is the Bregman divergence of a convex function h, which
+    measures how far the prices move. `Euclidean` and `Entropy` are the paper's two choices of h.
+    A rule sees nothing but g_t. To use rewards, the budget left or the time, subclass `Policy`.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> class Capped:  # keeps each price between 0 and 1
+        ...     def start(self, resources):
+        ...         return [0.5] * resources
+        ...
+        ...     def update(self, prices, subgradient):
+        ...         return [min(max(p - 0.03 * g, 0), 1) for p, g in zip(prices, subgradient)]
+        >>> ha.Allocator(ha.plan(500, (400, 1600)), Capped()).offer(reward=0.9, cost=1)
+        True
+    """
 
     def start(self, resources: int) -> Sequence[float]:
-        """Return mu_1."""
+        """Return the price of each resource at the start of an episode.
+
+        Args:
+            resources: how many resources there are.
+        """
 
     def update(self, prices: Sequence[float], subgradient: Sequence[float]) -> Sequence[float]:
-        """Return the mu >= 0 that minimises subgradient . mu + V_h(mu, prices) / eta."""
+        """Return the prices for the next step.
+
+        Args:
+            prices: the present price of each resource.
+            subgradient: for each resource, the step's target less the cost of the wanted action.
+        """
 
 
 @shared
@@ -47,6 +78,11 @@ class _FixedStep:
         object.__setattr__(self, "initial", prices if several else prices[0])
 
     def start(self, resources: int) -> list[float]:
+        """Return the price of each resource at the start of an episode.
+
+        Args:
+            resources: how many resources there are.
+        """
         if not isinstance(self.initial, Sequence):
             return [self.initial] * resources
         if len(self.initial) != resources:
@@ -56,27 +92,76 @@ class _FixedStep:
 
 @dataclass(frozen=True)
 class Euclidean(_FixedStep):
-    """Subgradient descent, mu <- max(0, mu - step g), from h = |mu|^2 / 2.
+    """The paper's additive price rule, which is subgradient descent.
 
-    >>> Euclidean(step=0.5, initial=1.0).update([1.0, 1.0], [-1.0, 3.0])
-    [1.5, 0.0]
+    A price rises when the wanted action costs more than the step's target, and falls when it costs
+    less. With the target lambda_t and that cost b_t, each resource's price mu moves as
+
+        mu_(t+1) = max(0, mu_t - eta (lambda_t - b_t))
+
+    This is Algorithm 1 with half the squared Euclidean norm as its h, so Theorem 1 covers it. Both
+    arguments depend on your units. `regret_constants` gives the step that the paper recommends.
+
+    Args:
+        step: eta, the step size.
+        initial: the first price, as one for all resources or one for each.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> rule = ha.Euclidean(step=0.5, initial=1.0)
+        >>> allocator = ha.Allocator([1, 1, 1, 1], rule, budget=4)  # each step's target is 1
+        >>> allocator.offer(reward=9, cost=3), allocator.prices
+        (True, (2.0,))
     """
 
     initial: float | Sequence[float] = 0.0
 
     def update(self, prices: Sequence[float], subgradient: Sequence[float]) -> list[float]:
+        """Return the prices for the next step.
+
+        Args:
+            prices: the present price of each resource.
+            subgradient: for each resource, the step's target less the cost of the wanted action.
+        """
         pairs = zip(prices, subgradient, strict=True)
         return [euclidean_update(price, self.step, g) for price, g in pairs]
 
     @staticmethod
     def divergence(point: Sequence[float], centre: Sequence[float]) -> float:
-        """Return V_h(point, centre)."""
+        """Return how far apart this rule takes two lists of prices to be.
+
+            V_h(x, y) = sum_j (x_j - y_j)^2 / 2
+
+        Args:
+            point: x, with a price for each resource.
+            centre: y, with a price for each resource.
+        """
         return math.dist(point, centre) ** 2 / 2
 
 
 @dataclass(frozen=True)
 class Entropy(_FixedStep):
-    """Multiplicative weights, mu <- mu exp(-step g), from h = sum of mu ln mu."""
+    """The paper's multiplicative price rule, which is multiplicative weights.
+
+    A price rises when the wanted action costs more than the step's target, and falls when it costs
+    less. With the target lambda_t and that cost b_t, each resource's price mu moves as
+
+        mu_(t+1) = mu_t exp(-eta (lambda_t - b_t))
+
+    This is Algorithm 1 with the negative entropy as its h. Theorem 1 covers it for as long as the
+    prices stay bounded.
+
+    Args:
+        step: eta, the step size.
+        initial: the first price, as one for all resources or one for each. It must be above 0.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> rule = ha.Entropy(step=0.5, initial=1.0)
+        >>> allocator = ha.Allocator([1, 1, 1, 1], rule, budget=4)  # each step's target is 1
+        >>> allocator.offer(reward=9, cost=3), round(allocator.prices[0], 3)
+        (True, 2.718)
+    """
 
     initial: float | Sequence[float] = 1.0
 
@@ -86,12 +171,25 @@ class Entropy(_FixedStep):
             raise ValueError("the entropy rule needs positive initial prices: 0 would stay 0")
 
     def update(self, prices: Sequence[float], subgradient: Sequence[float]) -> list[float]:
+        """Return the prices for the next step.
+
+        Args:
+            prices: the present price of each resource.
+            subgradient: for each resource, the step's target less the cost of the wanted action.
+        """
         pairs = zip(prices, subgradient, strict=True)
         return [entropy_update(price, self.step, g) for price, g in pairs]
 
     @staticmethod
     def divergence(point: Sequence[float], centre: Sequence[float]) -> float:
-        """Return V_h(point, centre)."""
+        """Return how far apart this rule takes two lists of prices to be.
+
+            V_h(x, y) = sum_j (x_j ln(x_j / y_j) - x_j + y_j)
+
+        Args:
+            point: x, with a price for each resource.
+            centre: y, with a price for each resource.
+        """
         pairs = zip(point, centre, strict=True)
         return sum((x * math.log(x / y) if x else 0.0) - x + y for x, y in pairs)
 

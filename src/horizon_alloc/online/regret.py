@@ -55,19 +55,49 @@ def regret_constants(
     max_target: float,
     sigma: float | None = None,
 ) -> RegretConstants:
-    """Return Theorem 1's constants, each at its largest over the window.
+    """Return the constants of Theorem 1, and the step size and the error that follow from them.
+
+    Theorem 1 bounds how far the expected reward R of Algorithm 1 can fall short of its guarantee,
+    which is the share c of the hindsight optimum. With the step size eta and the horizon T,
+
+        E[c * OPT - R] <= C_1 + C_2 eta T + C_3 / eta
+
+    Let f, b and lambda be the largest reward, cost and target, and rho the least budget over T.
+    C_3 is the largest divergence from the first prices to 0, or to f / rho on one resource, and
+
+        C_1 = f b / rho,   C_2 = (b + lambda)^2 / (2 sigma)
+
+    Each constant is taken at its largest over the window, as in Proposition 1. For Theorem 1's own
+    constants at T, use the window (T, T).
 
     Args:
-        rule: gives h and mu_1; its step is not used. A rule of your own needs `divergence`.
-        max_reward, max_cost, max_target: f-bar, b-bar and lambda-bar.
-        sigma: the strong convexity of h in the 1-norm. For Euclidean it is 1/m, the default.
-            Entropy has none on all prices, and has 1/M where they sum to at most M.
+        budget: B, as one amount, or one for each resource.
+        window: (tau1, tau2), the fewest and the most requests that may come.
+        rule: gives the divergence and the first prices; its step is not used. A rule of your own
+            needs a `divergence` method.
+        max_reward: the most that a request can earn.
+        max_cost: the most that a request can use of any resource.
+        max_target: the largest target of any resource at any step.
+        sigma: how strongly convex the rule's h is, in the 1-norm. For `Euclidean` on m resources
+            it is 1/m, the default. For `Entropy` you must give it: if the prices never sum to more
+            than M, it is 1/M.
 
-    >>> paper = regret_constants(
-    ...     500, (400, 1600), Euclidean(1, 0.5), max_reward=1, max_cost=1, max_target=1.25
-    ... )
-    >>> round(paper.step, 6)
-    0.03
+    Returns:
+        An object with the constants `c1`, `c2` and `c3`, and with
+
+            - `step`: Proposition 1's step size, which makes the bound least;
+            - `simple_step`: Remark 2's step size, 1 / sqrt(tau2), which needs no constants;
+            - `regret(step)`: the bound above, for any horizon in the window;
+            - `epsilon(kappa)` and `simple_epsilon(kappa)`: how far the ratio can fall below c with
+                each step size, if the expected optimum is at least kappa a request.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> paper = ha.regret_constants(  # the experiment of Figure 7
+        ...     500, (400, 1600), ha.Euclidean(1, 0.5), max_reward=1, max_cost=1, max_target=1.25
+        ... )
+        >>> round(paper.step, 6), round(paper.regret(paper.step), 1)
+        (0.03, 246.2)
     """
     amounts, checked = as_budget(budget), as_window(window)
     if sigma is None and not isinstance(rule, Euclidean):

@@ -13,7 +13,18 @@ from horizon_alloc.planning.inputs import as_positive
 
 
 class Choice(NamedTuple):
-    """An action x, with its reward f(x) and its cost b(x) per resource."""
+    """What a `Request` would do at given prices: an action, with its reward and its cost.
+
+    Attributes:
+        action: the paper's x. It can be any object, and `Allocator.decide` returns it.
+        reward: f(x), what the action earns.
+        cost: b(x), how much the action uses of each resource.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> ha.Choice(action="two seats", reward=90.0, cost=[2, 0]).reward
+        90.0
+    """
 
     action: Any
     reward: float
@@ -21,14 +32,38 @@ class Choice(NamedTuple):
 
 
 class Request(Protocol):
-    """What `Allocator.decide` takes."""
+    """What `Allocator.decide` takes: any object with `no_action` and `best_response`.
+
+    In the paper, a request is a set of actions X, with a reward f(x) and a cost b(x) for each.
+    Algorithm 1 asks it only for the action that gains most when the resources have the prices mu:
+
+        argmax_(x in X) (f(x) - mu * b(x))
+
+    `AcceptReject`, `ChooseOne` and `PowerReward` are requests. Your own needs no base class.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> class Bulk:  # sell up to three units, each for less than the one before
+        ...     no_action = 0
+        ...
+        ...     def best_response(self, prices):
+        ...         sold = [value for value in (5.0, 3.0, 1.0) if value > prices[0]]
+        ...         return ha.Choice(action=len(sold), reward=sum(sold), cost=[len(sold)])
+        >>> allocator = ha.Allocator(ha.plan(50, (10, 100)), ha.Euclidean(step=0.1, initial=2))
+        >>> allocator.decide(Bulk())
+        2
+    """
 
     @property
     def no_action(self) -> Any:
-        """The action 0, which earns and costs nothing."""
+        """The action that earns and costs nothing. It is taken when the best one does not fit."""
 
     def best_response(self, prices: Sequence[float]) -> Choice:
-        """Return an action that maximises f(x) - prices . b(x). Prices may be 0."""
+        """Return the action whose reward most exceeds the price of its cost.
+
+        Args:
+            prices: the price of one unit of each resource. A price may be 0.
+        """
 
 
 @dataclass(slots=True)
@@ -41,17 +76,24 @@ class Option:
 
 
 class ChooseOne:
-    """Take one of k options, or none. The action is the option's index, or None.
+    """A request with several options, of which at most one is taken.
+
+    The action is the index of the option whose reward most exceeds the price of its cost. If no
+    option is worth more than its price, the action is None.
 
     Args:
-        rewards: one per option.
-        costs: for each option, an amount per resource, or {resource's index: amount} for the few
-            that it uses.
+        rewards: what each option earns.
+        costs: what each option uses. Give an amount for every resource, or a dictionary from a
+            resource's index to an amount, for only the resources that the option uses.
 
-    >>> ChooseOne(rewards=[3, 5], costs=[[1, 0], [1, 2]]).best_response([1.0, 1.5]).action
-    0
-    >>> ChooseOne(rewards=[3, 5], costs=[{0: 1}, {1: 2}]).best_response([1.0, 1.0]).action
-    1
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> request = ha.ChooseOne(rewards=[3, 5], costs=[[1, 0], [1, 2]])
+        >>> request.best_response(prices=[1.0, 1.5]).action  # the options gain 2 and 1
+        0
+        >>> sparse = ha.ChooseOne(rewards=[3, 5], costs=[{0: 1}, {1: 2}])
+        >>> sparse.best_response(prices=[1.0, 1.0]).action  # the options gain 2 and 3
+        1
     """
 
     no_action: Any = None
@@ -74,6 +116,11 @@ class ChooseOne:
         return [usage if length is None else spread(usage, length) for usage, length in pairs]
 
     def best_response(self, prices: Sequence[float]) -> Choice:
+        """Return the option that gains most at these prices. A tie goes to the earlier option.
+
+        Args:
+            prices: the price of one unit of each resource.
+        """
         best = self._best(prices)
         return Choice(best.action, best.reward, spread(best.usage, len(prices)))
 
@@ -125,7 +172,21 @@ def best_allowed_option(
 
 
 class AcceptReject:
-    """Take the request whole, or not at all. The action is True or False; a tie is refused."""
+    """A request that is taken whole or not at all.
+
+    The action is True if the reward exceeds the price of the cost, and False otherwise, so a tie
+    is refused. `Allocator.offer` decides such a request without this object.
+
+    Args:
+        reward: what the request earns.
+        cost: what it uses, as one amount, or one for each resource.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> request = ha.AcceptReject(reward=6, cost=2)
+        >>> request.best_response(prices=[2.5]).action, request.best_response(prices=[3]).action
+        (True, False)
+    """
 
     no_action = False
 
@@ -133,15 +194,30 @@ class AcceptReject:
         self._only_option = ChooseOne([reward], [cost])
 
     def best_response(self, prices: Sequence[float]) -> Choice:
+        """Accept if the reward exceeds the price of the cost.
+
+        Args:
+            prices: the price of one unit of each resource.
+        """
         best = self._only_option._best(prices)
         return Choice(best.action is not None, best.reward, spread(best.usage, len(prices)))
 
 
 class PowerReward:
-    """Section 4.1's request: spend x in [0, limit] of one resource, and earn x^r.
+    """The request behind Theorem 2: spend any amount x of one resource, and earn x^r.
 
-    >>> PowerReward(r=0.5, limit=9).best_response([0.25]).action
-    4.0
+    The action is the amount. At the price mu, the best one is
+
+        x = min(limit, (r / mu)^(1/(1-r)))
+
+    Args:
+        r: the exponent of the reward, strictly between 0 and 1.
+        limit: the most that this request can spend.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> ha.PowerReward(r=0.5, limit=9).best_response(prices=[0.25])
+        Choice(action=4.0, reward=2.0, cost=[4.0])
     """
 
     no_action = 0.0
@@ -152,6 +228,11 @@ class PowerReward:
             raise ValueError(f"r must lie strictly between 0 and 1, not {r:g}")
 
     def best_response(self, prices: Sequence[float]) -> Choice:
+        """Return the amount at which one more unit would earn just its price, or else the limit.
+
+        Args:
+            prices: a list of one price.
+        """
         if len(prices) != 1:
             raise ValueError(f"the x^r request uses one resource, not {len(prices)}")
         slope_at_limit = self.r * math.pow(self.limit, self.r - 1)
