@@ -14,7 +14,7 @@ SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 FIGURES = $(SNAKEMAKE) $(ARGS) --cores $(CORES)
 
 .PHONY: figures resume verify notebook clean help test test-slow lint reference benchmark lock
-.PHONY: mutants $(READY)
+.PHONY: docs mutants $(READY)
 
 figures: $(READY)  ## Make every table and figure, the audit and the report; ARGS go to Snakemake
 	@$(FIGURES)
@@ -31,8 +31,12 @@ notebook:  ## Open JupyterLab on this checkout; ARGS go to Jupyter
 	@$(PYTHON) workflow/scripts/make_venv.py --jupyter
 	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) jupyterlab $(ARGS)
 
-clean:  ## Remove results/ and the caches; keep figures/, variations/ and .venv
-	rm -rf results .snakemake .mypy_cache .pytest_cache .ruff_cache .hypothesis
+docs: $(READY)  ## Build the manual as a searchable site, and fail on a broken link or formula
+	@NO_MKDOCS_2_WARNING=1 $(RUN) mkdocs build
+	@echo "Open site/index.html"
+
+clean:  ## Remove results/, site/ and the caches; keep figures/, variations/ and .venv
+	rm -rf results site .snakemake .mypy_cache .pytest_cache .ruff_cache .hypothesis
 	find src -name __pycache__ -type d -prune -exec rm -rf {} +
 
 help:  ## Show this list
@@ -41,7 +45,7 @@ help:  ## Show this list
 test: $(READY)  ## Run the unit, property and documentation tests
 	$(RUN) pytest
 
-test-slow: $(READY)  ## Test whole pipelines, faults and installation, and the report in Chromium
+test-slow: $(READY)  ## Test whole pipelines, faults and installation, and the report and manual in Chromium
 	$(RUN) pytest -m slow
 
 lint: $(READY)  ## Run ruff, mypy and snakefmt
