@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.planning.inputs import as_number, as_whole
+from horizon_alloc.planning.inputs import as_array, as_list, as_number, as_whole
 
 Usage = dict[int, float]  # the positive amounts of a cost, by resource, in order
 
@@ -30,7 +30,7 @@ def as_amount(value: Any, name: str) -> float:
 
 def as_amounts(given: ArrayLike, name: str) -> Floats:
     """Return an array of rewards or costs."""
-    array = np.ascontiguousarray(given, dtype=float)
+    array = np.ascontiguousarray(as_array(given, name))
     if array.size and not 0 <= array.min() <= array.max() < math.inf:
         raise ValueError(f"{name} must be finite and not negative")
     return array
@@ -51,10 +51,7 @@ def as_entries(given: Any, resources: int | None = None, name: str = "cost") -> 
     elif _is_numeric(given, 1):
         entries = given.tolist()
     else:
-        try:
-            entries = list(given)
-        except TypeError:
-            entries = [given]
+        entries = as_list(given)
     if resources is not None and len(entries) != resources:
         raise wrong_length(len(entries), resources, name)
     return entries
@@ -97,8 +94,10 @@ def as_usages(costs: Any) -> tuple[list[Usage], list[int | None]]:
         for place, amount in zip(places.tolist(), costs.take(places).tolist(), strict=True):
             usages[place // width][place % width] = as_amount(amount, "cost")
         return usages, [width] * len(usages)
+    if hasattr(costs, "columns"):  # a DataFrame has a row for each cost
+        return as_usages(as_array(costs, "costs"))
     lengths: list[int | None] = []
-    for cost in costs:
+    for cost in as_list(costs):
         if type(cost) is not list and type(cost) not in _NUMBERS and isinstance(cost, Mapping):
             amounts = {_as_index(j): as_amount(amount, "cost") for j, amount in cost.items()}
             usages.append({j: amounts[j] for j in sorted(amounts) if amounts[j]})

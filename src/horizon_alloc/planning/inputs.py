@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -44,6 +45,37 @@ def as_number(value: Any, name: str) -> float:
     return number
 
 
+def as_array(values: Any, name: str) -> Floats:
+    """Return an array of floats, of any shape. NaN is left for the caller to refuse."""
+    try:
+        if getattr(getattr(values, "dtype", None), "kind", "f") in "cmM":
+            raise TypeError(f"they are {values.dtype}")
+        return np.asarray(values, dtype=float)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise ValueError(f"{name} must be numbers, with none missing ({error})") from None
+
+
+def as_flag(value: Any, name: str) -> bool:
+    """Return True or False, for Python's or NumPy's booleans, or for 1 or 0."""
+    with suppress(TypeError, ValueError):  # pandas' NA and arrays are neither true nor false
+        if value in (True, False):
+            return bool(value)
+    raise ValueError(f"{name} must be True or False, not {value!r}")
+
+
+def as_list(given: Any) -> list[Any]:
+    """Return the entries of a sequence or of a table's only row, or a list of one lone value."""
+    if isinstance(given, str | bytes | Mapping):
+        return [given]
+    if hasattr(given, "columns") and hasattr(given, "to_numpy"):  # it would yield its labels
+        rows = given.to_numpy().tolist()
+        return rows[0] if len(rows) == 1 else [given]
+    try:
+        return list(given)
+    except TypeError:  # a number, or an array with no dimensions
+        return [given]
+
+
 def as_positive(value: Any, name: str) -> float:
     """Return a finite float above zero."""
     number = as_number(value, name)
@@ -73,8 +105,8 @@ def as_level(value: Any, name: str) -> float:
 def as_window(window: Any, longest: float = MAX_HORIZON) -> Window:
     """Return the window for a pair (tau1, tau2)."""
     try:
-        first, last = window
-    except (TypeError, ValueError):
+        first, last = as_list(window)
+    except ValueError:
         raise ValueError(f"window must be a pair (tau1, tau2), not {window!r}") from None
     tau1, tau2 = as_whole(first, "the window's start"), as_whole(last, "the window's end")
     if tau1 > tau2:
@@ -96,10 +128,7 @@ def as_horizon(value: Any, window: Window, name: str = "prediction") -> int:
 
 def as_budget(budget: Any) -> Floats:
     """Return one positive amount per resource, for a number or a sequence of numbers."""
-    if isinstance(budget, np.ndarray):
-        budget = budget.tolist()
-    several = hasattr(budget, "__iter__") and not isinstance(budget, (str, bytes, Mapping))
-    amounts = [as_positive(amount, "budget") for amount in (budget if several else [budget])]
+    amounts = [as_positive(amount, "budget") for amount in as_list(budget)]
     if not amounts:
         raise ValueError("budget must name at least one resource")
     if min(amounts) < 1e-200:  # targets are tiny shares of it, and must not underflow
@@ -109,7 +138,8 @@ def as_budget(budget: Any) -> Floats:
 
 def as_forecast(forecast: Any, window: Window) -> Forecast:
     """Return the distribution for a mapping {horizon: weight} or a list of past horizons."""
-    if isinstance(forecast, str | bytes) or not isinstance(forecast, Iterable):
+    lone = not isinstance(forecast, Iterable) or getattr(forecast, "ndim", 1) == 0
+    if lone or isinstance(forecast, str | bytes) or hasattr(forecast, "columns"):
         raise ValueError("forecast must be a mapping {horizon: weight} or a list of horizons")
     if hasattr(forecast, "items") and not isinstance(forecast, Mapping):
         raise ValueError(  # a pandas Series could be meant either way
