@@ -156,6 +156,7 @@ def test_a_table_from_other_settings_is_not_reused(project):
         ({"prediction": 5}, "prediction: prediction 5 lies outside"),
         ({"window": "[10"}, "window, line 1: this is not valid YAML"),
         ({"output_dir": 20240115}, "output_dir: .* pass it with -r"),
+        ({"output_dir": "~no-such-user/x"}, "output_dir: there is no home folder ~no-such-user"),
         ({"settings": 3}, "settings: keys and values are needed"),
     ],
 )

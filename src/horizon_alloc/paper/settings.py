@@ -1,11 +1,11 @@
 """What the experiments' settings are made of: kinds of value, and the checks that they share."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple
+from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
 from pydantic import ValidationInfo as Info
@@ -102,7 +102,7 @@ class Section(BaseModel):
 class StudySettings(Section):
     """The base of each experiment's `Settings`, which is its block of config.yaml."""
 
-    #: The fields that name a file for the experiment to read.
+    #: The fields that name a file, or a list of files, for the experiment to read.
     data_fields: ClassVar[tuple[str, ...]] = ()
     #: Whether jobs can share the runs. The experiment then has `sum_runs`, as Figure 7's does.
     sharded: ClassVar[bool] = False
@@ -115,6 +115,22 @@ class StudySettings(Section):
     def needs(self, data: list[Path]) -> Needs:
         """Return the memory and time for computing the table, given the files that it reads."""
         return Needs()
+
+    def files(self) -> list[tuple[str, str]]:
+        """Return each file that the experiment reads, as its field and its name there."""
+        return [(key, name) for key in self.data_fields for name in listed(getattr(self, key))]
+
+    def with_files(self, paths: Iterable[Path]) -> Self:
+        """Return the settings with the names of `files` replaced by where those were found."""
+        found, changes = map(str, paths), {}
+        for key in self.data_fields:
+            names = getattr(self, key)
+            changes[key] = [next(found) for _ in names] if isinstance(names, list) else next(found)
+        return self.model_copy(update=changes)
+
+    def file_faults(self, data: list[Path]) -> list[str]:
+        """Return what a quick look at the files shows to be wrong, as lines of `key: cause`."""
+        return []
 
     def plain(self) -> dict[str, Any]:
         """Return the settings in JSON's types."""

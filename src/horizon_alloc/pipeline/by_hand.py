@@ -102,7 +102,10 @@ def _as_folder(output_dir: Any) -> Path:
             f"output_dir: a folder's name is needed, not {output_dir!r}; "
             "if papermill took a name for a number, pass it with -r in place of -p"
         )
-    return Path(output_dir).expanduser().absolute()
+    folder = expand_home(Path(output_dir))
+    if str(folder).startswith("~"):
+        raise ValueError(f"output_dir: there is no home folder {folder.parts[0]}")
+    return folder.absolute()
 
 
 def _is_current(name: str, settings: StudySettings, find: Finder, base: Path, folder: Path) -> bool:
@@ -111,7 +114,7 @@ def _is_current(name: str, settings: StudySettings, find: Finder, base: Path, fo
     if not record or record["parameters"].get("settings") != settings.plain():
         return False
     table = (folder / "results" / f"{name}.csv").resolve()
-    data = {find(getattr(settings, f)).resolve() for f in settings.data_fields}
+    data = {find(file).resolve() for _, file in settings.files()}
     with chdir(base):
         made_here = table in (Path(path).resolve() for path in record["outputs"])
         same_data = data <= {Path(path).resolve() for path in record["inputs"]}
@@ -122,8 +125,8 @@ def compute_table(name: str, settings: Any, find: Finder, table: Path) -> pl.Dat
     """Compute a study's table in this process, write it, and return it as it was written."""
 
     def rows(kind: str, settings: StudySettings) -> Any:
-        files = {f: str(find(getattr(settings, f))) for f in settings.data_fields}
-        return experiment(kind).rows(settings.model_copy(update=files))
+        found = [find(file) for _, file in settings.files()]
+        return experiment(kind).rows(settings.with_files(found))
 
     if kind_of(name) == "sweep":
         parts = (rows(kind_of(settings.study), point.settings) for point in settings.points)
