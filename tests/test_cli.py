@@ -125,6 +125,7 @@ def test_a_file_name_in_a_plot_stays_text(cli, tmp_path):
         (f"{REPLAY} --prediction 5", "outside the window"),
         (f"{REPLAY} --policy best", "no policy 'best'; the names are robust"),
         ("reproduce .", "holds other files"),
+        ("reproduce new -c2", "write --cores in place of -c2"),
     ],
 )
 def test_bad_input_is_one_message_and_writes_nothing(cli, tmp_path, line, message):
@@ -160,3 +161,18 @@ def test_the_library_needs_no_pipeline():
     loaded = loaded_by("-c", "from horizon_alloc import *")
     assert "numba" in loaded
     assert not loaded & {"matplotlib", "snakemake", "papermill", "IPython"}
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        f"{PLAN} --window 20 30",
+        f"{PLAN} --gamma=0.1 --gamma 0.2",
+        f"{REPLAY} --reward units",
+        "reproduce new --cores 1 --cores 2",
+    ],
+)
+def test_a_repeated_option_is_refused(cli, line):
+    result = cli(line)
+    assert (result.status, result.out) == (2, "")
+    assert "is given 2 times" in result.err

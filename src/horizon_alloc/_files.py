@@ -4,7 +4,11 @@ import errno
 import hashlib
 import json
 import os
+import re
 import secrets
+import shutil
+import sys
+import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -17,11 +21,19 @@ FilePath = str | os.PathLike[str]
 @contextmanager
 def replacing(path: FilePath) -> Iterator[Path]:
     """Yield a hidden sibling to write to, which takes the place of `path` only on success."""
+    if (descriptor := _open_as(path)) is not None:
+        with tempfile.TemporaryDirectory() as scratch:
+            yield (partial := Path(scratch, "partial"))
+            sys.stdout.flush()
+            with partial.open("rb") as written, open(descriptor, "wb", closefd=False) as stream:
+                shutil.copyfileobj(written, stream)
+        return
     final = Path(os.path.realpath(path))
     if final.exists() and not (final.is_file() or final.is_dir()):
         yield Path(path)  # a device or a pipe must be written to, never replaced
         return
-    partial = final.parent / f".{final.name[:100]}.{secrets.token_hex(4)}.partial"
+    stem = os.fsencode(final.name)[:100].decode(errors="ignore")  # names are limited in bytes
+    partial = final.parent / f".{stem}.{secrets.token_hex(4)}.partial"
     try:
         yield partial
         with partial.open("r+b") as written:
@@ -35,6 +47,19 @@ def replacing(path: FilePath) -> Iterator[Path]:
     finally:
         with suppress(OSError):
             partial.unlink()
+
+
+def _open_as(path: FilePath) -> int | None:
+    """Return the descriptor of a stream that was opened for this process, if `path` leads to one.
+
+    After `>> run.log`, /dev/stdout is that file. Replacing it would lose what it holds.
+    """
+    numbered = re.fullmatch(r"/(?:dev|proc/self)/fd/([0-9]{1,9})", os.fspath(path))
+    for descriptor in [int(numbered[1])] if numbered else [1, 2]:
+        with suppress(OSError):
+            if os.path.samestat(Path(path).stat(), os.fstat(descriptor)):
+                return descriptor
+    return None
 
 
 def _sync_folder(folder: Path) -> None:

@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 from contextlib import suppress
@@ -22,6 +23,8 @@ def reproduce(
 ) -> None:
     """Regenerate the paper's figures and the audit in DIR. Needs the pipeline extra."""
     require_pipeline("reproduce")
+    if short := [word for word in arguments or [] if re.fullmatch(r"-c(\d*|all)", word)]:
+        raise ValueError(f"write --cores in place of {short[0]}, which would be ignored")
     lay_out(folder)
     folder = folder.resolve()
     command = [sys.executable, "-m", "snakemake", *(arguments or []), "--cores", str(cores)]

@@ -3,6 +3,7 @@
 import csv
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
+from types import SimpleNamespace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from horizon_alloc._files import FilePath, replacing
@@ -27,20 +28,26 @@ class Chart(NamedTuple):
 def write_table(path: FilePath, rows: Iterable[Row]) -> None:
     """Write rows atomically. Floats keep 12 digits, which leaves out most rounding noise."""
     with replacing(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
+        # The writer quotes a cell only for the characters of its own line end, so it is given both.
+        unix = SimpleNamespace(write=lambda line: file.write(line.removesuffix("\r\n") + "\n"))
+        writer = csv.writer(unix, lineterminator="\r\n")
         for index, row in enumerate(rows):
             if index == 0:
-                writer.writerow(row)
+                writer.writerow(map(_cell, row))
             writer.writerow(map(_cell, row.values()))
 
 
 def read_table(path: FilePath) -> "pl.DataFrame":
-    """Read a table that `write_table` wrote."""
+    """Read a table that `write_table` wrote. An episode's id is text, even if all digits."""
     import polars as pl  # slow to load, and writing does without it
 
     with open(path, "rb") as file:  # noqa: PTH123  (polars would read [ and * in a path as a glob)
         try:
-            return pl.read_csv(file, infer_schema_length=None)
+            ids = (
+                {"episode": pl.String} if b"episode" in file.readline().strip().split(b",") else {}
+            )
+            file.seek(0)
+            return pl.read_csv(file.read(), infer_schema_length=None, schema_overrides=ids)
         except pl.exceptions.PolarsError as error:
             raise ValueError(
                 f"{path} is not a readable table: {str(error).splitlines()[0]}"
@@ -63,6 +70,6 @@ def _cell(value: object) -> object:
         return value
     if isinstance(value, float):
         return repr(float(f"{value:.12g}") + 0.0)
-    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")):
+    if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r", "\n")):
         return f"'{value}"  # so that a spreadsheet shows a user's text, and does not run it
     return value
