@@ -6,6 +6,7 @@ from .online.allocator import Allocator as Allocator
 from .online.batch import simulate as simulate
 from .online.hindsight import hindsight_bound as hindsight_bound
 from .online.hindsight import hindsight_by_horizon as hindsight_by_horizon
+from .online.learned.settings import Learned as Learned
 from .online.ledger import Ticket as Ticket
 from .online.mirror import Entropy as Entropy
 from .online.mirror import Euclidean as Euclidean

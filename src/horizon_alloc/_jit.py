@@ -30,7 +30,7 @@ def _hash_kernel_sources() -> str:
     for path in sorted(here.parent.rglob("*.py")):
         with suppress(OSError):  # such as an editor's lock file, which is a broken link
             source = path.read_bytes()
-            if path.parent.name == "online" or b"horizon_alloc._jit" in source:
+            if path.is_relative_to(here.parent / "online") or b"horizon_alloc._jit" in source:
                 digest.update(source)
     return digest.hexdigest()
 
@@ -89,6 +89,11 @@ def kernel(function: Callable[P, R], *, allocates: bool = True) -> Callable[P, R
         with suppress(RuntimeError, OSError):  # numba found nowhere to cache
             compiled._cache = _Cache(function)
     return cast(Callable[P, R], compiled)
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Let kernels call a function that may create arrays. Only compiled code should call it."""
+    return cast(Callable[P, R], register_jitable(error_model="numpy")(function))
 
 
 def shared(function: Callable[P, R]) -> Callable[P, R]:

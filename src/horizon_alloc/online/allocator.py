@@ -12,7 +12,8 @@ from horizon_alloc import _files
 from horizon_alloc.online import ledger, state
 from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usage
-from horizon_alloc.online.clock import Time, as_seconds
+from horizon_alloc.online.clock import Time, as_seconds, is_datetime
+from horizon_alloc.online.learned.settings import Learned, calendar_of, schedule_of
 from horizon_alloc.online.ledger import Ticket
 from horizon_alloc.online.policy import attributes_of
 from horizon_alloc.online.requests import Request
@@ -50,14 +51,21 @@ class Allocator:
 
     def __init__(
         self,
-        plan: Plan | ArrayLike,
+        plan: Plan | Learned | ArrayLike,
         rule: Rule | None = None,
         *,
         budget: ArrayLike | None = None,
         max_bid: float | None = None,
     ) -> None:
-        rule = Adaptive() if rule is None else rule
-        run = Run.of(rule, Schedule.of(plan, budget))
+        if isinstance(plan, Learned):
+            if rule is not None or budget is not None:
+                raise ValueError(
+                    "Learned has its own budget and sets its own prices: pass it alone"
+                )
+            rule, schedule = plan, schedule_of(plan)
+        else:
+            rule, schedule = Adaptive() if rule is None else rule, Schedule.of(plan, budget)
+        run = Run.of(rule, schedule)
         run.start()
         self._begin(State.of(rule, run, max_bid))
 
@@ -66,6 +74,7 @@ class Allocator:
         self.__state, self.__run = begun, begun.run
         self.__resources = resources = begun.run.resources
         self.__only = resources[0] if len(resources) == 1 else None
+        self.__calendar = calendar_of(begun.rule)
         self.__lock = RLock()  # a user's request or rule may read the allocator while it decides
         self.__saving = Lock()  # so that a slow save cannot overwrite a later one
         return self
@@ -140,7 +149,7 @@ class Allocator:
         self.__state.max_bid = state.as_max_bid(max_bid)
 
     def offer(
-        self, reward: float, cost: ArrayLike, at: float | None = None, time: Time | None = None
+        self, reward: float, cost: ArrayLike, at: Time | None = None, time: Time | None = None
     ) -> bool:
         """Accept or reject a request, given its reward and its cost per resource."""
         if type(reward) is not float or not 0.0 <= reward < inf:
@@ -152,15 +161,19 @@ class Allocator:
                 only.cost = cost
             else:
                 run.set_cost(as_usage(cost, len(self.__resources)))
-            if self.__state.auction or at is not None or time is not None:
-                self._receive(at, time)
             policy, now, resources, schedule = run.arguments
+            if self.__state.auction or time is not None:
+                self._receive(at, time)
+            elif type(at) is float and 0.0 <= at <= 1.0:
+                now.at = at
+            elif at is not None:
+                self._receive(at, time)
             now.reward, advance = reward, run.advance
             return advance(policy, now, resources, schedule, True)
         finally:
             lock.release()
 
-    def decide(self, request: Request, at: float | None = None, time: Time | None = None) -> Any:
+    def decide(self, request: Request, at: Time | None = None, time: Time | None = None) -> Any:
         """Return the action taken on any request, or its `no_action` if the budget blocks it.
 
         If the best option of a `ChooseOne` does not fit, the default rule takes the best one that
@@ -183,7 +196,7 @@ class Allocator:
         value: float,
         *,
         max_bid: float | None = None,
-        at: float | None = None,
+        at: Time | None = None,
         time: Time | None = None,
     ) -> float:
         """Return the bid for a second-price auction: value / price, and at most what remains.
@@ -206,7 +219,7 @@ class Allocator:
         value: float,
         *,
         max_bid: float | None = None,
-        at: float | None = None,
+        at: Time | None = None,
         time: Time | None = None,
     ) -> Ticket:
         """Bid as `bid` does, and hold the amount until `settle(won, cost, ticket=ticket)`.
@@ -227,7 +240,7 @@ class Allocator:
         values: ArrayLike,
         *,
         max_bid: float | None = None,
-        at: float | None = None,
+        at: Time | None = None,
         time: Time | None = None,
     ) -> list[Ticket]:
         """Open a ticket for each value, all at one price. If money is short, the first come first.
@@ -244,7 +257,7 @@ class Allocator:
             return list(map(self.__state.holds.open, checked, bids))
 
     def _prepare_bids(
-        self, highest: float, max_bid: float | None, at: float | None, time: Time | None
+        self, highest: float, max_bid: float | None, at: Time | None, time: Time | None
     ) -> float:
         """Have the price set for values up to the highest, and return the limit on each bid."""
         if self.__only is None:
@@ -259,19 +272,30 @@ class Allocator:
         self.__run.quote(highest, bidding=True)
         return limit
 
-    def _receive(self, at: float | None, time: Time | None) -> None:
+    def _receive(self, at: Time | None, time: Time | None) -> None:
         """Check that a new request may come, and note its time."""
         if self.__state.auction:
             raise ValueError(
                 "the last bid is still open: call settle(won, cost) first, or use open_bid for "
                 "auctions that overlap"
             )
-        if at is not None or time is not None:
-            now = self.__run.now
-            now.at, now.time = (
-                now.at if at is None else as_level(at, "at"),
-                now.time if time is None else as_seconds(time),
-            )
+        if at is None and time is None:
+            return
+        now, calendar = self.__run.now, self.__calendar
+        if is_datetime(at):
+            if calendar is None or time is not None:
+                raise ValueError(
+                    "at can be a datetime only in place of time, and only with a period, as in "
+                    'Learned(budget, period="day"); otherwise it is a share from 0 to 1'
+                )
+            at, time = None, at
+        if calendar and time is not None:
+            time = calendar.seconds(time)
+            at = calendar.share(time) if at is None else at
+        now.at, now.time = (
+            now.at if at is None else as_level(at, "at"),
+            now.time if time is None else as_seconds(time),
+        )
 
     def settle(
         self, won: bool, cost: float | None = None, *, ticket: Ticket | int | None = None
@@ -360,6 +384,8 @@ class Allocator:
         """
         schedule = self.__run.schedule
         if plan is not None:
+            if isinstance(plan, Learned) or isinstance(self.__state.rule, Learned):
+                raise ValueError("Learned makes its own plans; next_episode takes only budget=...")
             schedule = Schedule.of(plan, budget)
         elif budget is not None:
             schedule = schedule.with_budget(budget)

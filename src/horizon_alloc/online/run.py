@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
+from itertools import pairwise
 from typing import Any, cast
 
 import numba
@@ -9,8 +10,11 @@ import numba
 from horizon_alloc._jit import kernel
 from horizon_alloc.online import flat, ledger, step
 from horizon_alloc.online.adaptive import Adaptive, AdaptivePolicy
-from horizon_alloc.online.amounts import Usage
+from horizon_alloc.online.amounts import Usage, as_amounts
 from horizon_alloc.online.guard import Guarded
+from horizon_alloc.online.learned.policy import LearnedPolicy
+from horizon_alloc.online.learned.settings import History, Learned
+from horizon_alloc.online.learned.volume import EPISODES
 from horizon_alloc.online.mirror import (
     Entropy,
     Euclidean,
@@ -22,7 +26,7 @@ from horizon_alloc.online.policy import Moment, Policy, Resource
 from horizon_alloc.online.requests import Request
 from horizon_alloc.online.schedule import Schedule
 
-Rule = Adaptive | MirrorRule | Policy
+Rule = Adaptive | Learned | MirrorRule | Policy
 
 
 @cache
@@ -55,7 +59,25 @@ class Run:
         if isinstance(policy, FixedStepPolicy) and isinstance(rule, Euclidean | Entropy):
             for resource, price in zip(resources, rule.start(len(resources)), strict=True):
                 resource.initial_price = price
-        return cls(policy, Moment(), resources, schedule)
+        run = cls(policy, Moment(), resources, schedule)
+        if isinstance(rule, Learned):
+            if rule.budget != (budget := tuple(schedule.budget.tolist())):
+                raise ValueError(f"Learned has the budget {rule.budget!r}, not {budget}")
+            if rule.history is not None:
+                run._rehearse(rule.history)
+        return run
+
+    def _rehearse(self, log: History) -> None:
+        """Decide the requests of as many past episodes as the learned policy remembers."""
+        for first, stop in pairwise(log.starts[-EPISODES:].tolist()):
+            self.start()
+            rewards = as_amounts(log.rewards[first:stop], "the history's rewards").tolist()
+            costs = as_amounts(log.costs[first:stop], "the history's costs").tolist()
+            times = [self.now.at] * len(costs) if log.at is None else log.at[first:stop].tolist()
+            for self.now.reward, cost, self.now.at in zip(rewards, costs, times, strict=True):
+                for resource, amount in zip(self.resources, cost, strict=True):
+                    resource.cost = amount
+                self.advance(*self.arguments, True)
 
     def start(self) -> None:
         """Begin an episode."""
@@ -175,6 +197,9 @@ def _policy_for(rule: Any) -> Policy:
             ) from None
     if isinstance(rule, Adaptive):
         return AdaptivePolicy(rule.step, bool(rule.carry), float(rule.memory))
+    if isinstance(rule, Learned):
+        first, last = rule.window or (1, 0)
+        return LearnedPolicy(float(first), float(last))
     if type(rule) in (Euclidean, Entropy):
         return FixedStepPolicy(rule.step, entropy=type(rule) is Entropy)
     if isinstance(rule, type) or not (hasattr(rule, "start") and hasattr(rule, "update")):

@@ -1,6 +1,6 @@
 """An allocator's whole state, its saved format, and the migrations from earlier formats."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass, fields, replace
 from math import isnan, nan
 from typing import Any
 
@@ -8,6 +8,7 @@ from horizon_alloc import _files
 from horizon_alloc.online import ledger
 from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
+from horizon_alloc.online.learned.settings import Learned
 from horizon_alloc.online.ledger import Holds, Ticket
 from horizon_alloc.online.mirror import Entropy, Euclidean
 from horizon_alloc.online.run import Rule, Run
@@ -15,7 +16,12 @@ from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget, as_level, as_number, as_positive, as_whole
 
 _FORMAT, _VERSION = "horizon-alloc allocator", 2
-_RULES: dict[str, Any] = {"adaptive": Adaptive, "euclidean": Euclidean, "entropy": Entropy}
+_RULES: dict[str, Any] = {
+    "adaptive": Adaptive,
+    "learned": Learned,
+    "euclidean": Euclidean,
+    "entropy": Entropy,
+}
 _MANY_RESOURCES = 32  # from here on, compiled steps repay the time that loading them takes
 
 
@@ -38,7 +44,9 @@ class State:
         issued: int = 0,
         tickets: tuple[Ticket, ...] = (),
     ) -> "State":
-        if len(run.resources) >= _MANY_RESOURCES:
+        if isinstance(rule, Learned):  # the policy has taken what it needs from the history
+            rule = replace(rule, budget=run.schedule.budget, history=None)
+        elif len(run.resources) >= _MANY_RESOURCES:
             run.compile()
             run.warm_up()
         return cls(rule, run, Holds(run.resources[0], issued, tickets), as_max_bid(max_bid))
@@ -62,7 +70,9 @@ def own_rule(rule: Rule) -> Rule | None:
 
 def _describe(rule: Any) -> dict[str, Any]:
     name = next((name for name, kind in _RULES.items() if type(rule) is kind), None)
-    return {"name": name, **asdict(rule)} if name else {"name": "custom"}
+    if name is None:
+        return {"name": "custom"}
+    return {"name": name} | {f.name: getattr(rule, f.name) for f in fields(rule) if f.compare}
 
 
 def to_dict(state: State) -> dict[str, Any]:

@@ -1,0 +1,106 @@
+"""What a user tells the learned policy."""
+
+from dataclasses import KW_ONLY, dataclass, field
+from datetime import timedelta
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.online.clock import Calendar
+from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.planning.inputs import as_budget, as_window
+
+
+class History(Protocol):
+    """What is read from a `Log`."""
+
+    @property
+    def rewards(self) -> Floats: ...
+    @property
+    def costs(self) -> Floats: ...
+    @property
+    def starts(self) -> Ints: ...
+    @property
+    def at(self) -> Floats | None: ...
+
+
+@dataclass(frozen=True)
+class Learned:
+    """A policy that learns what requests are worth and how many may remain. It needs no plan.
+
+    Pass it to `Allocator`, and call `next_episode()` whenever the budget is renewed. The policy
+    keeps a sample of past requests, and counts of how they arrived. From those it sets a price on
+    each resource, and takes a request whose reward exceeds the price of its cost. It has nothing
+    to tune, and the units of rewards and costs do not matter. It is not from the paper, and
+    Theorem 1 does not cover it.
+
+    The policy does better if each call says, with `at`, how much of the episode's time has gone.
+
+    Args:
+        budget: what each episode may spend: a number, or one amount per resource.
+        window: the fewest and the most requests that an episode may have, if you know them. With
+            no history and no clock, the policy aims for the best worst ratio over this window.
+        period: how long an episode lasts, which lets `at` and `time` take datetimes. It is
+            "minute", "hour", "day", "week" (from Monday), "month", "quarter" or "year", or a
+            fixed length such as "6h" or a timedelta.
+        timezone: the zone whose midnights start the periods, such as "Europe/Paris". A datetime
+            that has no zone is read as a local time there.
+        history: a `Log` of whole past episodes to learn from before the first request.
+
+    Examples:
+        Eight requests come each day, and the budget pays for two. The best come last.
+
+        >>> import horizon_alloc as ha
+        >>> allocator = ha.Allocator(ha.Learned(budget=2))
+        >>> day = [1, 2, 1, 3, 2, 1, 9, 8]
+        >>> for _ in range(10):
+        ...     allocator = allocator.next_episode()
+        ...     taken = [r for i, r in enumerate(day) if allocator.offer(r, cost=1, at=i / 8)]
+        >>> taken
+        [9, 8]
+    """
+
+    budget: ArrayLike
+    window: tuple[int, int] | None = None
+    _: KW_ONLY
+    period: str | timedelta | None = None
+    timezone: str = "UTC"
+    history: History | None = field(default=None, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        budget = tuple(as_budget(self.budget).tolist())
+        object.__setattr__(self, "budget", budget)
+        if self.window is not None:
+            object.__setattr__(self, "window", tuple(as_window(self.window)))
+        if self.period is not None:
+            calendar = Calendar(self.period, self.timezone)
+            object.__setattr__(self, "period", calendar.period)
+            object.__setattr__(self, "timezone", calendar.timezone)
+        elif not (isinstance(self.timezone, str) and self.timezone == "UTC"):
+            raise ValueError('a timezone needs a period too, such as period="day"')
+        if self.history is not None:
+            _check_history(self.history, len(budget))
+
+
+def _check_history(log: Any, resources: int) -> None:
+    if not all(hasattr(log, name) for name in ("rewards", "costs", "starts", "at")):
+        raise ValueError(f"history must be a Log, as read_log returns, not a {type(log).__name__}")
+    if log.costs.shape[1] != resources:
+        raise ValueError(
+            f"the history has {log.costs.shape[1]} cost column(s), and the budget has {resources}"
+        )
+
+
+def schedule_of(learned: Learned) -> Schedule:
+    """Return a schedule that only carries the budget, since this policy tracks no targets."""
+    budget = as_budget(learned.budget)
+    return Schedule(budget, np.ones(1, dtype=np.int64), budget[None])
+
+
+def calendar_of(rule: object) -> Calendar | None:
+    """Return what turns datetimes into `at` for a rule, if it has a period."""
+    if isinstance(rule, Learned) and rule.period is not None:
+        return Calendar(rule.period, rule.timezone)
+    return None
