@@ -21,7 +21,7 @@ for need in project["dependencies"] + extras["pipeline"] + extras["slurm"]:
     print(need.replace(">=", "=="))
 PYTHON
 cat lowest.txt
-PIP_USER=false "$python" -m pip install --quiet --requirement lowest.txt --editable ".[pipeline,slurm,dev]"
+PIP_USER=false "$python" -m pip install --quiet --requirement lowest.txt --editable ".[pipeline,slurm,docs,dev]"
 
 "$python" -m pytest --quiet
 "$python" -m snakemake --cores 4 --quiet all
