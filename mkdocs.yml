@@ -40,7 +40,7 @@ theme:
   font: false
   icon: {logo: material/timer-sand}
   palette: {primary: blue grey, accent: indigo}
-  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight]
+  features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.integrate]
 extra:
   generator: false
   polyfills: [assets/iframe-worker.js]
@@ -67,6 +67,7 @@ plugins:
             inherited_members: true
             members_order: source
             merge_init_into_class: true
+            line_length: 88
             separate_signature: true
             show_bases: false
             show_labels: false
@@ -82,6 +83,7 @@ markdown_extensions:
       permalink: true
       toc_depth: 3
   - pymdownx.arithmatex: {generic: true}
+  - pymdownx.betterem
   - pymdownx.highlight
   - pymdownx.superfences:
       custom_fences:

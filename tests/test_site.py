@@ -14,6 +14,8 @@ from playwright.sync_api import expect, sync_playwright
 from support import ROOT
 
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+FLOATING = """[...document.querySelectorAll('.math')]
+    .filter(formula => getComputedStyle(formula).float != 'none').length"""
 
 
 def hook(name):
@@ -37,6 +39,12 @@ def test_only_an_indented_paragraph_is_an_equation():
     sections = "Args:\n    x: one.\n\nExamples:\n    >>> 1\n    1\n\n    >>> 2\n    2"
     converted = hook("equations").with_formulas(f"It is\n\n    x = 1\n\n{sections}")
     assert converted == f"It is\n\n```math\nx = 1\n```\n\n\n{sections}"
+
+
+def test_symbols_in_prose_are_typeset_but_not_in_code():
+    kept = " not `b_t` or max_bid.\n\nArgs:\n    gamma: any.\n\nExamples:\n    >>> b_t = 1"
+    converted = hook("equations").with_formulas(f"Take b_t, mu, tau1,{kept}")
+    assert converted == rf"Take $b_t$, $\mu$, $\tau _1$,{kept}"
 
 
 def test_list_items_are_widened_but_not_in_code():
@@ -115,6 +123,7 @@ def test_the_tutorial_has_its_outputs_and_formulas_are_typeset(site, page):
     expect(page.locator(".output", has_text="both take 500 requests")).to_be_visible()
     expect(page.locator("article img")).to_have_count(3)
     top, bottom = (page.locator("mfrac > *").nth(part).bounding_box() for part in (0, 1))
+    assert page.evaluate(FLOATING) == 0
     assert top["y"] + top["height"] <= bottom["y"]
 
 

@@ -5,6 +5,7 @@ An equation is an indented paragraph of plain text, such as
     mu_(t+1) = max(0, mu_t - eta g_t)
 
 Greek letters go by name, and brackets group what follows `_`, `^` or `sqrt`. Other words stay text.
+In the prose, a simple symbol, such as mu, b_t, tau1 or x^r, is typeset too.
 """
 
 import re
@@ -24,6 +25,13 @@ _WORD = r"[A-Za-z]{2,}"
 _TOKEN = re.compile("|".join([*map(re.escape, _SIGNS), rf" ?{_WORD} ?", " {2,}"]))
 _GROUP = re.compile(r"(_|\^|\\sqrt )\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)")
 _EQUATIONS = re.compile(r"^(\S.*\n\n)((?:    .*\n?)+)", re.M)
+_LETTER = "|".join(_GREEK.split())
+#: Formulas, code and the names of arguments, which are left alone, or else a symbol.
+_SYMBOL = re.compile(
+    r"```math\n.*\n```|`[^`]+`|^Examples:(?s:.*)|^    \w+:|"
+    rf"\b(?P<symbol>(?:{_LETTER}|[A-Za-z])[_^][A-Za-z\d]|tau[12]|{_LETTER})\b",
+    re.M,
+)
 
 
 def as_latex(equation: str) -> str:
@@ -48,13 +56,19 @@ def _token(found: re.Match[str]) -> str:
 
 
 def with_formulas(docstring: str) -> str:
-    """Return a docstring with each equation as a block of math."""
+    """Return a docstring with each equation as a block of math, and its symbols as formulas."""
+
+    def inline(found: re.Match[str]) -> str:
+        if not found["symbol"]:
+            return found[0]
+        latex = as_latex(re.sub("tau(?=[12])", "tau_", found["symbol"]))
+        return f"${latex.strip()}$"
 
     def blocks(found: re.Match[str]) -> str:
         lines = found[2].splitlines()
         return found[1] + "".join(f"```math\n{as_latex(line)}\n```\n\n" for line in lines)
 
-    return _EQUATIONS.sub(blocks, docstring)
+    return _SYMBOL.sub(inline, _EQUATIONS.sub(blocks, docstring))
 
 
 class Equations(griffe.Extension):

@@ -19,8 +19,9 @@ def as_markdown(path: Path) -> str:
     parts = [part for cell in notebook.cells for part in _cell(cell)]
     if (path.parents[1] / "figures" / f"{path.stem}.png").exists():
         parts.insert(1, f"![The figure that this notebook draws](../figures/{path.stem}.png)")
-    parts.insert(1, f"*This page shows `notebooks/{path.name}`. To run it, use `make notebook`.*")
-    return "\n\n".join(parts)
+    title, _, rest = "\n\n".join(parts).partition("\n")
+    note = f"*This page shows `notebooks/{path.name}`. To run it yourself, use `make notebook`.*"
+    return f"{title}\n\n{note}\n{rest}"
 
 
 def _run(notebook: Any, folder: Path) -> None:

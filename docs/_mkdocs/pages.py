@@ -17,7 +17,7 @@ ROOT = HERE.parents[1]
 
 _LINK = re.compile(r'(?:\]\(|src=")(?!\w+:)([^)"#]+)')
 _COPIED = (".png", ".svg", ".pdf", ".csv")
-_UNSEARCHED = "---\nsearch: {exclude: true}\nhide: [toc]\n---\n"
+_UNSEARCHED = "---\nsearch: {exclude: true}\n---\n"
 
 
 class _Page(File):

@@ -38,6 +38,7 @@ def _names_page(page: str) -> str:
             f"# {_PAGES[page][0]}\n",
             "| Name | What it does |\n|---|---|",
             *(f"| [`{name}`](#horizon_alloc.{name}) | {_summary(name)} |" for name in names),
+            "\nIn a signature, `Floats` and `Ints` are NumPy arrays.",
             *(f"\n::: horizon_alloc.{name}" for name in names),
         ]
     )
