@@ -89,7 +89,7 @@ def test_config_examples(page):
         assert config_with(block) != config_with({})
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("benchmarks/*.md")], ids=lambda p: p.name)
 def test_links(page):
     for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', read(page)):
         path, _, anchor = link.partition("#")
@@ -115,6 +115,12 @@ def test_the_verdicts_in_the_manual_are_the_recorded_ones():
 
 def test_the_published_score_is_for_the_listed_bugs():
     assert f"Of {len(bugs())} bugs, the audit alone catches" in read("docs/auditing.md")
+
+
+def test_the_site_and_the_readme_list_every_page():
+    pages = {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}
+    assert pages <= set(re.findall(r": (\S+\.md)$", read("mkdocs.yml"), re.MULTILINE))
+    assert pages <= set(re.findall(r"^\| \[.*?\]\((\S+\.md)\)", read("README.md"), re.MULTILINE))
 
 
 def test_every_figure_and_public_name_is_documented():
