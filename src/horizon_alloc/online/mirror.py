@@ -1,7 +1,7 @@
 """The paper's price rules: mirror descent with a fixed step and a reference function h."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -9,7 +9,7 @@ from horizon_alloc._jit import shared
 from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
-from horizon_alloc.planning.inputs import as_positive
+from horizon_alloc.planning.inputs import as_list, as_positive
 
 MAX_PRICE = 1e300  # keeps an absurd cost from making a price infinite
 
@@ -73,8 +73,8 @@ class _FixedStep:
     def __post_init__(self) -> None:
         object.__setattr__(self, "step", as_positive(self.step, "step"))
         given: Any = self.initial
-        several = hasattr(given, "__len__") and not isinstance(given, str)
-        prices = tuple(as_amount(p, "the initial price") for p in (given if several else [given]))
+        several = isinstance(given, Iterable) and getattr(given, "ndim", 1) > 0
+        prices = tuple(as_amount(price, "the initial price") for price in as_list(given))
         object.__setattr__(self, "initial", prices if several else prices[0])
 
     def start(self, resources: int) -> list[float]:

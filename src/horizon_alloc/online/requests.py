@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, Protocol, TypeGuard
 from numpy.typing import ArrayLike
 
 from horizon_alloc.online.amounts import Usage, as_amount, as_usage, as_usages, spread, wrong_length
-from horizon_alloc.planning.inputs import as_positive
+from horizon_alloc.planning.inputs import as_list, as_positive
 
 
 class Choice(NamedTuple):
@@ -101,7 +101,7 @@ class ChooseOne:
     def __init__(
         self, rewards: Sequence[float], costs: Sequence[ArrayLike | Mapping[int, float]]
     ) -> None:
-        self.rewards = [as_amount(reward, "reward") for reward in rewards]
+        self.rewards = [as_amount(reward, "reward") for reward in as_list(rewards)]
         self._usages, self._lengths = as_usages(costs)
         if len(self.rewards) != len(self._usages):
             raise self._mismatch()
