@@ -51,6 +51,7 @@ def test_the_manifest_describes_the_files(baseline):
     table = outputs["results/fig7_multisecretary.csv"]
     assert table["parameters"]["settings"]["step_size"] == 0.03
     assert "horizon_alloc/online/batch.py" in table["inputs"]
+    assert "horizon_alloc/__init__.pyi" in table["inputs"]
     assert table["packages"]["numba"] == version("numba")
     assert manifest["packages"]["python"] == sys.version.split()[0]
 

@@ -28,7 +28,7 @@ def recheck(
         sections |= catalogue.sections(group, config.studies)
     read = [config.studies[name].settings for name in sections if name in config.studies]
     find = data_finder(config, project, project)
-    data = [find(getattr(s, field)) for s in read for field in s.data_fields]
+    data = [find(file) for settings in read for _, file in settings.files()]
 
     with tempfile.TemporaryDirectory() as scratch:
 

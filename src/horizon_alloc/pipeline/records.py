@@ -30,7 +30,7 @@ from horizon_alloc.pipeline.project import PACKAGE, relative
 Record = dict[str, Any]
 
 _SECTIONS = ("parameters", "inputs", "code", "packages", "outputs")
-_SOURCES = (".py", ".jinja", ".css", ".js")
+_SOURCES = (".py", ".pyi", ".jinja", ".css", ".js")
 _INSTALLED = {"site-packages", "dist-packages"}
 
 
@@ -53,7 +53,8 @@ def loaded_files() -> list[str]:
     """Return the file of each module that this process has loaded."""
     # Asking a lazy module for an attribute would load it.
     spaces = (object.__getattribute__(m, "__dict__") for m in _modules())
-    return [space["__file__"] for space in spaces if isinstance(space.get("__file__"), str)]
+    files = [space["__file__"] for space in spaces if isinstance(space.get("__file__"), str)]
+    return [*files, str(PACKAGE / "__init__.pyi")]  # not imported, but read for the public names
 
 
 def _modules() -> list[Any]:

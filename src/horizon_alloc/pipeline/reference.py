@@ -129,7 +129,7 @@ def _data(manifest: Manifest, names: list[str]) -> dict[str, str]:
         for name in names
         if outputs[name]["job"] == "table"
         for path, digest in outputs[name]["inputs"].items()
-        if path not in outputs and not path.endswith(".py")
+        if path not in outputs and not path.endswith((".py", ".pyi"))
     }
 
 

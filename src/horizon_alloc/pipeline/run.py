@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from horizon_alloc.paper.audit.claims import Catalogue
-from horizon_alloc.paper.settings import Needs
+from horizon_alloc.paper.settings import Needs, StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
 from horizon_alloc.pipeline import config_files
 from horizon_alloc.pipeline.config import block_of, invalid, read_config
@@ -70,13 +70,18 @@ class Run:
         if not Path(self.notebook(study.name)).is_file():
             faults.append(f"{block_of(study)}: there is no notebook notebooks/{study.kind}.ipynb")
         for part in parts:
-            for field in part.settings.data_fields:
-                key, text = f"{block_of(study)}.{field}", getattr(part.settings, field)
-                if set("{}") & set(text):
-                    faults.append(f"{key}: Snakemake reads braces in a path as wildcards")
-                elif not locate(text, self.project).is_file():
-                    faults.append(f"{key}: there is no file {text}")
+            faults += [f"{block_of(study)}.{fault}" for fault in self._data_faults(part.settings)]
         return faults
+
+    def _data_faults(self, settings: StudySettings) -> list[str]:
+        faults, found = [], []
+        for field, text in settings.files():
+            found.append(locate(text, self.project))
+            if set("{}") & set(text):
+                faults.append(f"{field}: Snakemake reads braces in a path as wildcards")
+            elif not found[-1].is_file():
+                faults.append(f"{field}: there is no file {text}")
+        return faults or list(settings.file_faults(found))
 
     def output(self, path: str) -> str:
         """Return the place of a file inside the output folder."""
@@ -100,8 +105,7 @@ class Run:
 
     def data(self, name: str) -> list[str]:
         """Return the files that a table is computed from, such as a replay's log."""
-        settings = self.tables[name].settings
-        return [self.source(getattr(settings, field)) for field in settings.data_fields]
+        return [self.source(file) for _, file in self.tables[name].settings.files()]
 
     def kind(self, name: str) -> str:
         """Return the experiment of a study or a point."""

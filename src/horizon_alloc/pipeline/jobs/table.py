@@ -19,7 +19,6 @@ def main(
     table: Path,
 ) -> Outcome:
     checked = parse_settings(kind, settings, name)
-    files = dict(zip(checked.data_fields, map(str, data), strict=True))
     sums = [sum(np.load(shard) for shard in shards)] if shards else []
-    write_table(table, experiment(kind).rows(checked.model_copy(update=files), *sums))
+    write_table(table, experiment(kind).rows(checked.with_files(data), *sums))
     return Outcome(checked.measured)
