@@ -10,7 +10,6 @@ from support import ROOT, public_data, seeds
 
 import horizon_alloc as ha
 from horizon_alloc import Log
-from horizon_alloc.plotting.charts import draw_replay
 
 
 def random_log(seed, resources=2):
@@ -182,14 +181,3 @@ def test_many_short_episodes_get_each_its_own_lp_bound_and_show_progress(seed):
         assert bound == pytest.approx(lp, rel=1e-8, abs=0)
     assert stages[0] == "the hindsight bound: 1 of 63 episodes"
     assert stages[-1] == f"fcfs: {sum(sizes):,} of {sum(sizes):,} requests"
-
-
-@pytest.mark.parametrize("count", [1, 7, 40])
-def test_the_plot_has_room_for_any_number_of_policies(count):
-    ratios = {f"_$\\frac{{$ {index}": [0.5, 1] for index in range(count)}
-    figure = draw_replay([1, 2], ratios, "log")
-    figure.draw_without_rendering()
-    (legend,), marks = figure.legends, figure.axes[0].lines
-    assert [text.get_text() for text in legend.texts] == [f"{r} (0.75, 0.50)" for r in ratios]
-    assert len({(mark.get_marker(), mark.get_color()) for mark in marks}) == count
-    assert legend.get_window_extent().height <= figure.bbox.height

@@ -36,7 +36,7 @@ from .planning.result import Plan as Plan
 from .reading.log import Log as Log
 from .reading.log import read_log as read_log
 from .reading.options import Dialect as Dialect
-from .replay.compare import Comparison as Comparison
 from .replay.compare import compare_policies as compare_policies
+from .replay.comparison import Comparison as Comparison
 
 __version__: str

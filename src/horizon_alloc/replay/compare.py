@@ -1,8 +1,7 @@
 """Run every policy over a log's episodes."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Iterator
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,60 +11,16 @@ from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.hindsight import hindsight_bounds
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import as_budget
+from horizon_alloc.planning import inputs
+from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.planner import plan
 from horizon_alloc.planning.result import Plan
 from horizon_alloc.reading.log import Log
+from horizon_alloc.replay.comparison import Comparison as Comparison
 from horizon_alloc.replay.engine import Requests
-from horizon_alloc.replay.lineup import Selection, Setting, choose, ratios_of
-
-
-@dataclass(frozen=True, eq=False)
-class Comparison:
-    """Each policy's reward in each episode, beside the hindsight LP's upper bound.
-
-    Attributes:
-        ids, horizons, hindsight: each episode's name, number of requests and bound.
-        rewards: {policy: its reward in each episode}.
-        plan: what the policy `robust` tracks.
-        descriptions: a line on each policy, with the horizon or gains that it used.
-        notes: how the log was read, and what was chosen in-sample.
-
-    >>> log = Log(rewards=[1, 4, 4], costs=[1, 1, 1], starts=[0, 3], ids=["Monday"])
-    >>> compare_policies(log, budget=2, policies=["fcfs"]).summary()
-    {'fcfs': {'mean': 0.625, 'worst': 0.625}}
-    """
-
-    ids: list[str]
-    horizons: Ints
-    hindsight: Floats
-    rewards: dict[str, Floats]
-    plan: Plan
-    descriptions: dict[str, str]
-    notes: list[str]
-
-    def ratios(self) -> dict[str, Floats]:
-        """Return reward over the bound by policy. With nothing to earn, the ratio is 1."""
-        return {name: ratios_of(earned, self.hindsight) for name, earned in self.rewards.items()}
-
-    def summary(self) -> dict[str, dict[str, float]]:
-        """Return each policy's mean and worst ratio."""
-        ratios = self.ratios().items()
-        return {name: {"mean": float(r.mean()), "worst": float(r.min())} for name, r in ratios}
-
-    def to_dict(self) -> dict[str, Any]:
-        """Return what `horizon-alloc replay --json` prints."""
-        episodes = [
-            {
-                "id": name,
-                "horizon": int(self.horizons[i]),
-                "hindsight": float(self.hindsight[i]),
-                "rewards": {policy: float(earned[i]) for policy, earned in self.rewards.items()},
-            }
-            for i, name in enumerate(self.ids)
-        ]
-        window, summary = list(self.plan.window), self.summary()
-        return {"episodes": episodes, "summary": summary, "window": window, "notes": self.notes}
+from horizon_alloc.replay.lineup import Selection, choose
+from horizon_alloc.replay.outlook import WARM_UP, Outlook
+from horizon_alloc.replay.setting import Report, Setting, labelled
 
 
 def compare_policies(
@@ -73,65 +28,190 @@ def compare_policies(
     budget: ArrayLike,
     *,
     policies: Selection | None = None,
+    backtest: bool = False,
+    warm_up: int | None = None,
     window: tuple[int, int] | None = None,
     prediction: int | None = None,
     gamma: float | None = None,
     rule: Rule | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Comparison:
-    """Replay each episode from the full budget under each policy.
+    """Find out what several policies would have earned on a log of past requests.
+
+    The log is cut into *episodes*, such as days. Each policy starts each episode with the full
+    budget, is shown one request at a time, and takes or refuses it. It keeps what it has learned
+    for the next episode.
+
+    Some policies must be told beforehand how many requests to expect, or how hard to steer. With
+    `backtest=True`, those settings come from earlier episodes only, as they would in a live
+    service, so use it to choose a policy. Without it, they come from the whole log.
 
     Args:
-        log: from `read_log`, or built from arrays.
-        budget: per episode, with one amount per resource.
-        policies: a list, or {label: policy}. A policy is one of the names "robust", "fcfs",
-            "even_shortest", "even_median", "even_longest" and "pid", which are the default; or a
-            price rule or a `Policy`, which gets the plan of "robust"; or an `Allocator`, which
-            brings its own plan and starts as its `next_episode()` would.
-        window, prediction, gamma: as in `plan`. The window defaults to the shortest and the
-            longest episode.
-        rule: prices "robust" and the evenly paced policies.
+        log: the requests, from `read_log` or built from arrays.
+        budget: what each episode may spend: a number, or one for each resource.
+        policies: a list of policies, or a dictionary from your own labels to policies. The default
+            is all of the names "robust", "fcfs", "even_shortest", "even_median", "even_longest",
+            "pid", "clock_pid" and "learned". You can also pass a price rule or a `Policy`, which
+            gets the plan of "robust"; or a `Learned`; or an `Allocator`, which brings its own plan
+            and starts as its `next_episode()` would.
+        backtest: let every policy, window and gain see only earlier episodes.
+        warm_up: how many episodes at the start are played but not scored. In a backtest the
+            default is 5, or half of a log with fewer than ten episodes. Otherwise it is 0.
+        window: the fewest and the most requests that an episode is expected to have. The default
+            is the shortest and the longest episode; in a backtest, of the last 30.
+        prediction: the number of requests that "robust" should favour, as in `plan`.
+        gamma: the guarantee that "robust" must keep on the whole window, as in `plan`.
+        rule: the price rule of "robust" and the evenly paced policies; `Adaptive()` by default.
         progress: called with a few words at each stage.
 
-    >>> from horizon_alloc import Euclidean
-    >>> log = Log(rewards=[1, 5, 4], costs=[1, 1, 1], starts=[0, 3], ids=["Monday"])
-    >>> result = compare_policies(log, 2, policies={"all": "fcfs", "mine": Euclidean(0.1, 3)})
-    >>> {label: earned.tolist() for label, earned in result.rewards.items()}
-    {'all': [6.0], 'mine': [9.0]}
+    Returns:
+        Each policy's reward in each scored episode, from which a summary and a verdict follow.
+
+    Raises:
+        ValueError: for bad input, such as a backtest of a single episode with no window.
+
+    Examples:
+        Twenty days have 50 to 150 requests each, and the budget pays for 20 of them.
+
+        >>> import numpy as np
+        >>> import horizon_alloc as ha
+        >>> random = np.random.default_rng(0)
+        >>> starts = np.cumsum([0, *random.integers(50, 150, size=20)])
+        >>> rewards, days = random.lognormal(size=starts[-1]), [f"day {n}" for n in range(20)]
+        >>> log = ha.Log(rewards=rewards, costs=np.ones(starts[-1]), starts=starts, ids=days)
+        >>> result = ha.compare_policies(log, 20, policies=["fcfs", "robust"], backtest=True)
+        >>> len(result.ids), result.verdict().best, result.verdict().clear
+        (15, 'robust', True)
     """
     if not isinstance(log, Log):
         raise ValueError(f"log must be a Log, as read_log returns, not {log!r}")
-    amounts, horizons, notes = as_budget(budget), np.diff(log.starts), list(log.notes)
+    if backtest not in (True, False):
+        raise ValueError(f"backtest must be True or False, not {backtest!r}")
+    amounts, horizons, notes = inputs.as_budget(budget), np.diff(log.starts), list(log.notes)
     if len(amounts) != log.costs.shape[1]:
         raise ValueError(
             f"{log.costs.shape[1]} cost column(s) need as many budgets, not {len(amounts)}"
         )
     requests, report = Requests.of(log), progress or (lambda _: None)
-    if window is None:
+    if window is None and not backtest:
         window = int(horizons.min()), int(horizons.max())
         notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
-    robust = plan(amounts, window, prediction=prediction, gamma=gamma)
-    tau1, tau2 = robust.window
-    if outside := int(np.sum((horizons < tau1) | (horizons > tau2))):
-        notes.append(
-            f"{outside} episode(s) lie outside the window, where the plan promises nothing."
-        )
-    rule = Adaptive() if rule is None else rule
-    Run.of(rule, Schedule.of(robust, None))  # refuses a bad rule before the long work
-    entrants = choose(policies, robust)
+    known = None if window is None else inputs.as_window(window)
+    unscored = _as_warm_up(warm_up, horizons, backtest, rehearsed=known is None)
+    if known and not backtest:
+        outlook = Outlook.in_sample(horizons, known)
+    else:
+        outlook = Outlook.from_the_past(horizons, known)
+    if known is None and prediction is not None:
+        anywhere = Window(1, inputs.MAX_HORIZON)
+        outlook = outlook.including(inputs.as_horizon(prediction, anywhere))
+    planner = _Planner(amounts, prediction, gamma, moving=known is None)
+    latest, rule = outlook.window(-1), Adaptive() if rule is None else rule
+    Run.of(rule, planner.schedule(latest))  # refuses a bad rule before the long work
+    entrants = choose(policies, planner.schedule(latest))
 
-    hindsight = np.empty(len(horizons))
-    for index, bound in enumerate(hindsight_bounds(log.episodes(), amounts)):
-        hindsight[index] = bound
+    hindsight = _hindsight(log, amounts, report)
+    setting = Setting(
+        requests, amounts, rule, outlook, planner.schedule, known, hindsight, backtest, unscored
+    )
+    rewards, taken, descriptions = {}, {}, {}
+    for label, entrant in entrants.items():
+        played, descriptions[label] = setting.once(entrant, labelled(report, f"{label}: "))
+        rewards[label] = played.earned[unscored:]
+        taken[label] = played.taken[log.starts[unscored] :]
+    return Comparison(
+        ids=list(log.ids[unscored:]),
+        horizons=horizons[unscored:],
+        hindsight=hindsight[unscored:],
+        rewards=rewards,
+        plan=planner.plan(latest),
+        descriptions=descriptions,
+        notes=[*notes, *_caveats(setting), *planner.notes()],
+        backtest=bool(backtest),
+        warm_up=unscored,
+        taken=taken,
+        _requests=requests.since(unscored),
+    )
+
+
+def _as_warm_up(given: int | None, horizons: Ints, backtest: bool, *, rehearsed: bool) -> int:
+    """Return how many episodes go unscored. A rehearsal of the first one must be among them."""
+    count = len(horizons)
+    least = int(np.argmax(horizons > 0)) + 1 if rehearsed else 0
+    if rehearsed and (least == count or not horizons.any()):
+        raise ValueError(
+            "a backtest learns its window from earlier episodes, and this log has no second "
+            "episode; cut it by a period or an episode column, or give a window"
+        )
+    if given is None:
+        return max(min(WARM_UP, count // 2), least) if backtest else 0
+    if not 0 <= (unscored := inputs.as_whole(given, "the warm-up")) < count:
+        raise ValueError(
+            f"the warm-up must leave some of the {count:,} episode(s) to score, so it can be "
+            f"{least} to {count - 1:,}; not {unscored:,}"
+        )
+    if unscored < least:
+        raise ValueError(
+            f"a backtest needs a warm-up of at least {least} to learn a window from; "
+            "to score every episode, give a window"
+        )
+    return unscored
+
+
+class _Planner:
+    """The plans of `robust`. A `moving` window may grow too wide for gamma, which then yields."""
+
+    def __init__(
+        self, budget: Floats, prediction: int | None, gamma: float | None, *, moving: bool
+    ) -> None:
+        self._budget, self._prediction, self._moving = budget, prediction, moving
+        self._gamma = None if gamma is None else inputs.as_level(gamma, "gamma")
+        self._lowered: list[float] = []
+        self.plan = lru_cache(maxsize=1)(self._plan)
+        self.schedule = lru_cache(maxsize=256)(lambda window: Schedule.of(self.plan(window), None))
+
+    def _plan(self, window: Window) -> Plan:
+        gamma = self._gamma
+        if gamma and self._moving and (best := plan(1, window).competitiveness) < gamma:
+            self._lowered.append(gamma := best)
+        return plan(self._budget, window, prediction=self._prediction, gamma=gamma)
+
+    def notes(self) -> Iterator[str]:
+        if self._lowered:
+            yield (
+                f"Some windows were too wide for gamma = {self._gamma:g}. Their plans kept the "
+                f"best guarantee that they could, which was at least {min(self._lowered):.3f}."
+            )
+
+
+def _hindsight(log: Log, budget: Floats, report: Report) -> Floats:
+    horizons = np.diff(log.starts)
+    bounds = np.empty(len(horizons))
+    for index, bound in enumerate(hindsight_bounds(log.episodes(), budget)):
+        bounds[index] = bound
         if index % 500 == 0 or horizons[index] > 2000:
             report(f"the hindsight bound: {index + 1:,} of {len(horizons):,} episodes")
-    setting = Setting(requests, robust, rule, hindsight)
-    rewards, descriptions = {}, {}
-    for label, entrant in entrants.items():
-        rewards[label], descriptions[label] = entrant(setting, _labelled(report, label))
-    notes += setting.notes()
-    return Comparison(list(log.ids), horizons, hindsight, rewards, robust, descriptions, notes)
+    return bounds
 
 
-def _labelled(report: Callable[[str], None], label: str) -> Callable[[str], None]:
-    return lambda stage: report(f"{label}: {stage}")
+def _caveats(setting: Setting) -> Iterator[str]:
+    """Yield what should temper trust in a comparison that has been played."""
+    outlook, starts, times = setting.outlook, setting.requests.starts, setting.requests.time
+    horizons = np.diff(starts)
+    outside = (horizons < outlook.shortest) | (horizons > outlook.longest)
+    if count := int(outside[setting.warm_up :].sum()):
+        yield f"{count} episode(s) lie outside the window, where the plan promises nothing."
+    if setting.backtest:
+        if len(times):
+            firsts = starts[:-1][horizons > 0][1:]
+            if count := int((times[firsts] < np.maximum.accumulate(times)[firsts - 1]).sum()):
+                yield (
+                    f"{count} episode(s) begin before an earlier one has ended, so a policy may "
+                    "have learned from requests that came later."
+                )
+    elif setting.in_sample >= {"median", "gains"}:
+        yield "The median horizon and the PID gains are in-sample, which favours those baselines."
+    elif "gains" in setting.in_sample:
+        yield "The PID gains are in-sample, which favours that baseline."
+    elif "median" in setting.in_sample:
+        yield "The median horizon is in-sample, which favours pacing to it."

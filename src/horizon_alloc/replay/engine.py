@@ -1,10 +1,12 @@
 """The one loop that feeds a log to the step, in Python or compiled."""
 
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online import step
@@ -13,6 +15,9 @@ from horizon_alloc.online.clock import seconds_of
 from horizon_alloc.online.run import Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.reading.log import Log
+
+Flags = NDArray[np.bool_]
+Change = Callable[[Run], None]
 
 _BATCH = 100_000  # rows between two reports of progress
 _WORTH_COMPILING = 150_000  # so many steps take about half as long in Python as compiling does
@@ -34,18 +39,30 @@ class Requests(NamedTuple):
         rewards, costs = as_amounts(log.rewards, "rewards"), as_amounts(log.costs, "costs")
         return cls(rewards, costs, log.starts, at, seconds_of(time))
 
+    def since(self, episode: int) -> "Requests":
+        """Return this episode and the later ones, without copying them."""
+        first = self.starts[episode]
+        starts = self.starts[episode:] - first
+        return Requests(
+            self.rewards[first:], self.costs[first:], starts, self.at[first:], self.time[first:]
+        )
+
 
 def replay(
     run: Run,
     requests: Requests,
     progress: Callable[[str], None] = lambda _: None,
     *,
+    taken: Flags | None = None,
+    changes: Iterable[tuple[int, Change]] = (),
     repeats: int = 1,
     compiled: bool | None = None,
 ) -> Floats:
     """Return each episode's reward for a started run, one episode following the other.
 
     Args:
+        taken: a flag per request, which is set if the request is taken.
+        changes: episodes after the first, in order, each with what to do to the run before it.
         repeats: how many such replays are to come, which helps to judge whether to compile.
         compiled: overrides that judgement. The rewards are the same either way.
     """
@@ -55,12 +72,18 @@ def replay(
     _steps_asked[kind] += rows
     if compiled:
         run.compile()
-    run.now.episode = 0
+    run.now.episode = first = 0
     feed, earned = run.prepare(_feed), np.zeros(len(requests.starts) - 1)
-    for first in range(0, rows, _BATCH):
-        stop = min(first + _BATCH, rows)
-        feed(*run.arguments, requests, first, stop, earned)
-        progress(f"{stop:,} of {rows:,} requests")
+    taken = np.zeros(rows, dtype=bool) if taken is None else taken
+    for episode, change in chain(changes, [(len(earned), lambda _: None)]):
+        end = int(requests.starts[episode])
+        while first < end:
+            stop = min(first - first % _BATCH + _BATCH, end)
+            feed(*run.arguments, *requests, first, stop, earned, taken)
+            first = stop
+            if stop % _BATCH == 0 or stop == rows:
+                progress(f"{stop:,} of {rows:,} requests")
+        change(run)
     return earned
 
 
@@ -69,13 +92,17 @@ def _feed(
     now: Any,
     resources: Any,
     schedule: Schedule,
-    requests: Requests,
+    rewards: Floats,
+    costs: Floats,
+    starts: Ints,
+    at: Floats,
+    time: Floats,
     first: int,
     stop: int,
     earned: Floats,
+    taken: Flags,
 ) -> None:
     """Show the policy one row at a time, so that it cannot look ahead."""
-    rewards, costs, starts, at, time = requests
     for row in range(first, stop):
         while row == starts[now.episode + 1]:
             now.episode += 1
@@ -88,4 +115,4 @@ def _feed(
         if len(time):
             now.time = float(time[row])
         if step.advance(policy, now, resources, schedule, True):
-            earned[now.episode] = now.earned
+            earned[now.episode], taken[row] = now.earned, True

@@ -1,117 +1,77 @@
 """The policies that a replay knows by name, and how a user's selection is read."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from horizon_alloc._arrays import Floats
 from horizon_alloc.online.allocator import Allocator
+from horizon_alloc.online.clock_pid import CLOCK_GAINS, ClockPid
 from horizon_alloc.online.first_come import FirstCome
 from horizon_alloc.online.pid import PID_GAINS, PidPacer
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import Window
-from horizon_alloc.planning.planner import plan
-from horizon_alloc.planning.result import Plan
-from horizon_alloc.replay.engine import Requests, replay
+from horizon_alloc.replay.outlook import HISTORY, changes_in
+from horizon_alloc.replay.setting import Entrant, Gains, Report, Result, Setting
 
 Selection = str | Iterable[str | Rule | Allocator] | Mapping[str, str | Rule | Allocator]
-Report = Callable[[str], None]
-Result = tuple[Floats, str]  # the reward in each episode, and a line on the policy
-
-
-@dataclass
-class Setting:
-    """What the policies of one comparison share. Only choices of settings may use the whole log."""
-
-    requests: Requests
-    plan: Plan
-    rule: Rule
-    hindsight: Floats
-    in_sample: set[str] = field(default_factory=set)
-    _tracked: dict[Window, Floats] = field(default_factory=dict)
-
-    def median(self) -> int:
-        """Return the median horizon, within the window."""
-        self.in_sample.add("median")
-        return int(np.clip(np.round(np.median(np.diff(self.requests.starts))), *self.plan.window))
-
-    def play(self, rule: Rule, tracked: Plan, report: Report, repeats: int = 1) -> Floats:
-        """Return each episode's reward for a rule on a plan."""
-        run = Run.of(rule, Schedule.of(tracked, None))
-        run.start()
-        return replay(run, self.requests, report, repeats=repeats)
-
-    def track(self, window: Window, report: Report) -> Floats:
-        """Play the comparison's rule on the plan for a window. Policies may share a window."""
-        if window not in self._tracked:
-            tracked = self.plan if window == self.plan.window else plan(self.plan.budget, window)
-            self._tracked[window] = self.play(self.rule, tracked, report)
-        return self._tracked[window]
-
-    def notes(self) -> list[str]:
-        """Say what the policies that ran were told of the whole log."""
-        if "gains" in self.in_sample:
-            return [
-                "The median horizon and the PID gains are in-sample, which favours those baselines."
-            ]
-        if self.in_sample:
-            return ["The median horizon is in-sample, which favours pacing to it."]
-        return []
-
-
-Entrant = Callable[[Setting, Report], Result]
-
-
-def ratios_of(earned: Floats, hindsight: Floats) -> Floats:
-    """Return reward over the bound. With nothing to earn, the ratio is 1."""
-    return np.divide(earned, hindsight, out=np.ones_like(earned), where=hindsight > 0)
 
 
 def _robust(setting: Setting, report: Report) -> Result:
-    tau1, tau2 = window = setting.plan.window
-    return setting.track(window, report), f"ours, planned for {tau1:,} to {tau2:,}"
+    window = setting.window
+    span = f"{window.tau1:,} to {window.tau2:,}" if window else f"the last {HISTORY} horizons"
+    return setting.track(setting.rule, report), f"ours, planned for {span}"
 
 
 def _first_come(setting: Setting, report: Report) -> Result:
-    return setting.play(FirstCome(), setting.plan, report), "first come, first served"
+    return setting.play(setting.start(FirstCome()), report), "first come, first served"
 
 
-def _even(horizon_of: Callable[[Setting], int]) -> Entrant:
-    def entrant(setting: Setting, report: Report) -> Result:
-        horizon = horizon_of(setting)
-        return setting.track(Window(horizon, horizon), report), f"same prices, paced to {horizon:,}"
-
-    return entrant
+def _even(which: str, setting: Setting, report: Report) -> Result:
+    setting.in_sample.add(which)
+    played = setting.pace_evenly(getattr(setting.outlook, which), report)
+    return played, f"same prices, paced to {_horizon(setting, which)}"
 
 
-def _tuned_pid(setting: Setting, report: Report) -> Result:
-    horizon, count = setting.median(), len(PID_GAINS)
+def _pid(setting: Setting, report: Report) -> Result:
+    def aim_at(horizon: int, run: Any) -> None:
+        run.policy.horizon = horizon
+
+    setting.in_sample |= {"median", "gains"}
+    medians = setting.outlook.median
+    changes = [(e, partial(aim_at, int(medians[e]))) for e in changes_in(medians)]
+    pacer = partial(PidPacer, int(medians[0]))
+    played, gains = setting.tune(pacer, PID_GAINS, (4.0, 4.0, 0.0), report, changes)
+    return played, f"PID to {_horizon(setting, 'median')}, {_gains(setting, gains)}"
+
+
+def _clock_pid(setting: Setting, report: Report) -> Result:
+    if not len(setting.requests.at):
+        return setting.once(_pid, report)[0], "the log has no clock, so the same as pid"
     setting.in_sample.add("gains")
+    played, gains = setting.tune(ClockPid, CLOCK_GAINS, (1.0, 0.0), report)
+    return played, f"PID that follows the clock, {_gains(setting, gains)}"
 
-    def trial(index: int) -> tuple[Floats, tuple[float, ...]]:
-        def tell(stage: str) -> None:
-            report(f"gains {index + 1} of {count}, {stage}")
 
-        pacer = PidPacer(horizon, *PID_GAINS[index])
-        return setting.play(pacer, setting.plan, tell, count - index), PID_GAINS[index]
+def _horizon(setting: Setting, which: str) -> str:
+    if setting.backtest and (which == "median" or not setting.window):
+        return f"the recent {which}"
+    return f"{getattr(setting.outlook, which)[0]:,}"
 
-    earned, gains = max(
-        map(trial, range(count)),
-        key=lambda tried: ratios_of(tried[0], setting.hindsight).mean().round(12),
-    )
-    return earned, f"PID to {horizon:,}, gains " + "/".join(f"{gain:g}" for gain in gains)
+
+def _gains(setting: Setting, gains: Gains) -> str:
+    return "latest " * setting.backtest + "gains " + "/".join(f"{gain:g}" for gain in gains)
 
 
 NAMED: dict[str, Entrant] = {
     "robust": _robust,
     "fcfs": _first_come,
-    "even_shortest": _even(lambda setting: setting.plan.window.tau1),
-    "even_median": _even(Setting.median),
-    "even_longest": _even(lambda setting: setting.plan.window.tau2),
-    "pid": _tuned_pid,
+    "even_shortest": partial(_even, "shortest"),
+    "even_median": partial(_even, "median"),
+    "even_longest": partial(_even, "longest"),
+    "pid": _pid,
+    "clock_pid": _clock_pid,
 }
 
 
@@ -138,33 +98,26 @@ def label_policies(policies: Any) -> dict[str, Any]:
     return labelled
 
 
-def choose(policies: Selection | None, robust: Plan) -> dict[str, Entrant]:
+def choose(policies: Selection | None, schedule: Schedule) -> dict[str, Entrant]:
     """Return the selected policies by label. A bad one is refused before any has run."""
     labelled = label_policies(list(NAMED) if policies is None else policies)
-    return {
-        label: NAMED[policy] if isinstance(policy, str) else _own(label, policy, robust)
-        for label, policy in labelled.items()
-    }
+    entrants = {}
+    for label, policy in labelled.items():
+        try:
+            entrants[label] = NAMED[policy] if isinstance(policy, str) else _own(policy, schedule)
+        except ValueError as error:
+            raise ValueError(f"policy {label!r}: {error}") from None
+    return entrants
 
 
-def _own(label: str, policy: Any, robust: Plan) -> Entrant:
-    try:
-        if isinstance(policy, Allocator):
-            run = policy.next_episode()._current_run()
-            description = "your allocator, with its own plan"
-            if not np.array_equal(run.schedule.budget, robust.budget):
-                raise ValueError(
-                    f"its budget is {run.schedule.budget.tolist()}, not {robust.budget.tolist()}"
-                )
-        else:
-            run = Run.of(policy, Schedule.of(robust, None))
-            description = f"your {type(policy).__name__}"
-    except ValueError as error:
-        raise ValueError(f"policy {label!r}: {error}") from None
-
-    def entrant(setting: Setting, report: Report) -> Result:
-        if not isinstance(policy, Allocator):
-            run.start()
-        return replay(run, setting.requests, report), description
-
-    return entrant
+def _own(policy: Any, schedule: Schedule) -> Entrant:
+    if not isinstance(policy, Allocator):
+        Run.of(policy, schedule)  # refuses what is no policy
+        description = f"your {type(policy).__name__}"
+        return lambda setting, report: (setting.track(policy, report), description)
+    run = policy.next_episode()._current_run()
+    if not np.array_equal(run.schedule.budget, schedule.budget):
+        raise ValueError(
+            f"its budget is {run.schedule.budget.tolist()}, not {schedule.budget.tolist()}"
+        )
+    return lambda setting, report: (setting.play(run, report), "your allocator, with its own plan")

@@ -1,0 +1,100 @@
+"""What `horizon-alloc replay` prints: a table, the verdict, and what the guarantee promises."""
+
+import textwrap
+from collections.abc import Iterator
+
+from horizon_alloc.cli import common
+from horizon_alloc.replay.comparison import Comparison
+from horizon_alloc.replay.verdict import CONFIDENCE, FEWEST_EPISODES, Gap, Verdict
+
+_WIDTH = 96
+
+
+def describe(result: Comparison) -> str:
+    """Return the text for a comparison."""
+    verdict = result.verdict()
+    blocks = [
+        _fill(_opening(result)),
+        "\n".join(_table(result, verdict)),
+        _fill(_answer(result, verdict)),
+        _fill(_promise(result)),
+    ]
+    return "\n\n".join(filter(None, blocks)) + "\n"
+
+
+def _fill(sentences: Iterator[str]) -> str:
+    return textwrap.fill(" ".join(sentences), _WIDTH, break_on_hyphens=False)
+
+
+def _opening(result: Comparison) -> Iterator[str]:
+    horizons = result.horizons
+    yield (
+        f"{len(horizons):,} episode(s) of {horizons.min():,} to {horizons.max():,} requests, "
+        f"each with the budget {common.amounts(result.plan.budget)}"
+        + (f", after a warm-up of {result.warm_up:,}." if result.warm_up else ".")
+    )
+    if result.backtest:
+        yield "This is a backtest: every policy knew only the past."
+    yield "Reward as a share of the hindsight LP relaxation, an upper bound on any policy:"
+
+
+def _table(result: Comparison, verdict: Verdict) -> Iterator[str]:
+    """The best policy comes first."""
+    behind = {name: _cell(gap) for name, gap in verdict.gaps.items()}
+    with_intervals = len(result.ids) >= FEWEST_EPISODES
+    heading = f"behind ({CONFIDENCE:.0%} interval)" if with_intervals else "behind"
+    heading = heading if behind else ""
+    width = max(map(len, [heading, *behind.values()]))
+    yield f"{'policy':<15}{'mean':>6}{'worst':>7}   {heading}".rstrip()
+    summary = result.summary()
+    for name in (verdict.best, *verdict.tied, *verdict.gaps):
+        figures = f"{name:<15}{summary[name]['mean']:>6.3f}{summary[name]['worst']:>7.3f}"
+        gap = f"{behind.get(name, ''):<{width}}   " if behind else ""
+        yield f"{figures}   {gap}{result.descriptions[name]}"
+
+
+def _cell(gap: Gap) -> str:
+    return f"{gap.mean:.3f}" + ("" if gap.low is None else f" ({gap.low:6.3f}, {gap.high:.3f})")
+
+
+def _answer(result: Comparison, verdict: Verdict) -> Iterator[str]:
+    if verdict.runner_up is None:
+        if verdict.tied:
+            yield "Every policy earned the same in every episode."
+        return
+    lead = verdict.gaps[verdict.runner_up].mean
+    yield (
+        f"{_listed([verdict.best, *verdict.tied])} did best, with a mean "
+        f"{f'{lead:.3f}' if lead >= 0.0005 else 'less than 0.001'} "
+        f"above that of {verdict.runner_up}."
+    )
+    close = [name for name, gap in verdict.gaps.items() if not gap.clear]
+    if len(result.ids) < FEWEST_EPISODES:
+        yield f"With fewer than {FEWEST_EPISODES} episodes, that cannot be told from noise."
+    elif not close:
+        yield "The lead over each other policy is more than noise."
+    elif len(close) == len(verdict.gaps):
+        yield "No lead here is more than noise."
+    else:
+        yield f"The lead over {_listed(close)} could be noise; that over the rest is more."
+    worsts = {name: ratios["worst"] for name, ratios in result.summary().items()}
+    if worsts[safest := max(worsts, key=worsts.__getitem__)] > worsts[verdict.best] + 0.0005:
+        yield f"{safest} had the highest worst ratio."
+    if not result.backtest and len(result.ids) > 1:
+        yield "For a test in which no policy knows the future, add --backtest."
+
+
+def _promise(result: Comparison) -> Iterator[str]:
+    if "robust" in result.rewards:
+        tau1, tau2 = result.plan.window
+        yield (
+            f"The {'latest ' * result.backtest}plan of robust, for {tau1:,} to {tau2:,} requests, "
+            f"has the guarantee {result.plan.competitiveness:.3f}. That is no floor for an "
+            "episode. It bounds the average ratio at any horizon in the window, if requests are "
+            "independent draws from one distribution, each small beside the budget, and are priced "
+            "by the paper's rules."
+        )
+
+
+def _listed(names: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -1,0 +1,115 @@
+"""A pacer that follows the clock, as advertising and quota systems do. It is not from the paper."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from math import exp, inf, log
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats
+from horizon_alloc.online.flat import compilable
+from horizon_alloc.online.policy import Moment, Policy, Resource
+
+#: The (proportional, integral) gains that a replay chooses from.
+CLOCK_GAINS = tuple(itertools.product((0.125, 0.25, 0.5, 1.0, 2.0, 4.0), (0.0, 2.0)))
+
+_SLOTS = 48  # the equal parts of an episode's time in which traffic is counted
+_MEMORY = 10  # episodes
+_SLACK = 0.02  # keeps the error finite when the budget or the traffic runs out
+
+
+def _slots() -> Floats:
+    return np.zeros(_SLOTS)
+
+
+@dataclass(slots=True)
+class _Resource(Resource):
+    set_point: float = 0.0  # the log price of the whole budget when spending is on course
+    level: float = 0.0  # the same, as the controller has moved it
+    level_sum: float = 0.0
+    integral: float = 0.0
+
+
+@compilable
+@dataclass(slots=True)
+class ClockPid(Policy):
+    """Spend the budget in step with the traffic that earlier episodes had at each time.
+
+    Let g be the share of a usual episode's requests that have come by this time, and s the share
+    of the budget that is spent. With the gains P and I:
+
+        e = ln((1.02 - g) / (1.02 - s))
+        ln(price * budget) = set point + P * e + I * (the integral of e over g)
+
+    The integral is clipped to 1/2. The usual traffic and the set point, which is the mean log
+    price, are averages over about ten episodes. A first episode takes the traffic to be even,
+    and its set point is the running mean of log(reward / cost).
+    """
+
+    proportional: float
+    integral: float
+    episodes: int = 0  # that have ended with some price
+    samples: int = 0  # of log(reward / cost), in the first episode
+    priced: int = 0  # the terms in each level_sum
+    gone: float = 0.0  # g
+    last_at: float = -1.0
+    ties: int = 0  # earlier requests with this very time
+    volume: float = 0.0  # the sum of `usual`
+    usual: Floats = field(default_factory=_slots)  # requests in each slot
+    before: Floats = field(default_factory=_slots)  # the sum of `usual` over earlier slots
+    today: Floats = field(default_factory=_slots)
+
+    resource_type = _Resource
+
+    def start(self, now: Moment, resources: Sequence[_Resource]) -> None:
+        weight = 0.0
+        if self.priced:
+            self.episodes += 1
+            weight = 1 / min(self.episodes, _MEMORY)
+        self.volume = 0.0
+        for slot in range(_SLOTS):
+            self.usual[slot] += weight * (self.today[slot] - self.usual[slot])
+            self.before[slot], self.today[slot] = self.volume, 0.0
+            self.volume += float(self.usual[slot])
+        for resource in resources:
+            mean = resource.level_sum / max(self.priced, 1)
+            resource.set_point += weight * (mean - resource.set_point)
+            resource.level_sum = resource.integral = 0.0
+        self.priced, self.gone, self.last_at = 0, 0.0, -1.0
+
+    def price(self, now: Moment, resources: Sequence[_Resource]) -> None:
+        gone = at = now.at if now.at > 0 else 0.0
+        self.ties = self.ties + 1 if at == self.last_at else 0
+        slot = min(int(at * _SLOTS), _SLOTS - 1)
+        self.today[slot] += 1
+        if self.volume:
+            # A coarse clock, such as a date, stands still while requests come. Then they count.
+            usual = float(self.usual[slot])
+            in_slot = min((at * _SLOTS - slot) * usual + self.ties, usual)
+            gone = (float(self.before[slot]) + in_slot) / self.volume
+        passed, self.gone, self.last_at = max(gone - self.gone, 0.0), gone, at
+        for resource in resources:
+            left = max(1 - resource.spent / resource.budget, 0.0)
+            error = log((1 - gone + _SLACK) / (left + _SLACK))
+            resource.integral = min(max(resource.integral + error * passed, -0.5), 0.5)
+            resource.level = resource.set_point + (
+                self.proportional * error + self.integral * resource.integral
+            )
+            if self.samples:
+                resource.price = exp(min(resource.level - log(resource.budget), 690.0))
+
+    def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
+        if self.samples:
+            self.priced += 1
+            for resource in resources:
+                resource.level_sum += resource.level
+        if not self.episodes and now.reward > 0:
+            share = 0.0
+            for resource in resources:
+                share += resource.cost / resource.budget
+            if 0 < share < inf:
+                self.samples += 1
+                for resource in resources:
+                    gap = log(now.reward) - log(share) - resource.set_point
+                    resource.set_point += gap / self.samples

@@ -1,0 +1,140 @@
+"""What the policies of one comparison share, and the ways in which one is played."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.online.run import Rule, Run
+from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.planning.inputs import Window
+from horizon_alloc.planning.planner import plan
+from horizon_alloc.replay.engine import Change, Flags, Requests, replay
+from horizon_alloc.replay.outlook import Outlook, changes_in
+
+Report = Callable[[str], None]
+Changes = Sequence[tuple[int, Change]]
+Gains = tuple[float, ...]
+
+
+class Played(NamedTuple):
+    """What a policy did with the log."""
+
+    earned: Floats  # in each episode
+    taken: Flags  # for each request
+
+
+Result = tuple[Played, str]  # with a line on the policy
+Entrant = Callable[["Setting", Report], Result]
+
+
+def ratios_of(earned: Floats, hindsight: Floats) -> Floats:
+    """Return reward over the bound. With nothing to earn, the ratio is 1."""
+    return np.divide(earned, hindsight, out=np.ones_like(earned), where=hindsight > 0)
+
+
+@dataclass
+class Setting:
+    """A log, and what its policies may know of it.
+
+    Attributes:
+        schedule_for: returns the targets of `robust` for a window.
+        window: what is known of every episode beforehand. A backtest has one only if it was given.
+        in_sample: what the policies that have run were told of the whole log.
+    """
+
+    requests: Requests
+    budget: Floats
+    rule: Rule
+    outlook: Outlook
+    schedule_for: Callable[[Window], Schedule]
+    window: Window | None
+    hindsight: Floats
+    backtest: bool
+    warm_up: int
+    in_sample: set[str] = field(default_factory=set)
+    _even: dict[bytes, Played] = field(default_factory=dict)
+    _results: dict[Entrant, Result] = field(default_factory=dict)
+
+    def once(self, entrant: Entrant, report: Report) -> Result:
+        """Return a policy's result. One policy may stand in for another, so it is kept."""
+        if entrant not in self._results:
+            self._results[entrant] = entrant(self, report)
+        return self._results[entrant]
+
+    def play(self, run: Run, report: Report, changes: Changes = (), repeats: int = 1) -> Played:
+        """Feed the log to a started run."""
+        taken = np.zeros(len(self.requests.rewards), dtype=bool)
+        earned = replay(run, self.requests, report, taken=taken, changes=changes, repeats=repeats)
+        return Played(earned, taken)
+
+    def start(self, rule: Rule) -> Run:
+        """Return a started run, on the first episode's plan."""
+        return _started(rule, self.schedule_for(self.outlook.window(0)))
+
+    def track(self, rule: Rule, report: Report) -> Played:
+        """Play a rule on the plans of `robust`."""
+
+        def replan(episode: int, run: Run) -> None:
+            _follow(run, self.schedule_for(self.outlook.window(episode)))
+
+        episodes = changes_in(self.outlook.shortest, self.outlook.longest)
+        return self.play(self.start(rule), report, [(e, partial(replan, e)) for e in episodes])
+
+    def pace_evenly(self, horizons: Ints, report: Report) -> Played:
+        """Play the comparison's rule, with equal targets up to each episode's horizon."""
+        if (key := horizons.tobytes()) not in self._even:
+            even = {T: Schedule.of(plan(self.budget, (T, T)), None) for T in set(horizons.tolist())}
+            changes = [(e, partial(_follow, to=even[horizons[e]])) for e in changes_in(horizons)]
+            self._even[key] = self.play(_started(self.rule, even[horizons[0]]), report, changes)
+        return self._even[key]
+
+    def tune(
+        self,
+        pacer: Callable[..., Rule],
+        choices: Sequence[Gains],
+        first: Gains,
+        report: Report,
+        changes: Changes = (),
+    ) -> tuple[Played, Gains]:
+        """Play a pacer with each choice of gains, and return the best, with its latest gains.
+
+        A backtest takes, for each episode, the gains with the best mean ratio over the earlier
+        ones, and begins with `first`. Otherwise the gains are the best over the scored episodes.
+        """
+        sizes = np.diff(self.requests.starts)
+        best = Played(np.zeros(len(sizes)), np.zeros(sizes.sum(), dtype=bool))
+        records, latest = np.full(len(sizes), -np.inf), first
+        for index, gains in enumerate(choices):
+            tell = labelled(report, f"gains {index + 1} of {len(choices)}, ")
+            tried = self.play(self.start(pacer(*gains)), tell, changes, len(choices) - index)
+            ratios = ratios_of(tried.earned, self.hindsight)
+            if self.backtest:
+                means = np.cumsum(ratios[:-1]) / np.arange(1, len(ratios))
+                scores = np.append(gains == first, means.round(12))
+            else:
+                scores = np.full(len(ratios), ratios[self.warm_up :].mean().round(12))
+            if (better := scores > records).any():
+                records[better], best.earned[better] = scores[better], tried.earned[better]
+                np.copyto(best.taken, tried.taken, where=better.repeat(sizes))
+                latest = gains if better[-1] else latest
+        return best, latest
+
+
+def labelled(report: Report, label: str) -> Report:
+    """Return a reporter that puts a label before each stage."""
+    return lambda stage: report(label + stage)
+
+
+def _started(rule: Rule, schedule: Schedule) -> Run:
+    run = Run.of(rule, schedule)
+    run.start()
+    return run
+
+
+def _follow(run: Run, to: Schedule) -> None:
+    """Change the targets between two episodes."""
+    run.schedule, run.arguments = to, (*run.arguments[:3], to)

@@ -1,0 +1,108 @@
+"""Which policy did best, by how much, and whether that is more than noise."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from math import comb, sqrt
+from typing import Any
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats
+
+CONFIDENCE = 0.95
+FEWEST_EPISODES = 5  # with fewer, there is no interval
+
+
+@dataclass(frozen=True)
+class Gap:
+    """How far a policy's mean ratio is behind the best one's, with the ends of its interval."""
+
+    mean: float
+    low: float | None
+    high: float | None
+
+    @property
+    def clear(self) -> bool:
+        """Whether the gap is more than noise."""
+        return self.low is not None and self.low > 0
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The outcome of a comparison.
+
+    Attributes:
+        best: the policy with the highest mean ratio.
+        tied: the others that earned the same as it in every episode.
+        gaps: for each of the rest, from the nearest to the furthest, how far it is behind.
+    """
+
+    best: str
+    tied: list[str]
+    gaps: dict[str, Gap]
+
+    @property
+    def runner_up(self) -> str | None:
+        """The nearest policy that is not tied with the best, if there is one."""
+        return next(iter(self.gaps), None)
+
+    @property
+    def clear(self) -> bool:
+        """Whether the best policy leads each of the rest by more than noise."""
+        return bool(self.gaps) and all(gap.clear for gap in self.gaps.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the verdict in JSON's types."""
+        derived = {"runner_up": self.runner_up, "clear": self.clear, "confidence": CONFIDENCE}
+        return asdict(self) | derived
+
+
+def judge(ratios: Mapping[str, Floats]) -> Verdict:
+    """Compare each policy with the best one, episode by episode.
+
+    Any policy could have come first, so the chance of an error is shared between all the pairs of
+    policies (Bonferroni's correction). The intervals then hold all at once.
+    """
+    best, *rest = sorted(ratios, key=lambda name: -ratios[name].mean())
+    tied = [name for name in rest if np.array_equal(ratios[name], ratios[best])]
+    pairs = comb(len({values.tobytes() for values in ratios.values()}), 2)
+    gaps = {
+        name: _gap(ratios[best] - ratios[name], (1 - CONFIDENCE) / pairs)
+        for name in rest
+        if name not in tied
+    }
+    return Verdict(best, tied, gaps)
+
+
+def _gap(differences: Floats, risk: float) -> Gap:
+    """Return Student's interval for the mean, which misses it with the chance `risk`."""
+    mean = float(differences.mean())
+    if len(differences) < FEWEST_EPISODES:
+        return Gap(mean, None, None)
+    from scipy.special import stdtrit  # slow to load
+
+    independent = effective_count(differences) - 1
+    # Fewer degrees of freedom would make an interval uselessly wide, and hardly safer.
+    freedom = max(independent, sqrt(len(differences)))
+    reach = float(stdtrit(freedom, 1 - risk / 2) * differences.std() / sqrt(independent))
+    return Gap(mean, max(mean - reach, -1.0), min(mean + reach, 1.0))  # ratios lie in [0, 1]
+
+
+def effective_count(series: Floats) -> float:
+    """Return how many independent values a series is worth, which is at least 2.
+
+    Neighbouring episodes are often alike, and then each says less. The count is divided by 1 plus
+    twice the sum of the autocorrelations, up to the first that is not positive.
+
+    >>> effective_count(np.tile([0.0, 1.0], 50)), round(effective_count(np.repeat([0.0, 1.0], 50)))
+    (100.0, 3)
+    """
+    count = len(series)
+    spectrum = np.abs(np.fft.rfft(series - series.mean(), 2 * count)) ** 2
+    covariances = np.fft.irfft(spectrum)[:count]
+    if covariances[0] <= 0:
+        return float(count)
+    # Taking off the series' own mean lowers each correlation by about 1 / count.
+    correlations = covariances[1:] / covariances[0] + 1 / count
+    leading = np.logical_and.accumulate(correlations > 0)
+    return max(count / (1 + 2 * float(correlations[leading].sum())), 2.0)
