@@ -1,6 +1,6 @@
 import ast
 import dataclasses
-import inspect
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -77,7 +77,8 @@ def test_the_stated_best_gamma_gives_a_plan_that_passes(window):
 
 
 def test_the_checker_imports_nothing_from_the_package():
-    nodes = ast.walk(ast.parse(inspect.getsource(certificate)))
+    files = Path(certificate.__file__).parent.glob("*.py")
+    nodes = [node for file in files for node in ast.walk(ast.parse(file.read_text()))]
     imports = [ast.unparse(node) for node in nodes if isinstance(node, ast.Import | ast.ImportFrom)]
     assert imports
-    assert not any("horizon_alloc" in line or "from ." in line for line in imports)
+    assert not any("horizon_alloc" in line or "from .." in line for line in imports)

@@ -46,21 +46,30 @@ def _ratio_bound(chain: tuple[int, ...]) -> Bound:
 class ChainPlanner:
     """Passes over one window: every horizon up to the exact limit, a fine grid past it.
 
+    A `coarse` planner takes the grid below the limit too, so that its time never grows with tau2.
+
     Attributes:
         count: how many horizons have their constraint imposed; they include `keep`.
         dip: the largest fraction by which the guarantee can fall between two of them.
         steps: the horizons visited and the hull moves made so far, a count that repeats exactly.
     """
 
-    def __init__(self, window: Window, keep: Iterable[int] = (), spacing: float = SPACING) -> None:
-        self.window = window
+    def __init__(
+        self,
+        window: Window,
+        keep: Iterable[int] = (),
+        spacing: float = SPACING,
+        *,
+        coarse: bool = False,
+    ) -> None:
+        self.window, self.spacing = window, spacing
         tau1, tau2 = window
         links, guess = best_links(tau2 / tau1), {tau1, tau2}
         for link in range(1, links):
             guess.add(round(tau1 * (tau2 / tau1) ** (link / links)))
         self._first_chain = tuple(sorted(guess))
         self._closed_form = geometric_chain_ratio(tau2 / tau1, links)
-        if tau2 <= MAX_EXACT_HORIZON or tau2 - tau1 < _NARROW:
+        if (tau2 <= MAX_EXACT_HORIZON and not coarse) or tau2 - tau1 < _NARROW:
             self._grid, self.count, self.dip = _NO_GRID, tau2 - tau1 + 1, 0.0
         else:
             extra = np.array([*keep, *self._first_chain], dtype=np.int64)

@@ -10,14 +10,16 @@ from numpy.typing import ArrayLike
 from horizon_alloc import _files
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning import inputs
+from horizon_alloc.planning.curve import Curve
 from horizon_alloc.planning.inputs import Forecast, Window
 from horizon_alloc.planning.segments import Segments
 
-_FORMAT, _VERSION = "horizon-alloc plan", 1
+# Version 2 adds a reward curve. A plan without one is saved as version 1, which any release reads.
+_FORMAT, _VERSION = "horizon-alloc plan", 2
 
 
 class Multipliers(NamedTuple):
-    """What proves a forecast's bound: a price on the budget, and weights on gamma's constraints."""
+    """What proves the bound for a forecast or a curve: a price, and weights on horizons."""
 
     price: float
     horizons: Ints
@@ -26,19 +28,40 @@ class Multipliers(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A target consumption sequence, as `plan` returns it.
+    """How much to spend at each step, and what that guarantees. `plan` returns it.
+
+    The amounts are the paper's *target consumption sequence* lambda. If T requests come, tracking
+    them earns at least this share of the best reward in hindsight, on average and in the long run:
+
+        c(lambda, T) = sum_(t <= T) min(lambda_t / B, 1/T)
 
     Attributes:
         budget: B, one amount per resource.
-        window: (tau1, tau2).
-        competitiveness: the least c(lambda, T) of these very targets over the window.
-        consistency: c(lambda, T_P), or its mean under the forecast; None with neither.
-        upper_bound: what no plan exceeds: in consistency at this gamma if there is a prediction
-            or a forecast, and in competitiveness otherwise.
-        chain: the horizons that prove `upper_bound`. With a forecast, `multipliers` prove it,
-            and the chain bounds the competitiveness.
+        window: (tau1, tau2), the fewest and the most requests.
+        competitiveness: the least c(lambda, T) of these very targets over the window. It holds
+            for any distribution of requests.
+        consistency: c(lambda, T) at the prediction, or its mean under the forecast; otherwise None.
+        curve_ratio: for a plan made from a sample of `requests`, its least ratio over the window
+            if the requests are like the sample; otherwise None.
+        upper_bound: no plan does better than this at what was maximised. That is the curve ratio
+            or the consistency, if the plan has one, and otherwise the competitiveness.
+        chain: horizons that prove `upper_bound`. With a forecast they bound the competitiveness
+            instead, and with a sample there are none.
+        multipliers: with a forecast or a sample, the numbers that prove `upper_bound`.
+        method: the planner that was used; "curve" for a sample.
         gamma: the competitiveness that was asked for.
-        segments: the targets, as runs of steps with one share of the budget.
+        prediction: the horizon that was predicted, or None.
+        forecast: the forecast's `horizons` and `weights`, or None.
+        curve: the sample's reward curve, or None.
+        segments: the targets, as runs of steps that each spend one share of the budget.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> plan = ha.plan(budget=8, window=(4, 16))
+        >>> plan.target(1).round(3).tolist(), plan.cumulative(16).round(3).tolist()
+        ([1.25], [8.0])
+        >>> plan.guarantee([4, 16]).round(3).tolist()
+        [0.625, 0.625]
     """
 
     budget: Floats
@@ -53,6 +76,8 @@ class Plan:
     segments: Segments = field(repr=False)
     forecast: Forecast | None = field(default=None, repr=False)
     multipliers: Multipliers | None = field(default=None, repr=False)
+    curve_ratio: float | None = None
+    curve: Curve | None = field(default=None, repr=False)
 
     @cached_property
     def targets(self) -> Floats:
@@ -65,20 +90,32 @@ class Plan:
         return targets
 
     def target(self, t: ArrayLike) -> Floats:
-        """Return lambda_t per resource, for a step or an array of steps. The first step is 1."""
+        """Return lambda_t, the amount of each resource to spend at a step.
+
+        Args:
+            t: a step, or an array of steps. The first step is 1.
+        """
         return np.multiply.outer(self.segments.share(_as_steps(t, 1)), self.budget)
 
     def cumulative(self, t: ArrayLike) -> Floats:
-        """Return lambda_1 + ... + lambda_t per resource, for a step or an array of steps."""
+        """Return lambda_1 + ... + lambda_t, the amount of each resource to spend by a step.
+
+        Args:
+            t: a step, or an array of steps.
+        """
         return np.multiply.outer(self.segments.cumulative(_as_steps(t, 0)), self.budget)
 
     def guarantee(self, horizon: ArrayLike) -> Floats:
-        """Return c(lambda, T) for a horizon or an array of horizons, inside the window or not."""
+        """Return c(lambda, T), the guarantee if T requests come.
+
+        Args:
+            horizon: T, or an array of them. It may lie outside the window.
+        """
         return self.segments.guarantee(_as_steps(horizon, 1))
 
     def summary(self) -> dict[str, Any]:
         """Return the question and the answer, without the targets, in JSON's types."""
-        return {
+        summary = {
             "budget": self.budget.tolist(),
             "window": list(self.window),
             "method": self.method,
@@ -89,12 +126,13 @@ class Plan:
             "upper_bound": self.upper_bound,
             "chain": list(self.chain),
         }
+        return summary if self.curve is None else {**summary, "curve_ratio": self.curve_ratio}
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole plan in its saved format."""
-        return {
+        saved = {
             "format": _FORMAT,
-            "version": _VERSION,
+            "version": 1,
             **self.summary(),
             "forecast": _plain(self.forecast),
             "multipliers": _plain(self.multipliers),
@@ -103,18 +141,29 @@ class Plan:
                 "shares": self.segments.shares.tolist(),
             },
         }
+        if self.curve is not None:
+            saved |= {"version": _VERSION, "curve": self.curve.to_dict()}
+        return saved
 
     @classmethod
     def from_dict(cls, saved: Any) -> "Plan":
-        """Rebuild a plan. This checks its form; `verify` checks what it claims."""
+        """Rebuild a plan. This checks its form; `verify` checks what it claims.
+
+        Args:
+            saved: what `to_dict` returned.
+        """
         _files.check_format(saved, _FORMAT, _VERSION)
         window = inputs.as_window(saved["window"])
         segments = Segments(*_columns(saved, "segments", "ends", "shares", Window(1, window.tau2)))
         if not len(segments) or segments.ends[-1] != window.tau2:
             raise ValueError(f"the segments must end at tau2 = {window.tau2}")
-        forecast = multipliers = None
+        forecast = multipliers = curve = curve_ratio = None
         if saved["forecast"] is not None:
             forecast = Forecast(*_columns(saved, "forecast", "horizons", "weights", window))
+        elif saved["version"] > 1:
+            curve = Curve.from_dict(saved["curve"])
+            curve_ratio = inputs.as_number(saved["curve_ratio"], "curve_ratio")
+        if forecast is not None or curve is not None:
             multipliers = Multipliers(
                 inputs.as_number(saved["multipliers"]["price"], "the multipliers' price"),
                 *_columns(saved, "multipliers", "horizons", "weights", window),
@@ -139,15 +188,25 @@ class Plan:
             segments=segments,
             forecast=forecast,
             multipliers=multipliers,
+            curve_ratio=curve_ratio,
+            curve=curve,
         )
 
     def save(self, path: _files.FilePath) -> None:
-        """Write the plan as versioned JSON, atomically."""
+        """Write the plan as versioned JSON. The file is written whole or not at all.
+
+        Args:
+            path: the file to write.
+        """
         _files.write_json(path, self.to_dict(), indent=None)
 
     @classmethod
     def load(cls, path: _files.FilePath) -> "Plan":
-        """Read a plan that `save` wrote."""
+        """Read a plan that `save` wrote, in this release or an earlier one.
+
+        Args:
+            path: the file to read.
+        """
         return _files.load_json(path, cls.from_dict)
 
 

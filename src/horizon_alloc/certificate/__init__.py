@@ -1,0 +1,95 @@
+"""Check what a plan claims. This package reads the plan's fields, and calls none of the planners.
+
+`targets` measures the plan, `bounds` checks the proofs that no plan does better, and `curve` does
+both for a plan that was made for a reward curve. Each function states its formula.
+"""
+
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from .bounds import chain_bound, forecast_bound
+from .curve import SavedCurve
+from .targets import Targets, require
+
+TOLERANCE = 1e-12  # for guarantees, which are evaluated in floats
+LONG_SUMS = 1e-9  # for whatever is summed over a forecast or a curve
+GAMMA_SHORTFALL = 1e-8  # what keeping within the budget may cost a gamma at the very maximum
+
+
+class Verification(NamedTuple):
+    """What the checker found by itself. No plan's objective exceeds `upper_bound`."""
+
+    spent: float  # the share of the budget that the targets add up to
+    competitiveness: float
+    consistency: float | None
+    upper_bound: Fraction
+
+
+class CurveVerification(NamedTuple):
+    """The same for a plan with a reward curve, whose objective is `curve_ratio`."""
+
+    spent: float
+    competitiveness: float
+    consistency: None
+    upper_bound: Fraction
+    curve_ratio: float
+
+
+def verify(plan: Any) -> Verification | CurveVerification:
+    """Confirm a plan's budget, its guarantee at every horizon, and that no plan does better.
+
+    The check shares no code with the planners. For a plan that was made from a sample, it also
+    confirms the ratio on the curve that the plan carries.
+
+    Args:
+        plan: a `Plan`.
+
+    Returns:
+        What the check found: the share of the budget that is `spent`, the `competitiveness`, the
+        `consistency`, the `upper_bound` as a fraction and, if the plan has one, the `curve_ratio`.
+
+    Raises:
+        ValueError: naming the first claim that fails.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> ha.verify(ha.plan(50, (10, 100))).upper_bound
+        Fraction(653, 1200)
+    """
+    require(hasattr(plan, "segments"), "it is not a Plan; Plan.load reads a saved one")
+    tau1, tau2 = plan.window
+    targets = Targets(plan.segments.ends, plan.segments.shares, tau2)
+    require(targets.spent <= 1, f"the targets spend {targets.spent:.15g} times the budget")
+
+    least = targets.least_guarantee(tau1, tau2)
+    require(least >= plan.competitiveness - TOLERANCE, f"the guarantee falls to {least:.15g}")
+    require(least >= plan.gamma - GAMMA_SHORTFALL, f"the guarantee {least:.15g} is below gamma")
+
+    if plan.curve is not None:
+        ratio, proved = _check_curve(plan, targets)
+        return CurveVerification(targets.spent, least, None, proved, ratio)
+    require(plan.curve_ratio is None, "it claims a curve ratio, but has no curve")
+    bound: Fraction | float = chain_bound(plan.chain, plan.window, plan.prediction, plan.gamma)
+    consistency, slack = None, 0.0
+    if plan.prediction is not None:
+        consistency = targets.expected_guarantee([plan.prediction], [1.0])
+    elif plan.forecast is not None:
+        consistency = targets.expected_guarantee(*plan.forecast)
+        bound, slack = forecast_bound(plan.forecast, plan.multipliers, plan.gamma), LONG_SUMS
+    if consistency is not None:
+        require(consistency >= plan.consistency - TOLERANCE, f"consistency is {consistency:.15g}")
+    return Verification(targets.spent, least, consistency, _check_bound(plan, bound, slack))
+
+
+def _check_curve(plan: Any, targets: Targets) -> tuple[float, Fraction]:
+    require(plan.consistency is None, "it has both a curve and a consistency")
+    curve = SavedCurve(plan.curve.free, plan.curve.corners, plan.curve.slopes)
+    ratio = curve.least_ratio(targets, *plan.window)
+    require(ratio >= plan.curve_ratio - LONG_SUMS, f"the ratio on the curve falls to {ratio:.15g}")
+    return ratio, _check_bound(plan, curve.bound(plan.multipliers, *plan.window), LONG_SUMS)
+
+
+def _check_bound(plan: Any, proved: Fraction | float, slack: float) -> Fraction:
+    proved = min(proved, 1)  # no ratio exceeds 1
+    require(proved <= plan.upper_bound + slack, f"the bound proved is only {float(proved):.15g}")
+    return Fraction(proved)
