@@ -11,6 +11,7 @@ from support import ROOT, packing_problems, public_data, seeds, windows
 from support import curve as guarantees
 
 import horizon_alloc as ha
+from horizon_alloc.cli import main
 from horizon_alloc.paper.audit.curve_lp import best_ratio_by_lp, ratios_by_lp
 from horizon_alloc.planning.curve import Curve, sample_curve
 from horizon_alloc.planning.segments import Segments
@@ -222,3 +223,57 @@ def test_both_minimisers_find_the_worst_horizon_of_any_targets(window, seed):
 def test_bad_questions_are_refused(arguments, message):
     with pytest.raises(ValueError, match=message):
         ha.plan(50, (10, 100), **{"requests": FIVE, **arguments})
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    rows = "".join(f"{reward},{cost}\n" for reward, cost in zip(*FIVE, strict=True))
+    (tmp_path / "five.csv").write_text("value,units\n" + rows)
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr("sys.argv", ["horizon-alloc", *line.split()])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code or capsys.readouterr().out
+
+    return run
+
+
+PLAN = "plan --window 10 100 --budget 50"
+FITTED = f"{PLAN} --requests five.csv --reward value --cost units"
+
+
+def test_the_command_shows_both_ratios_and_its_plan_verifies(command, tmp_path):
+    out = command(f"{FITTED} --out plan.json --plot plan.png")
+    assert "Curve ratio  0.862995" in out
+    assert "Guarantee    0.216695" in out
+    assert "0.544166 for any requests" in out
+    assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
+    assert "Curve ratio  ok: 0.862994846" in command("verify plan.json")
+    assert json.loads(command(f"{FITTED} --json"))["curve_ratio"] == pytest.approx(0.86299485)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (f"{FITTED} --gamma 0.3", "cannot be combined with a gamma"),
+        (f"{FITTED} --forecast five.csv", "cannot be combined with a forecast"),
+        (f"{FITTED} --budget 3", "one --budget for each --cost"),
+        (f"{FITTED} --out five.csv", "already uses that file"),
+        (f"{PLAN} --requests five.csv --reward value", "needs --reward and --cost"),
+        (f"{PLAN} --reward value --cost units", "give it to --requests"),
+    ],
+)
+def test_the_command_refuses_what_it_cannot_honour(command, line, message):
+    assert message in command(line)
+
+
+@pytest.mark.parametrize("window", ["10 100", "7 7", "400 1600", "3 1e6", "1e7 4e7", "1e9 1e12"])
+def test_the_printed_guarantee_can_be_typed_back_as_gamma(command, window):
+    question = f"plan --window {window} --budget 50"
+    printed = command(question + " --out plan.json").splitlines()[1].split()[1]
+    verified = command("verify plan.json").splitlines()[1].split()[4]
+    for gamma in (printed, verified):
+        found = json.loads(command(f"{question} --gamma {gamma} --json"))
+        assert found["competitiveness"] == pytest.approx(float(gamma), abs=1e-6)
