@@ -48,7 +48,7 @@ online/regret.py:
   the step is tuned to the shortest horizon: ["(self.c2 * self.window.tau2)", "(self.c2 * self.window.tau1)"]
 
 planning/guarantee.py:
-  the last target goes on for ever: ["(0, tau2 - len(given)))", "(0, tau2 - len(given)), 'edge')"]
+  the last target goes on for ever: ["len(given)", "len(given := np.pad(given, (0, tau2 - len(given)), 'edge'))"]
   the guarantee follows the richest resource: [".min(axis=1)", ".max(axis=1)"]
   the guarantee caps a step too early: ["np.ceil(1 / shares)", "np.floor(1 / shares)"]
 

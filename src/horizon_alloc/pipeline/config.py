@@ -38,6 +38,7 @@ class Options(settings.Section):
     lp_time_limit: settings.Positive
     shards: Annotated[settings.Count, Field(le=1000)]
     formats: Annotated[list[Literal["pdf", "png", "svg"]], *settings.SERIES] = Field(["pdf", "png"])
+    public_logs_from: Annotated[str, Field(min_length=1)] | None = None
     replays: _Blocks = Field({}, exclude=True)
     sweeps: _Blocks = Field({}, exclude=True)
 
@@ -56,7 +57,7 @@ class Config:
 
     def values(self) -> dict[str, Any]:
         """Return every value that can change a result, by its dotted key."""
-        top = self.options.model_dump(mode="json", exclude={"output", "shards"})
+        top = self.options.model_dump(mode="json", exclude={"output", "shards", "public_logs_from"})
         values = dict(top)
         for study in self.studies.values():
             for key, value in study.settings.plain().items():
