@@ -93,6 +93,20 @@ extra_sequence_choice:  # one curve of Figure 7, under each planner; Figure 7's 
   runs: 100
   confidence: 0.95
 
+extra_best_ratio:       # Figure 1 again, with the best ratio of any algorithm
+  max_spread: 20
+  points: 77
+  widest: 1e6           # the second panel goes on to this tau2 / tau1
+
+extra_curve_plan:       # the paper's plans against the plan for the rewards; takes Figure 7's keys
+  sequences: [greedy, chain]
+  budget: 500
+  window: [400, 1600]
+  step_size: 0.03
+  initial_price: 0.5
+  runs: 100
+  confidence: 0.95
+
 # Each entry becomes the study replay_<name>. The keys are the options of `horizon-alloc replay`.
 replays:
   synthetic:

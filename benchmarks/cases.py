@@ -68,6 +68,21 @@ def certified() -> list[float]:
     )
 
 
+def sample(budget: str, tau1: str, tau2: str) -> list[float]:
+    rewards, costs = np.random.default_rng(0).lognormal(0, 1, (2, 10**6))
+    rates, window = rewards / costs, (int(tau1), int(tau2))
+    return side_by_side(
+        lambda: ha.plan(int(budget), window, requests=(rewards, costs)), rates.argsort
+    )
+
+
+def sample_by_window() -> list[float]:
+    rewards, costs = np.random.default_rng(0).lognormal(0, 1, (2, 1000))
+    return side_by_side(
+        *(partial(ha.plan, n, (n, 100 * n), requests=(rewards, costs)) for n in (10**10, 10**4))
+    )
+
+
 def simulator() -> list[float]:
     found, rewards = ha.plan(500, (400, 1600)), np.random.default_rng(0).random((1600, 1000))
     ours = partial(ha.simulate, found, ha.Euclidean(0.03, 0.5), rewards, horizons=[1600])

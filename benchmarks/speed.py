@@ -61,6 +61,18 @@ class Table:
         self.add(f"{work}, peak memory", against, measured, "", target, met=megabytes < limit)
 
 
+def sample_targets(table: Table) -> None:
+    # On the second window, nearly every request makes two segments of its own: the worst case.
+    for name, question in {
+        "[400, 1600]": (500, 400, 1600),
+        "[10⁸, 10¹²]": (10**9, 10**8, 10**12),
+    }.items():
+        (ours, theirs), _ = measure("sample", *question)
+        table.within(f"Plan for 10⁶ requests, {name}", "one argsort of them", ours, theirs, 5)
+    (large, small), _ = measure("sample_by_window")
+    table.within("Plan for 1,000 requests, τ₂ = 10¹²", "the same at τ₂ = 10⁶", large, small, 1.5)
+
+
 def live_targets(table: Table, old: dict[str, str]) -> None:
     (ours, theirs), _ = measure("live")
     table.within("A live decision, with its lock", "a bare loop of the same rule", ours, theirs, 3)
@@ -136,6 +148,7 @@ def main() -> None:
     (ours, theirs), _ = measure("certified")
     table.faster("Certified plan, [10⁹, 10¹²]", "the exact plan, [τ₂/3, 10⁶]", ours, theirs, 1)
     table.memory("Certified plan, [10⁹, 10¹²]", measure("one_plan", 10**9, 10**12)[1], 300)
+    sample_targets(table)
     (ours, batched, one_sum), _ = measure("simulator")
     table.faster(
         "Simulator, 1,000 runs of 1,600 steps", "NumPy, batched across runs", ours, batched, 15

@@ -37,6 +37,8 @@ SERIES = {
     ("extra_wide_windows", "wide_windows_series"): "upper_bound optimal planned simple rate",
     ("extra_forecast", "forecast_series"): "probability guarantee expected",
     ("extra_sequence_choice", "sequence_choice_series"): "target ratio low",
+    ("extra_best_ratio", "best_ratio_series"): "spread lower upper paper theorem2 proxy_horizon",
+    ("extra_curve_plan", "curve_plan_series"): "ratio low predicted",
     ("replay_synthetic", "replay_series"): "horizon ratio",
 }
 

@@ -59,6 +59,7 @@ reads:
   simulations: [fig7_multisecretary, extra_sequence_choice, extra_forecast]
   replays: [replay_synthetic]
   ours: [extra_wide_windows, extra_forecast]
+  curves: [extra_best_ratio, extra_curve_plan]
 
 # The settings at which the verdicts that are tied to a study were recorded.
 audited_settings:
@@ -87,6 +88,15 @@ audited_settings:
     window: [400, 1600]
     prediction: 400
     gamma: 0.6
+    step_size: 0.03
+    initial_price: 0.5
+    runs: 100
+    rewards: {distribution: uniform}
+    rule: euclidean
+    resources: 1
+  extra_curve_plan:
+    budget: 500
+    window: [400, 1600]
     step_size: 0.03
     initial_price: 0.5
     runs: 100
@@ -1224,6 +1234,33 @@ claims:
     verdict: reproduced
     figure: extra_sequence_choice
 
+  - id: best_ratio_series
+    group: curves
+    ours: check
+    source: The best ratio of any algorithm
+    statement: >-
+      The lower bound solves the proof's inequality, and the upper bound is the certified ratio of
+      the curve that the table lists beside it.
+    measure: the largest distance from the second route, in either direction.
+    expected: 0
+    tolerance: 1.0e-6
+    verdict: reproduced
+    figure: extra_best_ratio
+    reading: The curves are checked up to $k = 10^7$, on windows that end near $10^{12}$.
+
+  - id: curve_plan_series
+    group: curves
+    ours: check
+    source: The plan for a curve, simulated
+    statement: >-
+      The simulated ratios are those of Algorithm 1 as printed, and the predicted ones follow from
+      the sorted rewards.
+    measure: the largest distance from the second route, in either direction.
+    expected: 0
+    tolerance: 1.0e-7
+    verdict: reproduced
+    figure: extra_curve_plan
+
   - id: replay_series
     group: replays
     ours: check
@@ -1341,7 +1378,7 @@ claims:
     ours: result
     source: Very wide windows
     statement: >-
-      A constant factor to Theorem 2 remains: 1.91 at $k = 10^6$.
+      At $k = 10^6$, Theorem 2's bound is 1.91 times the best guarantee of the paper's plans.
     measure: the bound over the optimum, in the table.
     expected: 1.91
     tolerance: 0.005
@@ -1382,3 +1419,104 @@ claims:
     tolerance: 0.001
     verdict: reproduced
     figure: extra_forecast
+
+  - id: curve_plan_equals_lp
+    group: curves
+    ours: result
+    source: The plan for a curve
+    statement: The closed form is the best plan for a sample of requests, and its certificate is tight.
+    measure: >-
+      the largest distance from a dense LP, on 12 random samples with up to three resources, ties
+      and free requests.
+    expected: 0
+    tolerance: 1.0e-8
+    verdict: reproduced
+    reading: With several resources, it is the best of the plans that spend them in proportion.
+
+  - id: curve_plan_gives_lemma3
+    group: curves
+    ours: result
+    source: The plan for a curve
+    statement: On the curve $x^r$, the plan's ratio is the value of Lemma 3.
+    measure: the larger distance for $r = 0.5$ and $0.8$ on [10, 100], with 50,000 pieces.
+    expected: 0
+    tolerance: 1.0e-8
+    verdict: reproduced
+
+  - id: curve_plan_is_never_worse
+    group: curves
+    ours: result
+    source: The plan for a curve
+    statement: On its own sample, the plan's worst ratio is at least that of the paper's plan.
+    measure: the least difference on the 12 samples, with the paper's plan evaluated by an LP.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-8
+    verdict: reproduced
+
+  - id: curve_plan_wins_on_figure7
+    group: curves
+    ours: result
+    source: The plan for a curve, simulated
+    statement: >-
+      On Figure 7's instance, Algorithm 1 has a better worst ratio with the plan for the rewards
+      than with the paper's.
+    measure: the lead over the better of the paper's optimal sequences.
+    relation: ">"
+    expected: 0
+    tolerance: 0.01
+    verdict: reproduced
+    figure: extra_curve_plan
+    tied_to: [extra_curve_plan]
+    reading: The plan is told the distribution of the rewards, and the paper's plan is not.
+
+  - id: no_plan_wins_on_the_hardest
+    group: curves
+    ours: result
+    source: The plan for a curve, simulated
+    statement: On the hardest instance for $k = 4$, every one of the plans has a worst ratio near 3/4.
+    measure: the largest distance from 3/4.
+    expected: 0
+    tolerance: 0.02
+    verdict: reproduced
+    figure: extra_curve_plan
+    tied_to: [extra_curve_plan]
+
+  - id: best_ratio_is_exact_up_to_64
+    group: curves
+    ours: result
+    source: The best ratio of any algorithm
+    statement: For $k \le 64$, the best competitive ratio of any algorithm is $(1 + k^{-1/2})/2$.
+    measure: the largest distance of either bound from that formula, in the table.
+    expected: 0
+    tolerance: 1.0e-11
+    verdict: reproduced
+    figure: extra_best_ratio
+    reading: >-
+      This is a limit as $\tau_1$ and the budget grow together, with $k$ fixed. The manual has the
+      proof, which is not peer-reviewed; the audit only evaluates it and searches for a counterexample.
+
+  - id: no_curve_is_below_the_lower_bound
+    group: curves
+    ours: result
+    source: The best ratio of any algorithm
+    statement: The best plan for any curve attains the lower bound.
+    measure: >-
+      the least margin that a random search finds among curves of five pieces, for five values of
+      $k$.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+    figure: extra_best_ratio
+
+  - id: bracket_is_narrow
+    group: curves
+    ours: result
+    source: The best ratio of any algorithm
+    statement: Up to $k = 10^{12}$, the upper bound is within 1.5% of the lower.
+    measure: the largest upper bound over lower bound, at 356 values of $k$.
+    relation: "<="
+    expected: 1.015
+    verdict: reproduced
+    figure: extra_best_ratio

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -11,6 +11,7 @@ from pydantic import ValidationInfo as Info
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
 from horizon_alloc.paper.settings import (
+    SERIES,
     Count,
     Counts,
     Method,
@@ -51,6 +52,12 @@ class Planned(StudySettings):
             return Needs()
         minutes = 60 + int(len(windows) * self.lp_time_limit / 60)
         return Needs(max(map(lp_megabytes, windows)), minutes)
+
+
+class Sequences(StudySettings):
+    """Several planners' sequences. These come first, so that their limits apply to the window."""
+
+    sequences: Annotated[list[Literal["greedy", "chain"]], *SERIES]
 
 
 class Sizes(StudySettings):

@@ -30,7 +30,7 @@ from horizon_alloc.planning.inputs import Window
 _MOST_DECISIONS = 3 * 10**7
 
 
-def _secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
+def secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
     """Return the ratio, low and high, by plan and horizon, from Algorithm 1 as printed."""
     (tau1, tau2), count, runs = settings.window, settings.resources, settings.runs
     if settings.rule == "adaptive":
@@ -66,7 +66,7 @@ def _secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
     return np.array([ratio, ratio - half, ratio + half]).transpose(2, 0, 1)
 
 
-def _bands(part: pl.DataFrame, wanted: Floats) -> Distances:
+def compare_bands(part: pl.DataFrame, wanted: Floats) -> Distances:
     yield "ratio, against Algorithm 1 as printed", distance(part["ratio"], wanted[0])
     # The table's variance is a difference of rounded sums, so a band near 0 has fewer digits.
     widths = np.array([part["ratio"] - part["low"], part["high"] - part["ratio"]])
@@ -77,12 +77,12 @@ def _bands(part: pl.DataFrame, wanted: Floats) -> Distances:
 
 def _figure7(settings: Any, table: pl.DataFrame, plan: Callable[[int, float], Floats]) -> Distances:
     cases = [(p, gamma) for p in settings.predictions for gamma in settings.gammas]
-    curves = _secretary_bands(settings, [plan(*case) for case in cases])
+    curves = secretary_bands(settings, [plan(*case) for case in cases])
     horizons = range(settings.window[0], settings.window[1] + 1)
     for (prediction, gamma), wanted in zip(cases, curves, strict=True):
         part = at_level(table, gamma).filter(prediction=prediction)
         yield "horizon, against the window", distance(part["horizon"], horizons)
-        yield from _bands(part, wanted)
+        yield from compare_bands(part, wanted)
 
 
 def fig7_series(context: Context) -> Finding:
@@ -121,11 +121,11 @@ def sequence_choice_series(context: Context) -> Finding:
 
     def distances() -> Distances:
         for method, wanted in zip(
-            settings.sequences, _secretary_bands(settings, plans), strict=True
+            settings.sequences, secretary_bands(settings, plans), strict=True
         ):
             part = table.filter(sequence=method)
             yield from optimal_targets(part, budget, window, method, *levels)
-            yield from _bands(part[window[0] - 1 :], wanted)
+            yield from compare_bands(part[window[0] - 1 :], wanted)
 
     return worst_distance(distances())
 

@@ -5,23 +5,16 @@ A row has the target of step t and, inside the window, the ratio at the horizon 
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Literal
 
 from horizon_alloc.paper.secretary.settings import Secretary
-from horizon_alloc.paper.sequences import optimal_sequence
-from horizon_alloc.paper.settings import SERIES, Count, Level, Needs, StudySettings
+from horizon_alloc.paper.sequences import Sequences, optimal_sequence
+from horizon_alloc.paper.settings import Count, Level, Needs
 from horizon_alloc.paper.tables import Chart, Row
 
 CHART = Chart(x="t", y=("ratio",), by=("sequence",))
 
 
-class _Choices(StudySettings):
-    """These come first, so that the window is checked against their limits."""
-
-    sequences: Annotated[list[Literal["greedy", "chain"]], *SERIES]
-
-
-class Settings(Secretary, _Choices):
+class Settings(Secretary, Sequences):
     prediction: Count
     gamma: Level
 
