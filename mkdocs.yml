@@ -16,7 +16,8 @@ nav:
   - Use it on your data:
       - Your own data: docs/your-data.md
   - Our additions:
-      - Mathematics: docs/mathematics.md
+      - Mathematics of the planner: docs/mathematics.md
+      - Planning for the requests at hand: docs/curves.md
   - Reference:
       - Guide to the API: docs/api.md
       - Planning: docs/api/planning.md

@@ -141,5 +141,5 @@ def test_search_leads_to_the_reference_without_a_server(site, page):
 @pytest.mark.slow
 def test_a_link_to_a_source_file_shows_it(site, page):
     page.goto((site / "docs/auditing.html").as_uri())
-    page.get_by_role("link", name="certificate.py").first.click()
+    page.get_by_role("link", name="The checker").first.click()
     expect(page.locator("article")).to_contain_text("def verify(")

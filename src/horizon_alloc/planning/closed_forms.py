@@ -154,7 +154,7 @@ def best_ratio(k: float) -> float:
         gamma^*(k) = min_(n >= 1) (1 + n k^(-1/n)) / (n + 1)
 
     The formula treats horizons as real numbers, so `plan` attains at least this much, and slightly
-    more on a small window. It is the limit of Theorem 1's guarantee, and not of every algorithm.
+    more on a small window. An algorithm that learns what the requests are like can do better.
 
     Args:
         k: the spread of the window, tau2 / tau1. It is at least 1.
