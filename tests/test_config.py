@@ -25,6 +25,9 @@ def run_with(overlay):
 @pytest.mark.parametrize(
     ("overlay", "message"),
     [
+        ("replays: {synthetic: {period: 6m}}", "synthetic.period: period must be"),
+        ("replays: {synthetic: {policy: best}}", "synthetic.policy: there is no policy 'best'"),
+        ("replays: {synthetic: {encoding: klingon}}", "synthetic: 'klingon' is not a known"),
         ("sed: 3", "sed: unknown key; the nearest known one is seed"),
         ("runs: 3", "nearest known one is fig7_multisecretary.runs"),
         ("fig7: {runs: 3}", "nearest known one is fig7_multisecretary$"),

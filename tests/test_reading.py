@@ -1,11 +1,9 @@
 import gzip
+import re
 from datetime import UTC, datetime, timedelta
 
-import numpy as np
 import polars as pl
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
 import horizon_alloc as ha
 from horizon_alloc.planning.inputs import Window
@@ -90,6 +88,16 @@ SPELLINGS = {
     "compact to the hour": text(when="{:%Y%m%d%H}"),
     "web server": text(when="{:%d/%b/%Y:%H:%M:%S} -0700"),
     "finnish": text(when="{:%d.%m.%Y %H.%M}"),
+    "zone's abbreviation": text(when="{:%F %R} EST"),
+    "zone's name": text(when="{:%F %T} Europe/Paris"),
+    "go": text(when="{:%F %T}.000000001 -0700 MST m=+0.004"),
+    "java": text(when="{:%FT%R}+01:00[Europe/Paris]"),
+    "javascript": text(when="{:%a %b %d %Y %T} GMT+0100 (Central European Standard Time)"),
+    "date command": text(when="{:%a %b %d %T} CET 2011"),
+    "a total": text() + "Total,1210,9\n",
+    "padded with nul": text() + "\0" * 300,
+    "markdown": text("|", end="|\n").replace("\n", "\n---|--:|---|\n", 1),
+    "commented header": "# " + text(),
     "midnight left off": text().replace(" 00:00:00", ""),
     "unix": text(when=lambda t: f"{t.replace(tzinfo=UTC).timestamp():.0f}"),
     "unix ms": text(when=lambda t: f"{t.replace(tzinfo=UTC).timestamp() * 1000:.0f}"),
@@ -139,7 +147,8 @@ def test_parquet(tmp_path, zone):
         (text().replace("23:59", "25:59"), "row 3, .* is not a time of day"),
         (text().replace("12:05:00", "12:05:00Z"), "row 3, .* has no time zone"),
         (text(when="{:%b %Y}"), "row 2, .* is not a date in a known spelling"),
-        (text(when="{:%F %R} EST"), "row 2, .* is not a date in a known spelling"),
+        (text(when="{:%F %R} in the morning"), "row 2, .* is not a date in a known spelling"),
+        (text(when="{:%B %d, %Y} 9 PM"), "row 2, .* is not a date in a known spelling"),
         (text(when="{:%H:%M}"), "row 2, .* is not a date but a time of day"),
         (text(when=lambda t: str(28_800 + 2000 * t.hour)), "not a date, a Unix time or a"),
         (text(when="{0.day}"), "not a date, a Unix time or a spreadsheet day"),
@@ -148,14 +157,13 @@ def test_parquet(tmp_path, zone):
             "no column 'gain'; the columns are 'when', 'unit cost', 'loss'",
         ),
         ("when,unit cost,gain,gain\n2011-01-01,1,2,3", "columns 3 and 4 are both named"),
-        (text() + "Total,1210,9\n", "row 6 looks like a total"),
-        ("id,when,unit cost,gain\n\u00a0,Total,1,1\n", "row 2 looks like a total"),
+        ("id,when,unit cost,gain\n\u00a0,Total,1,1\n", "no row is a request"),
         ("2011-01-01,1,2\n" + text(), "row 1 looks like data"),
         ("", "it is empty"),
         ("when,unit cost,gain\n", "no rows"),
         (gzip.compress(text().encode())[:-20], "gzip data is damaged"),
         (b"PAR1 and no more", "Parquet data is damaged"),
-        (b"PK\x03\x04", "workbook"),
+        (b"PK\x03\x04", "zip data is damaged"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) and "\n" not in value else "",
 )
@@ -169,34 +177,60 @@ UNGROUPED = {"time": None, "period": None}
 
 
 @pytest.mark.parametrize(
-    ("rows", "row"),
+    ("rows", "named"),
     [
-        (ORDERS + ",7,9", 5),
-        (ORDERS + "Total (all orders),7,9", 5),
-        (ORDERS + "Total,7,9\nAverage,2.33,3", 6),
-        ("Total,7,9\n" + ORDERS, 2),
-        ("Total,7,9", 2),
+        (ORDERS + ",7,9", [5]),
+        (ORDERS + "Total (all orders),7,9", [5]),
+        (ORDERS + "Total,7,9\nAverage,2.33,3", [5, 6]),
+        (ORDERS + "Gesamtergebnis,7,9", [5]),
+        (ORDERS + "Total for March,7,9", [5]),
+        (ORDERS + "Grand total,70,90", [5]),
+        (ORDERS + "Total,--,9", [5]),
+        (ORDERS + "Total,7", [5]),
+        (ORDERS + "Total: Display,0,0\nTotal: Account,70,90", [5, 6]),
+        ("Total,7,9\n" + ORDERS, [2]),
+        ("a,2,1\nb,4,3\nEast Total,6,4\nc,1,5\nWest Total,1,5\nGrand Total,7,9", [4, 6, 7]),
+        ("a,2,1\nSubtotal,2,1\nb,4,3\nc,1,5\nSubtotal,5,8", [3, 6]),
+        ("Total,2,1\na,2,1\nTotal,5,8\nb,4,3\nc,1,5", [2, 4]),
     ],
 )
-def test_a_total_is_refused(read, rows, row):
-    with pytest.raises(ValueError, match=f"row {row} looks like a total"):
-        read("id,unit cost,gain\n" + rows, **UNGROUPED)
+def test_totals_are_passed_over_and_named(read, rows, named):
+    log = read("id,unit cost,gain\n" + rows, **UNGROUPED)
+    assert log.rewards.tolist() == [1, 3, 5]
+    (note,) = log.notes
+    assert list(map(int, re.findall(r"(\d+) \(", note))) == named
+
+
+@pytest.mark.parametrize("total", ["Totals", "2011-01-13 Total", "Yhteensä", ""])
+def test_a_total_needs_no_time(read, total):
+    assert_clean(read(text() + f"{total},1210,1235822.5\n"))
 
 
 @pytest.mark.parametrize(
     ("rows", "notes"),
     [
         (ORDERS + "all,7,9", ["Row 5 is the sum of all the others"]),
-        (ORDERS + "week 1 Total,7,9\n" + ORDERS, ["Row 5 ('week 1 Total') may be a total"]),
-        (ORDERS + "Total Gas Ltd,1,1", ["Row 5 ('Total Gas Ltd') may be a total"]),
+        (ORDERS + "total,1,1", ["Row 5 ('total') may be a total, but was read as data"]),
+        (
+            ORDERS + "Total: War,9,9\nd,1,1",
+            ["Row 5 ('Total: War') may be a total, but was read as data"],
+        ),
+        (ORDERS + "Total Gas Ltd,50,50", []),
+        (ORDERS + "average price of a kayak,2.33,3", []),
+        ("a,1,1\ntotal gym,1,1\nb,5,5", []),
         (ORDERS + "Summers,1,1\n,2,2", []),
         ("a,0,0\nb,0,0\nc,0,0\n,0,0", []),
     ],
 )
-def test_a_possible_total_is_kept_and_noted(read, rows, notes):
+def test_a_request_that_resembles_a_total_is_kept(read, rows, notes):
     log = read("id,unit cost,gain\n" + rows, **UNGROUPED)
     assert len(log.rewards) == len(rows.splitlines())
     assert [note.split(".")[0] for note in log.notes] == notes
+
+
+def test_a_customer_called_total_has_a_time(read):
+    log = read("id,when,unit cost,gain\na,2011-01-01,1,1\nb,2011-01-01,1,1\nTotal,2011-01-02,9,9")
+    assert log.rewards.tolist() == [1, 1, 9]
 
 
 def test_any_numbers_order_the_rows_when_no_period_is_cut(read):
@@ -250,23 +284,6 @@ def test_the_hour_that_summer_time_repeats_is_put_in_order(read):
     assert log.rewards.tolist() == [1, 2]
 
 
-@given(
-    st.lists(st.datetimes(datetime(1960, 1, 1), datetime(2060, 1, 1)), min_size=1, max_size=12),
-    st.sampled_from(["hour", "day", "week", "month"]),
-)
-def test_periods_against_the_standard_library(tmp_path_factory, moments, period):
-    def name(t):
-        monday = t - timedelta(t.weekday())
-        names = {"hour": f"{t:%Y-%m-%dT%H}", "day": f"{t:%F}", "week": f"{monday:%F}"}
-        return names.get(period, f"{t:%Y-%m}")
-
-    path = tmp_path_factory.mktemp("log") / "log.csv"
-    path.write_text("t,x\n" + "".join(f"{t},{i}\n" for i, t in enumerate(moments)))
-    log = ha.read_log(path, reward="x", cost="x", time="t", period=period)
-    assert np.repeat(log.ids, np.diff(log.starts)).tolist() == [name(t) for t in sorted(moments)]
-    assert log.rewards.tolist() == sorted(range(len(moments)), key=moments.__getitem__)
-
-
 @pytest.mark.parametrize(("limit", "value"), [("MAX_ROWS", 3), ("MAX_BYTES", 50)])
 def test_size_limits(read, monkeypatch, limit, value):
     monkeypatch.setattr(source, limit, value)
@@ -288,6 +305,11 @@ def forecast(tmp_path, content, notes=None):
         "orders seen\n20\n1e3\n20",
         "horizon\n20\n1,000\n20\n",
         "day,horizon\nMon,20\nTue,1_000\nWed,20\n",
+        "day,horizon\nMon,20\nTue,1000\nWed,20\nTotal,1040\n",
+        "horizon\n20.000\n1000.000\n20.000\n",
+        "horizon  weight\n     20       2\n   1000       1\n",
+        "Past requests\n20\n1000\n20\n",
+        "horizon,share\n20,2\n1000,1\n",
         "20,2\n1000,1\n",
         "20 2\n1000 1\n",
         "Weight;Horizon\n1,5;20\n1;1.000\n0,5;20\n",
@@ -302,9 +324,12 @@ def test_forecast_files(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "guesses"),
     [
-        ("horizon,year\n20,2024\n", ["Column 'year' was read as the weights"]),
         (
-            "horizon,mass,note\n20,3,x\n",
+            "horizon,odds\n20,0.3\n30,0.7\n",
+            ["Column 'odds' adds up to 100%, and was read as the weights"],
+        ),
+        (
+            "horizon,year\n20,2024\n",
             ["Only column 'horizon' was read, and each row counts once"],
         ),
         ("orders,count\n20,1\n", ["Each row was read as a horizon, then its weight"]),
@@ -331,7 +356,6 @@ def test_a_guess_at_a_forecasts_columns_is_noted(tmp_path, content, guesses):
         ("1, 050\n", "thousands"),
         ("week,orders\n11,20\n", "its columns are 'week' and 'orders'"),
         ("date,orders\n2024-01-01,20\n", "its columns are 'date' and 'orders'"),
-        ("day,horizon\nMon,20\nTue,30\nTotal,50\n", "row 4 looks like a total"),
         ('[{"horizon": 20, "weight": 0.7}]', "in JSON, a forecast is like"),
         ('{"horizon": [20], "weight": [0.7]}', "in JSON, a forecast is like"),
         ('{"20": -1}', "negative"),

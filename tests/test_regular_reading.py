@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from support import seeds
 
 import horizon_alloc as ha
-from horizon_alloc.reading import regular, table
+from horizon_alloc.reading import delimited, regular
 
 TIMES = [
     *("{:%F}", "{:%F %R}", "{:%FT%T}", "{:%F %T.%f}", "{:%FT%T}.5Z", "{:%F %T}-03:30"),
@@ -81,7 +81,7 @@ def test_the_quick_reader_gives_the_general_readers_log_notes_and_errors(tmp_pat
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(regular, "_PIECE", random.choice([1, 100, 10**6]))
         quick = outcome(path, options)
-        patch.setattr(table, "read_regular", lambda *_: None)
+        patch.setattr(delimited, "read_regular", lambda *_: None)
         assert quick == outcome(path, options)
 
 

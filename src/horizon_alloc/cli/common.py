@@ -18,9 +18,35 @@ Gamma = Annotated[
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a .png, .pdf or .svg.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of the summary.")]
+SkipInvalid = Annotated[
+    bool,
+    typer.Option(
+        "--skip-invalid", help="Pass over rows with an empty, negative or unreadable cell."
+    ),
+]
 _FILE = "Only if the file is ambiguous"
+Sheet = Annotated[
+    str | None,
+    typer.Option(
+        metavar="NAME", help="A workbook's sheet, or a file in a zip.", rich_help_panel=_FILE
+    ),
+]
+NoHeader = Annotated[
+    bool,
+    typer.Option("--no-header", help="The columns are called 1, 2, 3...", rich_help_panel=_FILE),
+]
+TimeUnit = Annotated[
+    str | None,
+    typer.Option(
+        metavar="UNIT",
+        help="Times count from the start, in days, hours, minutes, seconds, ms, us or ns.",
+        rich_help_panel=_FILE,
+    ),
+]
 Encoding = Annotated[str | None, typer.Option(help="Such as cp1250.", rich_help_panel=_FILE)]
-Delimiter = Annotated[str | None, typer.Option(help="A character, or tab.", rich_help_panel=_FILE)]
+Delimiter = Annotated[
+    str | None, typer.Option(help="A character, tab, or spaces.", rich_help_panel=_FILE)
+]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The decimal mark.", rich_help_panel=_FILE)
 ]

@@ -1,6 +1,7 @@
 """`horizon-alloc replay`."""
 
 import json
+import os
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -14,15 +15,36 @@ if TYPE_CHECKING:
 
 
 def replay(
-    log: Annotated[Path, typer.Argument(help="CSV, TSV, gzip or Parquet; up to 20 million rows.")],
-    reward: Annotated[str, typer.Option(metavar="COL", help="What a request earns.")],
-    cost: Annotated[list[str], typer.Option(metavar="COL", help="Repeat for each resource.")],
+    log: Annotated[
+        list[Path],
+        typer.Argument(
+            help="Text, a workbook, JSON, Parquet or Arrow. Several files are read as one."
+        ),
+    ],
+    reward: Annotated[
+        str, typer.Option(metavar="COL", help="What a request earns, or a constant.")
+    ],
+    cost: Annotated[
+        list[str],
+        typer.Option(metavar="COL", help="What it costs, or a constant; one per resource."),
+    ],
     budget: Annotated[list[str], typer.Option(metavar="B", help="Per episode; one per --cost.")],
     episode: Annotated[str | None, typer.Option(metavar="COL", help="Names the episodes.")] = None,
-    time: Annotated[str | None, typer.Option(metavar="COL", help="Orders the rows.")] = None,
-    period: Annotated[
-        str | None, typer.Option(metavar="P", help="Cut by --time: hour, day, week or month.")
+    time: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COL", help="Orders the rows. Give it twice for a date and a time."),
     ] = None,
+    period: Annotated[
+        str | None,
+        typer.Option(
+            metavar="P",
+            help="Cut by --time: minute, hour, day, week, month, quarter, year, or such as 6h.",
+        ),
+    ] = None,
+    skip_invalid: common.SkipInvalid = False,
+    drop_edges: Annotated[
+        bool, typer.Option("--drop-edges", help="Leave out the first and the last episode.")
+    ] = False,
     window: Annotated[
         tuple[str, str] | None,
         typer.Option(metavar="A B", help="By default, the shortest and longest episode."),
@@ -43,6 +65,9 @@ def replay(
     delimiter: common.Delimiter = None,
     decimal: common.Decimal = None,
     date_order: common.DateOrder = None,
+    time_unit: common.TimeUnit = None,
+    sheet: common.Sheet = None,
+    no_header: common.NoHeader = False,
 ) -> None:
     """Compare our policy with simple baselines on a log of requests."""
     from horizon_alloc.planning import inputs
@@ -61,24 +86,48 @@ def replay(
         from horizon_alloc.replay.lineup import label_policies
 
         question["policies"] = label_policies(policy)  # refuses a wrong name before the reading
-    common.check_outputs([log], plot=plot)
-    given: tuple[Any, ...] = encoding, delimiter, decimal, date_order
-    grouping: dict[str, Any] = {"episode": episode, "time": time, "period": period}
+    common.check_outputs(log, plot=plot)
+    given: tuple[Any, ...] = (
+        encoding,
+        delimiter,
+        decimal,
+        date_order,
+        sheet,
+        not no_header,
+        time_unit,
+    )
     with common.progress() as report:
         requests = read_log(
-            log, reward=reward, cost=cost, dialect=Dialect(*given), progress=report, **grouping
+            log,
+            reward=reward,
+            cost=cost,
+            episode=episode,
+            time=time,
+            period=period,
+            skip_invalid=skip_invalid,
+            drop_edges=drop_edges,
+            dialect=Dialect(*given),
+            progress=report,
         )
         from horizon_alloc.replay.compare import compare_policies
 
         result = compare_policies(requests, amounts, progress=report, **question)
-    print(json.dumps(result.to_dict(), indent=2) if as_json else _table(result), flush=True)
-    common.show_notes(result.notes)
-    if plot:
-        from horizon_alloc.plotting import charts, style
+    try:
+        print(json.dumps(result.to_dict(), indent=2) if as_json else _table(result), flush=True)
+        common.show_notes(result.notes)
+    finally:  # also when a reader such as `head` has closed the output
+        if plot:
+            _draw(result, log, plot)
 
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Glyph")  # the font may lack letters of the name
-            style.save(charts.draw_replay(result.horizons, result.ratios(), log.name), plot)
+
+def _draw(result: "Comparison", log: list[Path], plot: Path) -> None:
+    from horizon_alloc.plotting import charts, style
+
+    title = os.fsencode(log[0].name).decode(errors="replace")  # a name need not be UTF-8
+    title += f" and {len(log) - 1:,} more" * (len(log) > 1)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph")  # the font may lack letters of the name
+        style.save(charts.draw_replay(result.horizons, result.ratios(), title), plot)
 
 
 def _table(result: "Comparison") -> str:

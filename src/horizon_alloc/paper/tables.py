@@ -43,11 +43,10 @@ def read_table(path: FilePath) -> "pl.DataFrame":
 
     with open(path, "rb") as file:  # noqa: PTH123  (polars would read [ and * in a path as a glob)
         try:
-            ids = (
-                {"episode": pl.String} if b"episode" in file.readline().strip().split(b",") else {}
-            )
+            names = file.readline().decode(errors="replace").strip().split(",")
+            text = {name: pl.String for name in names if name in ("episode", "spending")}
             file.seek(0)
-            return pl.read_csv(file.read(), infer_schema_length=None, schema_overrides=ids)
+            return pl.read_csv(file.read(), infer_schema_length=None, schema_overrides=text)
         except pl.exceptions.PolarsError as error:
             raise ValueError(
                 f"{path} is not a readable table: {str(error).splitlines()[0]}"

@@ -80,6 +80,8 @@ def _settings(config: Config, name: str, settings: Any, named: Mapping[str, Any]
     changes = dict(given)
     for key, value in named.items():
         is_text = key in fields and fields[key].annotation in (str, str | None)
+        if key in ("log", "time") and isinstance(value, str):  # a list, or a name like [a].csv
+            is_text = not re.fullmatch(r"\s*\[.*,.*\]\s*", value)
         changes[key] = value if is_text else _as_structure(value, key)
     if usual and not whole:
         values = usual.settings.changed(changes)

@@ -1,12 +1,13 @@
 """Calendar dates in the usual spellings. A log has few distinct ones, so this is plain Python."""
 
 import re
-from datetime import date, datetime
+from datetime import date, datetime, time
 
 import polars as pl
 from dateutil import parser
 
-from horizon_alloc.reading.options import Column, DateOrder
+from horizon_alloc.reading.options import DateOrder
+from horizon_alloc.reading.table import Column
 
 _NUMERIC = re.compile(r"(\d{1,4})\s?([-/.年])\s?(\d{1,2})\s?[-/.月]\s?(\d{1,4})[.日]?")
 _ORDERS: tuple[DateOrder, ...] = ("dmy", "mdy", "ymd")
@@ -17,10 +18,12 @@ def read_dates(
 ) -> pl.Series:
     """Return the dates, in the one order of day, month and year that fits every row."""
     spellings = text.unique(maintain_order=True).to_list()
-    readings = {
-        order: {spelling: _read(spelling, order) for spelling in spellings}
-        for order in ([given] if given else _ORDERS)
-    }
+    every = {order: {s: _read(s, order) for s in spellings} for order in _ORDERS}
+    if hopeless := [s for s in spellings if not any(days[s] for days in every.values())]:
+        unread = text.is_in(hopeless)
+        problem = "is not a date in a known spelling, such as 2024-01-31 14:30"
+        column.refuse(unread, problem if unread.all() else "is not a date", skippable=True)
+    readings = {given: every[given]} if given else every
 
     def fits(order: DateOrder) -> int:
         return sum(day is not None for day in readings[order].values())
@@ -36,8 +39,6 @@ def read_dates(
     if not orders:
         likeliest = max(readings, key=fits)
         unread = text.is_in([spelling for spelling, day in readings[likeliest].items() if not day])
-        if unread.all() and not given:
-            column.refuse(unread, "is not a date in a known spelling, such as 2024-01-31 14:30")
         column.refuse(unread, "is not a date that fits the rest of the column (see --date-order)")
     chosen = orders[0]
     rivals = [order for order in orders if readings[order] != readings[chosen]]
@@ -71,13 +72,13 @@ def _read(spelling: str, order: DateOrder) -> date | None:
             if len(named["y"]) == 2:
                 year += 2000 if year < 69 else 1900
             return date(year, int(named["m"]), int(named["d"]))
-        if not re.search("[A-Za-z]{3}", spelling) or ":" in spelling:
+        if not re.search("[A-Za-z]{3}", spelling) or ":" in spelling or len(spelling) > 60:
             return None
         # The parser fills in what is missing, so a whole date is one that no default changes.
         one, other = (
             parser.parse(spelling, default=default, dayfirst=True, ignoretz=True)
             for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
         )
-        return one.date() if one == other else None
-    except (ValueError, OverflowError):
+        return one.date() if one == other and one.time() == time() else None
+    except (ValueError, ArithmeticError):
         return None

@@ -1,15 +1,15 @@
 """Putting a log's rows in order, and cutting them into episodes."""
 
-from typing import Any, Literal, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.reading.times import DAY, Times
+from horizon_alloc.reading.periods import HOUR, Period
+from horizon_alloc.reading.times import Times
 
-Period = Literal["hour", "day", "week", "month"]
 Order = Ints | slice  # a slice where the rows are in order already, which saves copying them
 
 
@@ -21,30 +21,68 @@ class Cut(NamedTuple):
     ids: list[str]
     at: Floats | None = None
 
+    def without_edges(self, notes: list[str]) -> "Cut":
+        """Leave out the first and the last episode."""
+        if len(self.ids) < 3:
+            raise ValueError(f"--drop-edges would leave none of the {len(self.ids)} episode(s)")
+        sizes, kept = np.diff(self.starts), slice(int(self.starts[1]), int(self.starts[-2]))
+        notes.append(
+            f"The first and last episode were left out: {self.ids[0]!r} with {sizes[0]:,} "
+            f"request(s), and {self.ids[-1]!r} with {sizes[-1]:,}."
+        )
+        order = kept if isinstance(self.order, slice) else self.order[kept]
+        at = None if self.at is None else self.at[kept]
+        return Cut(order, self.starts[1:-1] - kept.start, self.ids[1:-1], at)
+
 
 def cut_episodes(
-    count: int, times: Times | None, labels: pl.Series | None, period: Period | None
+    count: int,
+    times: Times | None,
+    labels: pl.Series | None,
+    period: Period | None,
+    notes: list[str],
 ) -> Cut:
     """Order the rows by time, if there is one, and group them by label or by period."""
-    order = _sorted_by(times.instants, slice(None)) if times else slice(None)
+    order = _by_time(times) if times else slice(None)
     if labels is not None:
+        labels = _alike(labels)
         ids = labels[order].unique(maintain_order=True).to_list()
         groups = labels.cast(pl.Enum(ids)).to_physical().to_numpy()
         return Cut(_sorted_by(groups, order), np.append(0, np.cumsum(np.bincount(groups))), ids)
-    if times is None or times.clock is None or period is None:
+    if times is None or period is None:
         return Cut(order, np.array([0, count]), ["all"])
 
-    periods = _period_starts(times.clock, period)
-    order = _sorted_by(periods.view(np.int64), order)
-    periods = periods[order]
-    starts = np.concatenate(([0], np.flatnonzero(periods[1:] != periods[:-1]) + 1, [count]))
-    periods, sizes = periods[starts[:-1]], np.diff(starts)
-    opening, closing = (
-        moments.astype("datetime64[us]").view(np.int64)
-        for moments in (periods, periods + (7 if period == "week" else 1))
-    )
-    at = (times.clock[order] - opening.repeat(sizes)) / (closing - opening).repeat(sizes)
-    return Cut(order, starts, periods.astype(str).tolist(), at)
+    clock: Any = times.clock
+    if times.offsets is not None and np.ptp(times.offsets) > HOUR:  # more than summer time explains
+        notes.append("The times mix time zones, so periods follow UTC.")
+        clock = times.instants()
+    if times.kind == "dates":
+        period = period.counted_from(int(clock.min()))
+    elif period.months:
+        raise ValueError("elapsed times have no calendar; give the period as a length, such as 30d")
+    numbers = period.numbers(clock)
+    order = _sorted_by(numbers, order)
+    numbers = numbers[order]
+    starts = np.concatenate(([0], np.flatnonzero(numbers[1:] != numbers[:-1]) + 1, [count]))
+    numbers, sizes = numbers[starts[:-1]], np.diff(starts)
+    opening, closing = period.openings(numbers), period.openings(numbers + 1)
+    at = (clock[order] - opening.repeat(sizes)) / (closing - opening).repeat(sizes)
+    ids = period.names(numbers) if times.kind == "dates" else [f"period {n + 1}" for n in numbers]
+    return Cut(order, starts, ids, at)
+
+
+def _alike(labels: pl.Series) -> pl.Series:
+    """Name an episode the same, however its accents are composed, and as 7 or as 7.0."""
+    text = labels.str.normalize("NFC")
+    whole = text.str.contains(r"^-?[0-9]+([.,]0)?$").all()
+    return text.str.replace(r"[.,]0$", "") if whole else text
+
+
+def _by_time(times: Times) -> Order:
+    instants, everything = times.instants(), slice(None)
+    if times.fine is None or (instants[1:] > instants[:-1]).all():
+        return _sorted_by(instants, everything)
+    return _sorted_by(instants, _sorted_by(times.fine, everything))
 
 
 def _sorted_by(keys: NDArray[Any], order: Order) -> Order:
@@ -54,11 +92,3 @@ def _sorted_by(keys: NDArray[Any], order: Order) -> Order:
         return order
     shuffle = np.argsort(keys, kind="stable")
     return shuffle if isinstance(order, slice) else order[shuffle]
-
-
-def _period_starts(clock: Ints, period: Period) -> NDArray[Any]:
-    if period == "week":
-        days = clock // DAY
-        return (days - (days + 3) % 7).view("datetime64[D]")  # day 0 was a Thursday
-    unit = {"hour": "h", "day": "D", "month": "M"}[period]
-    return clock.view("datetime64[us]").astype(f"datetime64[{unit}]")

@@ -3,6 +3,8 @@
 import json
 import re
 from collections import defaultdict
+from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -11,13 +13,20 @@ import polars as pl
 from horizon_alloc._files import FilePath
 from horizon_alloc.planning.inputs import Window, as_horizon, as_number
 from horizon_alloc.reading import source
-from horizon_alloc.reading.numbers import read_amounts
-from horizon_alloc.reading.options import Column, Dialect
-from horizon_alloc.reading.table import DELIMITERS, PREAMBLE, Header, read_rows, simplify, split
-from horizon_alloc.reading.totals import check_totals
+from horizon_alloc.reading.delimited import read_delimited
+from horizon_alloc.reading.frames import scanning
+from horizon_alloc.reading.header import DELIMITERS, PREAMBLE, Header, simplify, split
+from horizon_alloc.reading.numbers import checked_amounts, with_values
+from horizon_alloc.reading.options import Decimal, Dialect, Wanted
+from horizon_alloc.reading.rows import check_widths, without_headers
+from horizon_alloc.reading.table import Column, Table
+from horizon_alloc.reading.totals import without_totals
 
 _HORIZONS = ("horizon", "horizons", "t", "requests")
-_WEIGHTS = ("weight", "weights", "probability", "prob", "p", "count", "frequency")
+_WEIGHTS = re.compile(
+    r"(weights?|probability|probabilities|prob|p|w|count|frequency|freq|share|mass|chance"
+    r"|likelihood|percent|percentage)(\(?%\)?)?"
+)
 _NUMBER = re.compile(r"\W*\d[\d.,_'\s]*([eE][+-]?\d+)?\W*")
 
 
@@ -26,6 +35,7 @@ class _Layout(NamedTuple):
     wanted: list[str]  # the horizons' column, then any weights'
     guess: str  # what the file did not say
     bare_pairs: bool = False  # two columns with no titles, so a comma may be inside one number
+    unknown: bool = False  # the second column is the weights only if its values show it
 
 
 def read_forecast(
@@ -34,7 +44,10 @@ def read_forecast(
     """Return {horizon: weight}. A horizon that stands twice counts twice."""
     weights: defaultdict[int, float] = defaultdict(float)
     try:
-        raw = source.read_bytes(path)
+        found, raw = source.read_file(path, dialect, notes)
+        if found not in ("text", "JSON"):
+            raw = _as_text(found, raw, dialect.sheet, notes)
+            dialect = replace(dialect, encoding="utf-8", delimiter=None)
         encoding = next(source.encodings(raw, dialect.encoding))
         text = source.lines(raw, encoding).read().strip()
         if not text:
@@ -50,6 +63,18 @@ def read_forecast(
     except ValueError as error:
         raise ValueError(f"{path}: {error}") from None
     return weights
+
+
+def _as_text(found: source.Format, raw: bytes, sheet: str | None, notes: list[str]) -> bytes:
+    """A forecast is small, so a table in any other format is simply written out as text."""
+    if found == "workbook":
+        from horizon_alloc.reading.workbook import choose_sheet, opened
+
+        with opened(raw) as book:
+            _, cells = choose_sheet(book, Wanted([]), sheet, notes)
+        return cells.write_csv(separator="\t", include_header=False).encode()
+    with scanning(found, raw) as frame:
+        return frame.collect().write_csv(separator="\t").encode()
 
 
 def _json(text: str) -> list[tuple[str, Any, Any]]:
@@ -73,44 +98,90 @@ def _table(
 ) -> list[tuple[str, Any, Any]]:
     top = list(islice(source.lines(raw, encoding), PREAMBLE))
     layout = _by_name(top, encoding, dialect) or _by_position(top, encoding, dialect)
-    table = read_rows(raw, layout.header, layout.wanted, lambda _: None)
+    wanted = Wanted(layout.wanted)
+    table = read_delimited(raw, layout.header, wanted, lambda _: None, convert=False)
+    table = without_headers(table, notes)
     if layout.bare_pairs and layout.header.delimiter == ",":
         _check_pairs(table.columns["horizon"], table.columns["weight"], window)
-    if layout.guess:
-        notes.append(f"{layout.guess}; the headers 'horizon' and 'weight' settle it.")
     if len(layout.header.names) == 1:  # no delimiter was seen, so none hints at a decimal comma
-        table = table._replace(delimiter=",")
-    amounts = read_amounts(table, layout.wanted, dialect.decimal, notes)
-    check_totals(table, amounts, notes)
-    horizons, *weights = (column.tolist() for column in amounts)
-    rows = [f"row {row}" for row in table.columns[layout.wanted[0]].rows]
+        table = replace(table, delimiter=",")
+    guess = layout.guess
+    if layout.unknown and _is_distribution(table, wanted.amounts[1], dialect.decimal):
+        guess = f"Column {wanted.amounts[1]!r} adds up to 100%, and was read as the weights"
+    elif layout.unknown:
+        wanted = Wanted(wanted.amounts[:1])
+    if guess:
+        notes.append(f"{guess}; the headers 'horizon' and 'weight' settle it.")
+    if mark := dialect.decimal or _whole_mark(table, wanted.amounts[0], window):
+        table = with_values(table, wanted.amounts[:1], mark, notes)
+    table = with_values(table, wanted.amounts[bool(mark) :], dialect.decimal, notes)
+    table = without_totals(table, wanted, notes)
+    check_widths(table)
+    horizons, *weights = (checked_amounts(table.columns[name]).tolist() for name in wanted.amounts)
+    rows = [f"row {row}" for row in table.rows]
     return list(zip(rows, horizons, weights[0] if weights else [1] * len(rows), strict=True))
+
+
+def _values(table: Table, name: str, decimal: Decimal | None) -> pl.Series | None:
+    with suppress(ValueError):
+        return with_values(table, [name], decimal, []).columns[name].values
+    return None
+
+
+def _is_distribution(table: Table, name: str, decimal: Decimal | None) -> bool:
+    values = _values(table, name, decimal)
+    return values is not None and len(values) > 1 and abs(float(values.sum()) - 1) < 0.011
+
+
+def _whole_mark(table: Table, name: str, window: Window) -> Decimal | None:
+    """Return the one decimal mark, if there is one, that makes horizons whole or makes them fit."""
+    marks: tuple[Decimal, ...] = ("point", "comma")
+    readings = {mark: v for mark in marks if (v := _values(table, name, mark)) is not None}
+    whole = [mark for mark, values in readings.items() if (values % 1 == 0).all()]
+    fitting = [mark for mark in whole if readings[mark].is_between(*window).all()]
+    return next((found[0] for found in (whole, fitting) if len(found) == 1), None)
 
 
 def _by_name(top: list[str], encoding: str, dialect: Dialect) -> _Layout | None:
     """Go by a header that names the horizon, if there is one."""
     for number, line in enumerate(top, start=1):
-        for delimiter in dialect.delimiter or DELIMITERS[::-1]:
+        for delimiter in [_given(dialect)] if dialect.delimiter else [*DELIMITERS[::-1], "words"]:
+            if delimiter == "words" and not _is_aligned(line, top[number:]):
+                continue
             names = split(line, delimiter)
             horizon = [name for name in names if simplify(name) in _HORIZONS][:1]
-            weight = [name for name in names if simplify(name) in _WEIGHTS][:1]
+            weight = [name for name in names if _WEIGHTS.fullmatch(simplify(name))][:1]
             if horizon:
-                guess = ""
-                if not weight and len(names) == 2 and names[:1] == horizon:
-                    weight, guess = names[1:], f"Column {names[1]!r} was read as the weights"
-                elif not weight and len(names) > 1:
+                guess, unknown = "", not weight and len(names) == 2 and names[:1] == horizon
+                if not weight and len(names) > 1:
                     guess = f"Only column {horizon[0]!r} was read, and each row counts once"
                 # With one column, a comma is part of a number, and points mean what they say.
                 delimiter = "\t" if len(names) == 1 and "," not in line else delimiter
-                return _Layout(Header(encoding, delimiter, number, names), horizon + weight, guess)
+                header = Header(encoding, delimiter, number, names)
+                return _Layout(
+                    header, names if unknown else horizon + weight, guess, False, unknown
+                )
     return None
+
+
+def _given(dialect: Dialect) -> str:
+    return "words" if dialect.delimiter == "spaces" else dialect.delimiter or ""
+
+
+def _is_aligned(line: str, below: list[str]) -> bool:
+    """Whether a line's words name columns, and are not one title such as "Past requests"."""
+    return any(
+        len(row.split()) == len(line.split()) and row.split()[0].isdigit()
+        for row in below[:1]
+        if row.strip()
+    )
 
 
 def _by_position(top: list[str], encoding: str, dialect: Dialect) -> _Layout:
     """Go by the first row of numbers: a horizon, or a horizon and its weight."""
     for number, line in enumerate(top):
-        found = dialect.delimiter or next((d for d in DELIMITERS[::-1] if d in line), None)
-        delimiter = found or (" " if " " in line.strip() else ",")
+        found = _given(dialect) or next((d for d in DELIMITERS[::-1] if d in line), None)
+        delimiter = found or ("words" if " " in line.strip() else ",")
         cells = split(line, delimiter)
         if not (cells and (_NUMBER.fullmatch(cells[0]) or _NUMBER.fullmatch(cells[-1]))):
             continue
@@ -119,7 +190,7 @@ def _by_position(top: list[str], encoding: str, dialect: Dialect) -> _Layout:
             break
         titles = above[-1] if above and found else []
         pairs, titled = len(cells) == 2, len(titles) == 2
-        if pairs and titled and simplify(titles[1]) not in _WEIGHTS:
+        if pairs and titled and not _WEIGHTS.fullmatch(simplify(titles[1])):
             raise ValueError(
                 f"its columns are {titles[0]!r} and {titles[1]!r}; name the horizons "
                 "'horizon', and any weights 'weight'"

@@ -1,43 +1,50 @@
 """A log of requests, cut into episodes."""
 
+import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import Any, get_args
+from typing import Any
 
 import numpy as np
-import polars as pl
 from numpy.typing import DTypeLike, NDArray
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc._files import FilePath
+from horizon_alloc.planning.inputs import as_flag
 from horizon_alloc.reading import source
-from horizon_alloc.reading.episodes import Period, cut_episodes
-from horizon_alloc.reading.numbers import read_amounts
-from horizon_alloc.reading.options import Column, Dialect
-from horizon_alloc.reading.regular import Kind
-from horizon_alloc.reading.table import read_table
-from horizon_alloc.reading.times import read_times
-from horizon_alloc.reading.totals import check_totals
+from horizon_alloc.reading.episodes import cut_episodes
+from horizon_alloc.reading.forks import check_threads
+from horizon_alloc.reading.formats import read_table
+from horizon_alloc.reading.options import Dialect, Wanted
+from horizon_alloc.reading.periods import SECOND, as_period
+from horizon_alloc.reading.rows import Skipped, join, read_requests
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Requests in the order of replay, as `read_log` returns them or as you build them.
+    """Past requests, in the order in which they came, grouped into episodes.
+
+    A request offers a reward, and has a cost in each resource. An episode is the life of one
+    budget, such as a day. `read_log` makes a Log from a file or a DataFrame, and
+    `compare_policies` replays one. You can also build one from arrays that are already in order.
 
     Attributes:
-        rewards: one per request.
-        costs: a row per request, and a column per resource.
-        starts: episode i is the rows starts[i]:starts[i + 1].
-        ids: the episodes' names.
-        notes: how the file was read, wherever that took a judgement.
-        times: each request's datetime64, in UTC if the file named a zone; or the plain numbers
-            that ordered the rows; or None.
-        at: the share of its period that had gone at each request, or None with no period.
+        rewards: what each request earns if it is taken.
+        costs: a row per request and a column per resource. A flat list will do for one resource.
+        starts: where each episode starts, and then the number of requests. So episode i is the
+            rows from `starts[i]` up to, but not including, `starts[i + 1]`.
+        ids: a name for each episode.
+        notes: each judgement that reading the log took, such as a row that was passed over.
+        times: when each request came, or None. Dates are NumPy datetimes, in UTC if the log named
+            a zone. Elapsed times are seconds, and plain numbers stay as they are.
+        at: the share of its period that had gone when each request came, so 0.5 at noon if the
+            episodes are days. It is None unless the episodes are periods.
 
-    >>> log = Log(rewards=[3, 1, 2], costs=[1, 1, 4], starts=[0, 2, 3], ids=["Mon", "Tue"])
-    >>> [rewards.tolist() for rewards, costs in log.episodes()]
-    [[3.0, 1.0], [2.0]]
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> log = ha.Log(rewards=[3, 1, 2], costs=[1, 1, 4], starts=[0, 2, 3], ids=["Mon", "Tue"])
+        >>> [rewards.tolist() for rewards, costs in log.episodes()]
+        [[3.0, 1.0], [2.0]]
     """
 
     rewards: Floats
@@ -61,6 +68,8 @@ class Log:
         if not ordered or (starts[0], starts[-1]) != (0, len(rewards)) or (starts % 1).any():
             raise ValueError(f"starts must be whole numbers that rise from 0 to {len(rewards)}")
         self._as_array("starts", np.int64)
+        if isinstance(self.ids, str) or np.ndim(self.ids) != 1:
+            raise ValueError(f"ids must be a list with a name for each episode, not {self.ids!r}")
         if len(self.ids) != len(starts) - 1:
             raise ValueError(f"{len(starts) - 1} episode(s) need as many ids, not {len(self.ids)}")
         if self.times is not None:
@@ -87,81 +96,156 @@ class Log:
             yield self.rewards[start:stop], self.costs[start:stop]
 
 
-def check_grouping(episode: str | None, time: str | None, period: str | None) -> None:
-    """Refuse a way of cutting episodes that makes no sense."""
-    if period not in (None, *get_args(Period)):
-        raise ValueError(f"period must be hour, day, week or month, not {period!r}")
-    if period and not time:
-        raise ValueError("a period needs a time column")
-    if period and episode:
-        raise ValueError("give an episode column or a period, not both")
-
-
 def read_log(
-    path: FilePath,
+    path: Any,
     *,
-    reward: str,
-    cost: str | Sequence[str],
+    reward: str | float,
+    cost: str | float | Sequence[str | float],
     episode: str | None = None,
-    time: str | None = None,
-    period: Period | None = None,
+    time: str | Sequence[str] | None = None,
+    period: str | None = None,
+    skip_invalid: bool = False,
+    drop_edges: bool = False,
     dialect: Dialect | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Log:
-    """Read a CSV, TSV, gzip or Parquet log of up to 20 million rows.
+    """Read a table of past requests, a row each, and group them into episodes.
+
+    An episode is the life of one budget. Name the episodes with `episode`, or cut them from the
+    times with `period`. With neither, the whole log is one episode. Rows that hold totals are
+    passed over. Every such judgement is in the result's `notes`, so read those once.
 
     Args:
-        reward, cost: column names; `cost` has one per resource.
+        path: a file, or a list of files that are read as one. A file is delimited or aligned
+            text, a workbook, JSON, JSON Lines, Parquet or Arrow, and may be compressed. In place of
+            a file, give a Polars or pandas DataFrame, or a dict of arrays: that is the way to
+            filter rows or derive a column first. The limit is 20 million rows.
+        reward: the column that holds what a request earns. A number that names no column is a
+            constant: every request earns that much.
+        cost: the column that holds what a request costs, or a constant. Give a list of them if
+            there are several resources.
         episode: a column whose values name the episodes.
-        time: a column that orders the rows. Without it they keep the file's order.
-        period: cut episodes by `time` instead. Weeks start on Monday.
-        dialect: settles what the file leaves ambiguous.
+        time: a column that puts the rows in order, or two: a date and a time of day. Without it,
+            the rows keep the order that they have.
+        period: the length of an episode: "minute", "hour", "day", "week", "month", "quarter",
+            "year", or a length such as "6h" or "15min". It needs `time`. Weeks start on Monday.
+        skip_invalid: pass over rows with an empty, negative or unreadable cell, and count them in
+            a note. By default, such a row is an error.
+        drop_edges: leave out the first and the last episode, which a log seldom covers in full.
+        dialect: settles what a file leaves open, such as whether 03/04/2011 is in March.
+        progress: is called with a few words as the reading goes on.
+
+    Returns:
+        The requests, in the order of replay.
 
     Raises:
-        ValueError: naming the row and column of a bad cell, or what is ambiguous.
+        ValueError: names the row and column of a bad cell, or what is ambiguous. Where it names
+            an option such as `--skip-invalid`, use the argument or `Dialect` field of that name.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> orders = {
+        ...     "placed": ["2024-03-01 18:00", "2024-03-01 09:00", "2024-03-02 12:00"],
+        ...     "revenue": [30, 12.5, 8],
+        ... }
+        >>> log = ha.read_log(orders, reward="revenue", cost=1, time="placed", period="day")
+        >>> log.ids, log.rewards.tolist()
+        (['2024-03-01', '2024-03-02'], [12.5, 30.0, 8.0])
     """
-    check_grouping(episode, time, period)
-    amounts = [reward, *([cost] if isinstance(cost, str) else cost)]
-    if len(amounts) < 2:
-        raise ValueError("a log needs at least one cost column")
-    dialect, report = dialect or Dialect(), progress or (lambda _: None)
+    wanted = Wanted.of(reward, cost, time, episode)
+    length = as_period(period, wanted.times, wanted.episode)
+    dialect, report = Dialect() if dialect is None else dialect, progress or (lambda _: None)
     if not isinstance(dialect, Dialect):
         raise ValueError(f"dialect must be a Dialect(...), not {dialect!r}")
-    amount: Kind = "text" if dialect.decimal == "comma" else "amount"
-    kinds: list[tuple[str, Kind]] = [(name, amount) for name in amounts]
-    if episode:
-        kinds.append((episode, "text"))
-    if time:
-        kinds.append((time, "time"))
-    notes: list[str] = []
-    try:
-        table = read_table(source.read_bytes(path), kinds, dialect, notes, report)
-        if not len(table.columns[reward].cells):
-            raise ValueError("it has a header but no rows")
-        report("reading numbers and times")
-        rewards, *costs = read_amounts(table, amounts, dialect.decimal, notes)
-        if rewards.max() > 1e290:
-            raise ValueError(f"column {reward!r} has rewards too large to add up")
-        check_totals(table, [rewards, *costs], notes)
-        times = None
-        if time:
-            times = read_times(table.columns[time], dialect.date_order, notes, dated=bool(period))
-        labels = _labels(table.columns[episode]) if episode else None
-    except ValueError as error:
-        # A judgement made on the way, such as a code page, may be the cause.
-        raise ValueError("\nnote: ".join([f"{path}: {error}", *notes])) from None
-    del table  # frees the cells
+    wanted.check_unit(dialect)
+    skipped = Skipped() if as_flag(skip_invalid, "skip_invalid") else None
+    drop_edges = as_flag(drop_edges, "drop_edges")
+    check_threads()
 
-    cut = cut_episodes(len(rewards), times, labels, period)
-    moments = None if times is None else times.instants[cut.order]
-    if moments is not None and moments.dtype.kind == "i":
-        moments = moments.view("datetime64[us]")
+    sources, files, count = _named(path), {}, 0
+    noted: dict[str, list[str]] = {}  # each note, and the files that it is about
+    for name, given in sources.items():
+        notes: list[str] = []
+        if skipped and len(sources) > 1:
+            skipped.file = name
+        try:
+            table = read_table(given, wanted, dialect, notes, report)
+            source.check_rows(count := count + len(table.rows))
+            report("reading numbers and times")
+            if found := read_requests(table, wanted, dialect, notes, skipped, dated=bool(length)):
+                files[name] = found
+            del table, found  # frees the cells
+        except ValueError as error:
+            # A judgement made on the way, such as a code page, may be the cause.
+            raise ValueError("\nnote: ".join([f"{name}: {error}", *notes])) from None
+        for note in notes:
+            noted.setdefault(note, []).append(name)
+    notes = [_about(note, names, len(sources)) for note, names in noted.items()]
+    notes += skipped.notes() if skipped else []
+    if not files:
+        cause = "no row is a request" if count else "it has a header but no rows"
+        raise ValueError("\nnote: ".join([f"{', '.join(sources)}: {cause}", *notes]))
+
+    (rewards, *costs), labels, times = join(files)
+    cut = cut_episodes(len(rewards), times, labels, length, notes)
+    cut = cut.without_edges(notes) if drop_edges else cut
+    moments = None
+    if times:
+        moments = times.instants()[cut.order]
+        if times.kind != "plain numbers":
+            moments = moments.view("datetime64[us]") if times.kind == "dates" else moments / SECOND
     by_request = np.column_stack(costs)[cut.order]
     return Log(rewards[cut.order], by_request, cut.starts, cut.ids, tuple(notes), moments, cut.at)
 
 
-def _labels(column: Column) -> pl.Series:
-    """Name an episode the same, however its accents are composed, and as 7 or as 7.0."""
-    text = column.text().str.normalize("NFC")
-    whole = text.str.contains(r"^-?[0-9]+([.,]0)?$").all()
-    return text.str.replace(r"[.,]0$", "") if whole else text
+def _named(given: Any) -> dict[str, Any]:
+    """Return each file or table, by what a message calls it."""
+    several = isinstance(given, list | tuple | Iterator)
+    named, seen = {}, set()
+    for number, one in enumerate(given if several else [given], start=1):
+        if not isinstance(one, str | os.PathLike):
+            named[f"table {number}" if several else "the table"] = one
+        elif (real := os.path.realpath(one)) in seen:
+            raise ValueError(f"{one} is given twice, so its requests would count twice")
+        else:
+            named[str(one)] = one
+            seen.add(real)
+    if not named:
+        raise ValueError("a log needs at least one file")
+    return named
+
+
+def _about(note: str, names: list[str], files: int) -> str:
+    if len(names) >= files:
+        return note
+    return f"{names[0]}{f' and {len(names) - 1:,} more' * (len(names) > 1)}: {note}"
+
+
+def partial_notes(log: Log) -> list[str]:
+    """Name a first or last period that the log covers only in part, if it is the shortest.
+
+    A window that is taken from the log would start there, and so be wider than it need be.
+    """
+    sizes = np.diff(log.starts)
+    if log.at is None or len(sizes) < 3 or not sizes.all():
+        return []
+    # For each episode, the share of its period before its first request, and after its last.
+    gaps = {0: log.at[log.starts[:-1]], -1: 1 - log.at[log.starts[1:] - 1]}
+    usual = sizes[1:-1].min()
+    partial = [
+        edge
+        for edge, gap in gaps.items()
+        if sizes[edge] < usual and (gap[edge] > gap[1:-1].max() or 2 * sizes[edge] <= usual)
+    ]
+    if not partial:
+        return []
+    rest = np.delete(sizes, partial)
+    named = " and ".join(
+        f"the {'last' if edge else 'first'} episode, {log.ids[edge]} ({sizes[edge]:,} request(s))"
+        for edge in partial
+    )
+    return [
+        f"The window starts at {sizes.min():,} because of {named}, which the log may cover only in "
+        f"part. --drop-edges leaves out the first and last episode; --window {rest.min()} "
+        f"{rest.max()} keeps them, and plans for the rest."
+    ]

@@ -1,19 +1,24 @@
 """Amounts: decimal points or commas, thousands separators, currency signs and percentages."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import polars as pl
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.reading.options import Column, Decimal
-from horizon_alloc.reading.table import Table
+from horizon_alloc.reading.options import Decimal
+from horizon_alloc.reading.table import Column, Table
 
 _CODES = "USD|EUR|GBP|CHF|JPY|CNY|RMB|INR|CAD|AUD|NZD|SEK|NOK|DKK|PLN|CZK|HUF|BRL|MXN|KRW|ZAR"
 _CURRENCY = rf"[A-Z]{{0,2}}\p{{Sc}}|{_CODES}|kr\.?|Fr\.?|zł|Kč|Ft|円|元"
 
 # The minus sign, and the full-width forms of East Asian keyboards.
 _PLAIN = {"\u2212": "-"} | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,+-"}
+
+_TRUTHS = dict.fromkeys(("true", "True", "TRUE"), "1") | dict.fromkeys(
+    ("false", "False", "FALSE"), "0"
+)
 
 
 def _pattern(mark: str, grouping: str) -> str:
@@ -38,6 +43,8 @@ class _Readings(NamedTuple):
     def of(cls, text: pl.Series) -> "_Readings":
         digits = (
             text.str.replace_many(_PLAIN)
+            # Accountants write a negative amount as ($11.00), $(11.00) or 11.00-.
+            .str.replace(r"^([^0-9()]*)\(([^()]*)\)([^0-9()]*)$|^(.*[0-9])-$", "-${1}${2}${3}${4}")
             .str.replace(rf"^'?([+-]?)\s*(?:(?:{_CURRENCY})\s*)?", "${1}")
             .str.replace(rf"\s*(?:{_CURRENCY}|%)$", "")
         )
@@ -51,40 +58,48 @@ class _Readings(NamedTuple):
         return {mark for mark, needed in found.items() if needed}
 
 
-def read_amounts(
+def with_values(
     table: Table, names: Sequence[str], decimal: Decimal | None, notes: list[str]
-) -> list[Floats]:
-    """Return the named columns as numbers that are finite and not negative."""
-    columns = [table.columns[name] for name in names]
-    readings = {c.name: _read(c) for c in columns if not c.cells.dtype.is_numeric()}
+) -> Table:
+    """Return the table with the `values` of those of the named columns that it has."""
+    columns = {name: table.columns[name] for name in names if name in table.columns}
+    readings = {name: _read(c) for name, c in columns.items() if not c.cells.dtype.is_numeric()}
     elsewhere = set().union(*(reading.marks() for reading in readings.values()))
-    elsewhere = elsewhere or _Readings.of(pl.Series(table.others, dtype=pl.String)).marks()
-    amounts = []
-    for column in columns:
-        if reading := readings.get(column.name):
+    if readings and not elsewhere:
+        elsewhere = _Readings.of(pl.Series(table.others, dtype=pl.String)).marks()
+    for name, column in columns.items():
+        if reading := readings.get(name):
             mark = decimal or _choose_mark(column, reading, elsewhere, table.delimiter, notes)
             fits, sign = (reading.point, ".") if mark == "point" else (reading.comma, ",")
-            column.refuse(~fits, f"is not a number with a decimal {mark}")
+            numeric = reading.point | reading.comma
+            column.refuse(numeric & ~fits, f"is not a number with a decimal {mark}")
             plain = reading.digits.str.replace_all(rf"[^0-9eE+\-{sign}]", "").str.replace(",", ".")
-            values = plain.cast(pl.Float64) / (1 + 99 * reading.percent.cast(pl.Float64))
+            values = plain.set(~numeric, None).cast(pl.Float64)
+            values /= 1 + 99 * reading.percent.cast(pl.Float64)
         else:
             values = column.cells.cast(pl.Float64)
-            column.refuse(values.is_null(), "is empty")
-        column.refuse(~values.is_finite(), "is not a finite number")
-        column.refuse(values < 0, "is negative")
-        amounts.append(values.to_numpy() + 0.0)
-    return amounts
+        columns[name] = replace(column, values=values)
+    return replace(table, columns=table.columns | columns)
+
+
+def checked_amounts(column: Column) -> Floats:
+    """Return a column's `values`, if all are finite and none is negative."""
+    values = column.values
+    assert values is not None
+    if values.has_nulls():
+        column.text()  # refuses the empty ones
+    column.refuse(values.is_nan().fill_null(True), "is not a number", skippable=True)
+    column.refuse(values.is_infinite(), "is not a finite number", skippable=True)
+    column.refuse(values < 0, "is negative", skippable=True)
+    return values.to_numpy() + 0.0
 
 
 def _read(column: Column) -> _Readings:
-    if column.cells.dtype == pl.Boolean:
-        return _Readings.of(column.text().replace({"true": "1", "false": "0"}))
-    text = column.text()
-    reading = _Readings.of(text)
-    column.refuse(~(reading.point | reading.comma), "is not a number")
+    text = column.trimmed()
+    reading = _Readings.of(text.replace(_TRUTHS))
     signs = text.str.extract(f"({_CURRENCY})")
-    if len(seen := signs.drop_nulls()):
-        column.refuse((signs != seen[0]).fill_null(False), f"is not in {seen[0]}, as others are")
+    if len(seen := signs.filter(numeric := reading.point | reading.comma).drop_nulls()):
+        column.refuse(numeric & (signs != seen[0]), f"is not in {seen[0]}, as others are")
     return reading
 
 
@@ -99,16 +114,16 @@ def _choose_mark(
     own = reading.marks()
     if len(own) == 2:
         raise ValueError(
-            f"{column.cite(~reading.comma)} has a decimal point, but "
-            f"{column.cite(~reading.point)} has a decimal comma"
+            f"{column.cite(reading.point & ~reading.comma)} has a decimal point, but "
+            f"{column.cite(reading.comma & ~reading.point)} has a decimal comma"
         )
     if len(own or elsewhere) == 1:
         return next(iter(own or elsewhere))
-    unclear = reading.digits.str.contains("[.,]")
+    numeric = reading.point | reading.comma
+    unclear, commas = (numeric & reading.digits.str.contains(marks) for marks in ("[.,]", ","))
     if not unclear.any():
         return "point"
-    commas = reading.digits.str.contains(",")
-    if delimiter != ";" and (not commas.any() or (delimiter == "," and not unclear.all())):
+    if delimiter != ";" and (not commas.any() or (delimiter == "," and (numeric != unclear).any())):
         cited = column.cite(commas if commas.any() else unclear)
         notes.append(f"In {cited} was read with a decimal point (see --decimal).")
         return "point"

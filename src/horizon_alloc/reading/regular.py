@@ -8,16 +8,13 @@ memory. Any other file is left to the general reader, which names the faults.
 import re
 from collections.abc import Callable, Iterator, Mapping
 from itertools import product
-from typing import Literal
 
 import polars as pl
 
 from horizon_alloc.reading import source
-
-Kind = Literal["text", "amount", "time"]
+from horizon_alloc.reading.options import Kind
 
 _PIECE = 2**23  # bytes
-_DELIMITERS = ",;\t|"  # none of these can be part of a plain amount or time
 _AMOUNT = r"[0-9]{1,20}(?:\.[0-9]+)?(?:[eE][+-]?[0-9]{1,2})?"  # which is always finite
 _DATE = "[12][0-9]{3}-[0-9]{2}-[0-9]{2}"
 _MINUTE = "(?:[01][0-9]|2[0-3]):[0-5][0-9]"
@@ -56,7 +53,7 @@ def read_regular(
     UTF-8 `text`.
     """
     first = next(_pieces(text, start), None)
-    if delimiter not in _DELIMITERS or first is None:
+    if first is None:
         return None
     spellings = _plain_spellings(first, delimiter, width, kinds)
     for plain in ([spellings] if spellings else []) + [{}]:

@@ -1,141 +1,246 @@
-"""Moments in time: a date with an optional time of day and offset, or a number."""
+"""Moments in time: a date with an optional time of day and zone, or a number."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import polars as pl
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.reading.dates import read_dates
-from horizon_alloc.reading.options import Column, DateOrder
+from horizon_alloc.reading.options import Dialect, TimeUnit
+from horizon_alloc.reading.periods import DAY, HOUR, MINUTE, SECOND
+from horizon_alloc.reading.table import Column
+from horizon_alloc.reading.zones import named_offsets
 
-SECOND = 10**6
-HOUR = 3600 * SECOND
-DAY = 24 * HOUR
-
-_MOMENT = (
-    r"(?i)^(?P<date>.+?)(?:(?:[T:]|,?\s+(?:at\s+)?)"
-    r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})(?:[:.](?P<second>[0-9]{2}(?:[.,][0-9]+)?))?"
-    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?P<utc>Z|UTC|GMT)?"
-    r"(?:(?P<sign>[+-])(?P<ahead>[0-9]{2}):?(?P<ahead_minutes>[0-9]{2})?)?(?P<year>\s[0-9]{4})?)?$"
+_CLOCK = (
+    r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})"
+    r"(?:[:.](?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]+))?)?\s*(?:(?P<half>[ap])\.?m\b\.?)?"
+    r"\s*(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<ahead>[0-9]{1,2}):?(?P<ahead_minutes>[0-9]{2})?)?"
+    r"(?:\s*\[?(?P<zone>(?-i:[A-Z]{2,5})|[a-z]+(?:/[a-z0-9_+-]+)+)\]?)?"
 )
-_COMPACT = r"^((?:19|20)[0-9]{6})[T ]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?)$"
-# Ten digits could be Unix seconds too, so this form must look like a date and an hour.
-_COMPACT_HOUR = r"^((?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9][T ]?[0-2][0-9])(Z?)$"
-_TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(:[0-9]{2}([.,][0-9]+)?)?\s*([ap]\.?m\.?)?$"
+# What JavaScript and Go put after an offset says nothing more.
+_TAIL = r"(?: \([a-z ]+\)| [+-][0-9]{2,4})?(?: m=\S+)?"
+_MOMENT = (
+    rf"(?i)^(?P<date>.+?)(?:(?:[T:_]|,?\s+(?:at\s+)?){_CLOCK}{_TAIL}(?P<year>\s[0-9]{{4}})?)?$"
+)
+_TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(?:[:.,][0-9]+)*\s*(?:[a-z+-][^:]*(?::[0-9]{2})?)?$"
+_DAY = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]"
+_COMPACT = r"^([0-9]{8})[T ]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?)$"
+_NUMBER = r"^-?[0-9]+([.,][0-9]*)?([eE][+-]?[0-9]+)?$"
+_NANOSECONDS: dict[TimeUnit, int] = {
+    "days": 1000 * DAY,
+    "hours": 1000 * HOUR,
+    "minutes": 1000 * MINUTE,
+    "seconds": 10**9,
+    "ms": 10**6,
+    "us": 10**3,
+    "ns": 1,
+}
+_SPREADSHEET_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
+#: What a number may count, with its unit and its value at the start of 1970.
+_COUNTS: dict[str, tuple[TimeUnit, int]] = {
+    "spreadsheet day numbers": ("days", _SPREADSHEET_EPOCH),
+    "Unix seconds": ("seconds", 0),
+    "Unix milliseconds": ("ms", 0),
+    "Unix microseconds": ("us", 0),
+    "Unix nanoseconds": ("ns", 0),
+}
 _LONGEST_SPAN = 30 * 365  # days; numbers that spread wider are more likely seconds than days
+_FARTHEST = 2.5e17  # microseconds from 1970: about 8,000 years
 _BATCH = 250_000  # rows split at a time, since the pieces take ten times the room of the text
-_EXCEL_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 
 
 class Times(NamedTuple):
-    """`instants` order the rows, and `clock` puts them in periods.
+    """When each request came.
 
-    Both are microseconds since 1970, except that plain numbers are `instants` with no clock.
+    Attributes:
+        clock: microseconds since 1970 as the clock showed them, or since the start of the log;
+            or floats, for plain numbers.
+        offsets: how many microseconds the clock was ahead of UTC, if the file says.
+        fine: what `clock` is too coarse to hold. It orders rows that would otherwise tie.
     """
 
-    instants: Ints | Floats
-    clock: Ints | None
+    kind: Literal["dates", "elapsed times", "plain numbers"]
+    clock: Ints | Floats
+    offsets: Ints | None = None
+    fine: Ints | None = None
+
+    def instants(self) -> Ints | Floats:
+        """Return the times in UTC, as far as that is known."""
+        return self.clock if self.offsets is None else self.clock - self.offsets
 
 
-def read_times(
-    column: Column, date_order: DateOrder | None, notes: list[str], *, dated: bool
-) -> Times:
-    """Read a column of times. Unless they must be `dated`, plain numbers can order the rows."""
-    if column.cells.dtype == pl.Datetime and not column.cells.has_nulls():
-        return _from_datetimes(column, notes)
+def read_times(columns: list[Column], dialect: Dialect, notes: list[str], *, dated: bool) -> Times:
+    """Read one column, or a date's and a time's. Unless they must be `dated`, any numbers do."""
+    column = columns[0] if len(columns) == 1 else _joined(columns[0], columns[1], notes)
+    kind = column.cells.dtype
+    if kind in (pl.Datetime, pl.Duration):
+        return _from_typed(column)
     text = column.text()
-    if text.str.contains(_COMPACT_HOUR).all():
-        text = text.str.replace(_COMPACT_HOUR, "${1}00${2}")
-    if text.str.contains(_COMPACT).all():
-        text = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}.${5}0${6}")
-        text = text.str.replace(":.", ":00.", literal=True)  # where the seconds were left off
+    numeric = text.str.contains(_NUMBER)
+    if dialect.time_unit:
+        column.refuse(~numeric, f"is not a number of {dialect.time_unit}", skippable=numeric.any())
+        clock, fine = _from_counts(column, _exact(column, text), dialect.time_unit)
+        return Times("elapsed times", clock, None, fine)
+    if (compact := _spelled_out(text, dated)) is not None:
+        text = compact
+    elif _most(numeric) and not _most(text.str.contains(f"^{_DAY}$")):
+        column.refuse(~numeric, "is not a number, as the other times are", skippable=True)
+        return _from_numbers(column, text, notes, dated)
     column.refuse(
-        text.str.contains(_TIME_OF_DAY),
-        "is not a date but a time of day; put the date in the same column, or leave --time out "
-        "if the rows are in order",
+        (bare := text.str.contains(_TIME_OF_DAY)),
+        "is not a date but a time of day; give --time twice to name the date's column too, or "
+        "leave --time out if the rows are in order"
+        if _most(bare)
+        else "has no date",
+        skippable=not _most(bare),
     )
-    numeric = text.str.contains(r"^[0-9]+([.,][0-9]*)?([eE]\+?[0-9]+)?$")
-    if numeric.all() and not text.str.contains(r"^(19|20)[0-9]{6}$").all():
-        return _from_numbers(column, text.str.replace(",", ".").cast(pl.Float64), notes, dated)
-
     parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
-    days = read_dates(column, parts["date"], date_order, notes).cast(pl.Int64)
-    column.refuse(parts["wrong"], "is not a time of day")
-    if parts["zoned"].any():
-        column.refuse(~parts["zoned"], "has no time zone, while other rows have one")
-    clock, offsets = (days * DAY + parts["of_day"]).to_numpy(), parts["offset"].to_numpy()
-    return _zoned(column, clock, offsets, notes)
+    days = read_dates(column, parts["date"], dialect.date_order, notes).cast(pl.Int64)
+    column.refuse(parts["wrong"], "is not a time of day", skippable=True)
+    moments, offsets = days * DAY + parts["of_day"], parts["offset"]
+    if (zoned := offsets.is_not_null() | parts["zone"].is_not_null()).any():
+        column.refuse(~zoned, "has no time zone, while other rows have one")
+        offsets = named_offsets(column, moments, offsets, parts["zone"], notes)
+    return Times(
+        "dates",
+        moments.to_numpy(),
+        None if offsets.has_nulls() else offsets.to_numpy(),
+        parts["fine"].to_numpy() if parts["fine"].sum() else None,
+    )
 
 
-def _from_datetimes(column: Column, notes: list[str]) -> Times:
-    def microseconds(moments: pl.Series) -> Ints:
-        return moments.dt.epoch("us").to_numpy()
-
-    clock = microseconds(column.cells.dt.replace_time_zone(None))
-    if column.offsets is not None:
-        return _zoned(column, clock, column.offsets.to_numpy() * np.int64(60 * SECOND), notes)
-    if getattr(column.cells.dtype, "time_zone", None):
-        return _zoned(column, clock, clock - microseconds(column.cells), notes)
-    return Times(clock, clock)
+def _most(where: pl.Series) -> bool:
+    return 2 * int(where.sum()) > len(where)
 
 
-def _zoned(column: Column, clock: Ints, offsets: Ints, notes: list[str]) -> Times:
-    if np.ptp(offsets) > HOUR:  # more than summer time explains
-        notes.append(f"Column {column.name!r} mixes time zones, so periods follow UTC.")
-        return Times(clock - offsets, clock - offsets)
-    return Times(clock - offsets, clock)
+def _joined(one: Column, other: Column, notes: list[str]) -> Column:
+    """Join a date and a time of day, whichever comes first."""
+    pairs = [(one, other), (other, one)]
+    for pattern, ending in ((_TIME_OF_DAY, ""), (r"^(?:[01]?[0-9]|2[0-3])$", ":00")):
+        for date, time in pairs:
+            if _most(time.text().str.contains(pattern)):
+                if ending:
+                    notes.append(f"Column {time.name!r} was read as the hour of the day.")
+                days = date.text().str.replace(r"[T ]00:00(:00(\.0+)?)?$", "")
+                cells = days + " " + time.text() + ending
+                return Column(f"{date.name} + {time.name}", cells, date.rows)
+    raise ValueError(
+        f"two time columns must be a date and a time of day, but neither {one.name!r} nor "
+        f"{other.name!r} holds times such as 14:30"
+    )
+
+
+def _spelled_out(text: pl.Series, dated: bool) -> pl.Series | None:
+    """Return times such as 20240131T1430 in the usual form, or None if they are not such."""
+    # Digits alone could be a Unix time or a sequence number, so they must look like a date.
+    hourly = rf"^({_DAY}[T ]?[0-2][0-9])(Z?)$"
+    if text.str.contains(hourly).all():
+        text = text.str.replace(hourly, "${1}00${2}")
+    if not _most(text.str.contains(rf"^{_DAY}[T ]?[0-2][0-9][0-5][0-9](?:[0-9]{{2}}|Z?$)")):
+        return None
+    if not dated and text.str.contains("^[0-9]{19}$").all():
+        return None
+    spelled = text.str.replace(_COMPACT, "${1} ${2}:${3}:${4}.${5}0${6}")
+    return spelled.str.replace(":.", ":00.", literal=True)  # where the seconds were left off
+
+
+def _from_typed(column: Column) -> Times:
+    cells, elapsed = column.cells, column.cells.dtype == pl.Duration
+    if cells.has_nulls():
+        counts = Column(column.name, cells.to_physical(), column.rows)
+        counts.refuse(cells.is_null(), "is empty", skippable=True)
+    zoned = getattr(cells.dtype, "time_zone", None)
+    unit: TimeUnit = getattr(cells.dtype, "time_unit", "us")
+
+    def counted(moments: pl.Series) -> tuple[Ints, Ints | None]:
+        counts = moments.to_physical().to_numpy()
+        if unit == "ns":
+            return counts // 1000, counts % 1000
+        if max(-int(counts.min()), int(counts.max())) * _NANOSECONDS[unit] > 1000 * _FARTHEST:
+            raise ValueError(f"column {column.name!r} has a time that is thousands of years away")
+        return counts * 1000 if unit == "ms" else counts, None
+
+    clock, fine = counted(cells)
+    offsets = None if column.offsets is None else column.offsets.to_numpy() * np.int64(MINUTE)
+    if zoned:
+        utc, clock = clock, counted(cells.dt.replace_time_zone(None))[0]
+        offsets = clock - utc
+    return Times("elapsed times" if elapsed else "dates", clock, offsets, fine)
 
 
 def _split(text: pl.Series) -> pl.DataFrame:
     """Take the date off each moment, and turn the rest into microseconds."""
-    hour, minute, ahead, ahead_minutes = (
+    hour, minute, second, ahead, ahead_minutes = (
         pl.col(name).cast(pl.Int64).fill_null(0)
-        for name in ("hour", "minute", "ahead", "ahead_minutes")
+        for name in ("hour", "minute", "second", "ahead", "ahead_minutes")
     )
-    second = pl.col("second").str.replace(",", ".").cast(pl.Float64).fill_null(0)
+    nanoseconds = pl.col("fraction").str.pad_end(9, "0").str.head(9).cast(pl.Int64).fill_null(0)
     half, sign = pl.col("half").str.to_lowercase(), pl.col("sign")
     hours = (hour % 12 + 12 * (half == "p").cast(pl.Int64)).fill_null(hour)
-    direction = pl.when(sign == "-").then(-1).otherwise(1)
-    overflows = (hour > 23) | (minute > 59) | (second >= 61) | (ahead > 14)
+    offset = pl.when(sign == "-").then(-1).otherwise(1) * (ahead * HOUR + ahead_minutes * MINUTE)
+    overflows = (hour > 23) | (minute > 59) | (second > 60) | (ahead > 14) | (ahead_minutes > 59)
     return (
         text.str.extract_groups(_MOMENT)
         .struct.unnest()
         .select(
+            "zone",
             date=pl.col("date").fill_null("") + pl.col("year").fill_null(""),
-            of_day=hours * HOUR + minute * 60 * SECOND + (second * SECOND).round().cast(pl.Int64),
-            offset=direction * (ahead * HOUR + ahead_minutes * 60 * SECOND),
-            zoned=pl.col("utc").is_not_null() | sign.is_not_null(),
+            of_day=hours * HOUR + minute * MINUTE + second * SECOND + nanoseconds // 1000,
+            fine=nanoseconds % 1000,
+            offset=pl.when(pl.col("utc").is_not_null() | sign.is_not_null()).then(offset),
             wrong=overflows | (half.is_not_null() & (hour > 12)),
         )
     )
 
 
-def _from_numbers(column: Column, numbers: pl.Series, notes: list[str], dated: bool) -> Times:
-    """Unix times or spreadsheet days: whichever puts the middle row between 1973 and 2119."""
-    units = {
-        "spreadsheet day numbers": (float(DAY), _EXCEL_EPOCH),
-        "Unix seconds": (1e6, 0),
-        "Unix milliseconds": (1e3, 0),
-        "Unix microseconds": (1.0, 0),
-        "Unix nanoseconds": (1e-3, 0),
-    }
-    for name, (micros, epoch) in units.items():
-        moments = (numbers - epoch) * micros
-        plausible = moments.is_between(1e14, 4.7e15)
-        if plausible.sum() * 2 > len(plausible):
-            if epoch and np.ptp(numbers.filter(plausible).to_numpy()) > _LONGEST_SPAN:
-                break
-            column.refuse(~plausible, f"is not a time in {name}, as the other rows are")
-            grain = 1000 if epoch else 1  # a day number cannot say which microsecond
-            clock = ((moments / grain).round() * grain).cast(pl.Int64).to_numpy()
-            first, last = (
-                np.datetime64(int(end // DAY), "D") for end in (clock.min(), clock.max())
-            )
-            notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}.")
-            return Times(clock, clock)
-    if not dated:
-        return Times(numbers.to_numpy(), None)
-    raise ValueError(
-        f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet day"
-    )
+def _exact(column: Column, text: pl.Series) -> pl.Series:
+    """Return numbers in billionths, as integers. Floats would make ties of 19-digit ones."""
+    exact = text.str.replace(",", ".").cast(pl.Decimal(38, 9), strict=False).to_physical()
+    column.refuse(exact.is_null(), "is too large for a time", skippable=True)
+    return exact
+
+
+def _from_counts(column: Column, exact: pl.Series, unit: TimeUnit) -> tuple[Ints, Ints]:
+    """Return microseconds, and the nanoseconds that are left over."""
+    far = exact.cast(pl.Float64).abs() * (_NANOSECONDS[unit] / 1e12) > _FARTHEST
+    column.refuse(far, "is too large for a time", skippable=True)
+    nanoseconds = exact * _wide(_NANOSECONDS[unit]) // 10**9
+    clock, fine = (part.cast(pl.Int64) for part in (nanoseconds // 1000, nanoseconds % _wide(1000)))
+    return clock.to_numpy(), fine.to_numpy()
+
+
+def _wide(number: int) -> pl.Series:
+    return pl.Series([number], dtype=pl.Int128)
+
+
+def _from_numbers(column: Column, text: pl.Series, notes: list[str], dated: bool) -> Times:
+    """Unix times or spreadsheet days: whichever puts most rows between 1973 and 2119."""
+    numbers = text.str.replace(",", ".").cast(pl.Float64)
+    exact, (least, most) = _exact(column, text), np.percentile(numbers.to_numpy(), [0, 100])
+    for name, (unit, epoch) in _COUNTS.items():
+        plausible = ((numbers - epoch) * _NANOSECONDS[unit]).is_between(1e17, 4.7e18)
+        if not _most(plausible):
+            continue
+        wide = epoch and np.ptp(numbers.filter(plausible).to_numpy()) > _LONGEST_SPAN
+        # A sequence number may cross those years' limits, but not leap as a wrong unit does.
+        crossing = not plausible.all() and (epoch or most < 100 * least)
+        if wide or (crossing and not dated):
+            break
+        problem = f"is not a time in {name}, as the other rows are (see --time-unit)"
+        column.refuse(~plausible, problem, skippable=not crossing)
+        clock, fine = _from_counts(column, exact - _wide(epoch * 10**9), unit)
+        if epoch:  # a day number cannot say which microsecond
+            clock, fine = (clock + 500) // 1000 * 1000, np.zeros_like(fine)
+        first, last = (np.datetime64(int(end // DAY), "D") for end in (clock.min(), clock.max()))
+        doubt = " (see --time-unit)" if epoch else ""
+        notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}{doubt}.")
+        return Times("dates", clock, None, fine)
+    if dated:
+        raise ValueError(
+            f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet "
+            "day; if the times count from the start of the log, add --time-unit seconds, or "
+            "whichever unit they have"
+        )
+    lost = exact // 10**9 - numbers.floor().cast(pl.Int128)
+    return Times("plain numbers", numbers.to_numpy(), None, lost.cast(pl.Int64).to_numpy())

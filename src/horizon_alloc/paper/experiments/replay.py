@@ -4,16 +4,39 @@ import os
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    field_validator,
+    model_validator,
+)
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
-from horizon_alloc.paper.settings import Count, Level, Needs, Real, StudySettings, listed
+from horizon_alloc.paper.settings import SERIES, Count, Level, Needs, Real, StudySettings, listed
 from horizon_alloc.paper.tables import Chart, Row
+from horizon_alloc.reading.options import DateOrder, Decimal, Dialect, TimeUnit, Wanted
+from horizon_alloc.reading.periods import as_period
 
 CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
+
+_DIALECT = {"encoding", "delimiter", "decimal", "date_order", "sheet", "time_unit"}
+_READING = {"reward", "cost", "episode", "time", "period", "skip_invalid", "drop_edges"}
+#: For each start of a packed file, about how many times larger its text is.
+_PACKED = {b"\x1f\x8b": 4, b"BZh": 8, b"\xfd7z": 8, b"PK": 10}
+
+#: One name or several. One alone stays out of a list, so that a notebook can pass it as text.
+_Names = Annotated[
+    list[str],
+    Field(min_length=1),
+    BeforeValidator(listed),
+    AfterValidator(lambda names: names[0] if len(names) == 1 else names),
+    PlainSerializer(lambda names: names),
+]
 
 
 class Settings(StudySettings):
@@ -21,21 +44,27 @@ class Settings(StudySettings):
 
     data_fields = ("log",)
 
-    log: str
+    log: _Names
     reward: str
     cost: Annotated[list[str], Field(min_length=1), BeforeValidator(listed)]
     budget: Annotated[list[Annotated[Real, Field(gt=0)]], BeforeValidator(listed)]
     title: str | None = None
     episode: str | None = None
-    time: str | None = None
-    period: Literal["hour", "day", "week", "month"] | None = None
+    time: _Names | None = None
+    period: str | None = None
+    skip_invalid: bool | None = None
+    drop_edges: bool | None = None
     window: tuple[Count, Count] | None = None
     prediction: Count | None = None
     gamma: Level | None = None
+    policy: Annotated[list[str], *SERIES] | None = None
     encoding: str | None = None
     delimiter: str | None = None
-    decimal: Literal["point", "comma"] | None = None
-    date_order: Literal["dmy", "mdy", "ymd"] | None = None
+    decimal: Decimal | None = None
+    date_order: DateOrder | None = None
+    time_unit: TimeUnit | None = None
+    sheet: str | None = None
+    no_header: bool | None = None
 
     @field_validator("budget")
     @classmethod
@@ -47,45 +76,80 @@ class Settings(StudySettings):
     @field_validator("period")
     @classmethod
     def _has_a_time(cls, period: str | None, info: Info) -> str | None:
-        if period and (info.data.get("episode") or not info.data.get("time")):
-            raise ValueError("a period needs a time column, and no episode column")
+        as_period(period, info.data.get("time"), info.data.get("episode"))
         return period
+
+    @field_validator("policy")
+    @classmethod
+    def _names_policies(cls, names: list[str] | None) -> list[str] | None:
+        if names:
+            from horizon_alloc.replay.lineup import label_policies  # slow to load
+
+            label_policies(names)
+        return names
+
+    @model_validator(mode="after")
+    def _can_be_read(self) -> Self:
+        self.wanted().check_unit(self.dialect())
+        return self
+
+    def wanted(self) -> Wanted:
+        """Return the columns to read."""
+        return Wanted.of(self.reward, self.cost, self.time, self.episode)
+
+    def dialect(self) -> Dialect:
+        """Return what the settings say about how the log is written."""
+        return Dialect(**self.model_dump(include=_DIALECT), header=not self.no_header)
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Another log does not inherit this one's title."""
         other_log = changes.get("log", self.log) != self.log
         return super().changed({"title": None, **changes} if other_log else changes)
 
+    def file_faults(self, data: list[Path]) -> list[str]:
+        """Look for the columns in each file's header."""
+        from horizon_alloc.reading.formats import check_columns
+
+        for path, name in zip(data, listed(self.log), strict=True):
+            try:
+                check_columns(path, self.wanted(), self.dialect())
+            except (ValueError, OSError) as error:
+                keys = ("reward", "cost", "episode", "time")
+                named = ((key, column) for key in keys for column in listed(getattr(self, key)))
+                key = next((k for k, c in named if f"no column {c!r}" in str(error)), "log")
+                return [f"{key}: in {name}, {error}"]
+        return []
+
     def needs(self, data: list[Path]) -> Needs:
-        """A replay holds its whole log, and a compressed file's size says little about that."""
-        with data[0].open("rb") as file:
-            start = file.read(4)
-            size = file.seek(0, os.SEEK_END)
-            if start.startswith(b"\x1f\x8b") and size > 4:  # gzip ends with its unpacked size
-                file.seek(-4, os.SEEK_END)
-                size = max(int.from_bytes(file.read(), "little"), 4 * size)
-        if start == b"PAR1":
-            return Needs(2000 + _parquet_rows(data[0]) * (200 + 50 * len(self.cost)) // 10**6, 120)
-        return Needs(2000 + 25 * size // 10**6, 120)
+        """A replay holds its whole log, and a packed file's size says little about that."""
+        return Needs(2000 + sum(_megabytes(path, len(self.cost)) for path in data), 120)
 
 
-def _parquet_rows(path: Path) -> int:
+def _megabytes(path: Path, resources: int) -> int:
+    with path.open("rb") as file:
+        start = file.read(6)
+        size = file.seek(0, os.SEEK_END)
+        size *= next((times for magic, times in _PACKED.items() if start.startswith(magic)), 1)
+        if start.startswith(b"\x1f\x8b") and len(start) > 4:  # gzip ends with its unpacked size
+            file.seek(-4, os.SEEK_END)
+            size = max(int.from_bytes(file.read(), "little"), size)
+    if not start.startswith((b"PAR1", b"ARROW1")):
+        return 25 * size // 10**6
     import polars as pl
 
+    scan = pl.scan_ipc if start == b"ARROW1" else pl.scan_parquet
     try:
-        return int(pl.scan_parquet(path, glob=False).select(pl.len()).collect().item())
+        count = int(scan(path, glob=False).select(pl.len()).collect().item())
     except pl.exceptions.PolarsError:
         return 0  # the job will say what is wrong with the file
+    return count * (200 + 50 * resources) // 10**6
 
 
 def rows(settings: Settings) -> Iterator[Row]:
-    dialect = ha.Dialect(
-        **settings.model_dump(include={"encoding", "delimiter", "decimal", "date_order"})
-    )
-    columns = settings.model_dump(include={"reward", "cost", "episode", "time", "period"})
+    reading = settings.model_dump(include=_READING, exclude_none=True)
     question = settings.model_dump(include={"budget", "window", "prediction", "gamma"})
-    log = ha.read_log(settings.log, dialect=dialect, **columns)
-    result = ha.compare_policies(log, **question)
+    log = ha.read_log(settings.log, dialect=settings.dialect(), **reading)
+    result = ha.compare_policies(log, policies=settings.policy, **question)
     print(*result.notes, sep="\n", file=sys.stderr)
     for policy, ratios in result.ratios().items():
         for index, episode in enumerate(result.ids):

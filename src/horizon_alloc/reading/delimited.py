@@ -1,0 +1,143 @@
+"""The rows of a text file.
+
+Unless the table is regular, its rows are split by the standard library's reader, which gives the
+line of every one and hides none that is too short or too long. Polars works on whole columns.
+"""
+
+import csv
+import re
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from itertools import islice, takewhile
+
+import polars as pl
+
+from horizon_alloc.reading import source
+from horizon_alloc.reading.header import ALIGNED, DELIMITERS, Header, cells_of, locate
+from horizon_alloc.reading.options import Kind, Wanted
+from horizon_alloc.reading.regular import read_regular
+from horizon_alloc.reading.table import Table, label_place, labels_in, table_of
+
+_BATCH = 100_000
+
+
+def read_delimited(
+    raw: bytes, header: Header, wanted: Wanted, progress: Callable[[str], None], *, convert: bool
+) -> Table:
+    """Read every row under a header. If it may `convert`, plain cells come back typed."""
+    places = locate(wanted, header.names)
+    kinds: dict[int, Kind] = {}
+    for name, kind in wanted.kinds():
+        if name in places:
+            kinds[places[name]] = kind if kinds.get(places[name], kind) == kind else "text"
+    if not convert or any(kinds[places[name]] == "text" for name in places.keys() & wanted.amounts):
+        kinds = {place: "text" if kind == "amount" else kind for place, kind in kinds.items()}
+    limit = csv.field_size_limit(2**31 - 1)  # a cell may hold a whole document
+    try:
+        table = _read_quickly(raw, header, places, kinds, progress)
+        table = table or _read_by_row(raw, header, places, progress)
+        early = takewhile(lambda numbered: numbered[0] < 1000, _rows(raw, header))
+        others = [
+            c for _, row in early for i, c in enumerate(row) if i not in kinds and len(c) < 40
+        ]
+    finally:
+        csv.field_size_limit(limit)
+    return replace(table, delimiter=header.delimiter, others=others)
+
+
+def _read_quickly(
+    raw: bytes,
+    header: Header,
+    places: Mapping[str, int],
+    kinds: dict[int, Kind],
+    progress: Callable[[str], None],
+) -> Table | None:
+    if header.delimiter not in set(DELIMITERS):  # none of these is part of a plain amount or time
+        return None
+    if header.encoding not in ("utf-8", "utf-8-sig"):
+        raw = raw.decode(header.encoding).encode(errors="replace")
+    ends = re.finditer(rb"\A(?:\xef\xbb\xbf)?|\r\n?|\n|\Z", raw)
+    start = next(islice(ends, header.line, None)).end()
+    kinds = {label_place(header.names): "text", **kinds}
+    frame = read_regular(raw, start, header.delimiter, len(header.names), kinds, progress)
+    if frame is None:
+        return None
+    rows = pl.int_range(header.line + 1, header.line + 1 + len(frame), dtype=pl.Int32, eager=True)
+    table = table_of({place: frame[str(place)] for place in kinds}, rows, header.names, places)
+    offsets = frame.get_column("offset", default=None)
+    return replace(
+        table, columns={k: replace(c, offsets=offsets) for k, c in table.columns.items()}
+    )
+
+
+def _rows(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """Yield the cells of each row under the header, with the line on which the row starts."""
+    text = islice(source.lines(raw, header.encoding), header.line, None)
+    number = header.line + 1
+    if header.delimiter in ALIGNED:
+        yield from enumerate((cells_of(line, header.delimiter) for line in text), number)
+        return
+    spaced = header.delimiter != " "
+    reader = csv.reader(text, delimiter=header.delimiter, skipinitialspace=spaced, strict=True)
+    try:
+        for row in reader:
+            yield number, row
+            number = header.line + reader.line_num + 1
+    except csv.Error as error:
+        raise ValueError(
+            f"row {number} cannot be split into cells; is a quote left open? ({error})"
+        ) from None
+
+
+def _read_by_row(
+    raw: bytes, header: Header, places: Mapping[str, int], progress: Callable[[str], None]
+) -> Table:
+    """Only rows with nothing in them are passed over."""
+    width, first = len(header.names), label_place(header.names)
+    cells: dict[int, list[str]] = {place: [] for place in places.values()}
+    takers = [(gathered.append, place) for place, gathered in cells.items()]
+    schema = {"row": pl.Int64} | {str(place): pl.String for place in cells}
+    rows: list[int] = []
+    firsts: list[str] = []
+    parts: list[pl.DataFrame] = []
+    labels: dict[int, str] = {}
+    ragged: dict[int, str] = {}
+
+    def flush() -> None:
+        labels.update(labels_in(pl.Series(firsts, dtype=pl.String), pl.Series(rows)))
+        parts.append(pl.DataFrame([rows, *cells.values()], schema, orient="col"))
+        rows.clear()
+        for gathered in (firsts, *cells.values()):
+            gathered.clear()
+
+    unlabelled = 0
+    for number, row in _rows(raw, header):
+        if len(row) != width or not (label := row[first].strip()):
+            if not "".join(row).strip().strip("\x1a\0"):
+                continue
+            label = next(filter(str.strip, row[first:] + row))
+            if len(row) < width or "".join(row[width:]).strip():
+                ragged[number] = _describe(number, row, header) if len(ragged) < 1000 else ""
+                row = [""] * width
+            elif not row[first].strip():
+                unlabelled = number
+        for take, place in takers:
+            take(row[place])
+        rows.append(number)
+        firsts.append(label)
+        if len(rows) == _BATCH:
+            flush()
+            source.check_rows(_BATCH * len(parts))
+            progress(f"reading: {_BATCH * len(parts):,} rows")
+    flush()
+    frame = pl.concat(parts, rechunk=True)
+    source.check_rows(len(frame))
+    if len(frame) and unlabelled == frame["row"][-1]:
+        labels.setdefault(unlabelled, "")
+    table = table_of({p: frame[str(p)] for p in cells}, frame["row"], header.names, places)
+    return replace(table, labels=labels, ragged=ragged)
+
+
+def _describe(number: int, row: list[str], header: Header) -> str:
+    shown = (" " if header.delimiter in ALIGNED else header.delimiter).join(row)[:80]
+    return f"row {number} has {len(row)} cell(s) where {len(header.names)} are expected: {shown!r}"

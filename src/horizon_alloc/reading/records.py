@@ -1,0 +1,105 @@
+"""Tables in JSON and JSON Lines.
+
+The standard library parses them, because it keeps each value's own type. One "NA" among numbers
+then spoils only its own row, and a field that is not wanted may hold anything.
+"""
+
+import json
+import re
+from collections.abc import Iterator
+from itertools import chain, islice
+from typing import Any
+
+from horizon_alloc.reading import source
+from horizon_alloc.reading.frames import read_columns
+from horizon_alloc.reading.header import by_position, header_row, locate
+from horizon_alloc.reading.options import Dialect, Wanted
+from horizon_alloc.reading.table import Table, label_place
+
+_NAMING = 1000  # the fields of this many records are the table's columns
+_INK = re.compile(r"[^\s\ufeff]")
+
+
+def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = False) -> Table:
+    """Read records, a row each. A nested field is named by its path, as in `order.total`."""
+    text = source.lines(raw, next(source.encodings(raw, dialect.encoding))).read()
+    try:
+        records = _records(text)
+        early = list(islice(records, _NAMING))
+        if not early:
+            raise ValueError("it is empty")
+        rest: Iterator[Any] = chain(early, () if glance else records)
+        if isinstance(early[0], dict):
+            rest = map(_flattened, rest)
+            names = list(dict.fromkeys(name for row in early for name in _flattened(row)))
+        elif not isinstance(early[0], list):
+            raise ValueError('in JSON, a log is like [{"value": 3, "cost": 1}, ...]')
+        else:
+            names = by_position(len(early[0]))
+            if dialect.header:
+                header_row([names := list(map(str, next(rest)))], wanted)
+            rest = (_titled(row, names) for row in rest)
+        columns: list[list[Any]] = [[] for _ in names]
+        needed = {*locate(wanted, names).values(), label_place(names)} if names else set()
+        for count, record in enumerate(rest, start=1):
+            source.check_rows(count)
+            for place in needed:
+                columns[place].append(record.get(names[place]))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise ValueError(f"it is not valid JSON ({error})") from None
+    return read_columns(names, columns, wanted)
+
+
+def _records(text: str) -> Iterator[Any]:
+    """Yield the rows of one document, or of many, such as one a line."""
+    decoder, end = json.JSONDecoder(), 0
+    while start := _INK.search(text, end):
+        document, stop = decoder.raw_decode(text, start.start())
+        alone, end = not end and not _INK.search(text, stop), stop
+        if isinstance(document, list) and all(isinstance(row, dict | list) for row in document):
+            yield from document
+        elif alone and isinstance(document, dict):
+            yield from _unwrapped(document)
+        else:
+            yield document
+
+
+def _unwrapped(document: dict[str, Any]) -> list[Any]:
+    """Return the rows of the layouts that pandas and web services write."""
+    parts = list(document.values())
+    if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
+        return [document["columns"], *document["data"]]
+    tables = [part for part in parts if isinstance(part, list) and part]
+    tables = [part for part in tables if isinstance(part[0], dict)]
+    if len(tables) > 1:
+        raise ValueError("it holds several lists of records; load one, and pass it as a DataFrame")
+    if tables:
+        return tables[0]
+    if parts and all(isinstance(part, list) for part in parts):  # {name: column}
+        if len(set(map(len, parts))) > 1:
+            raise ValueError("its columns differ in length")
+        return [dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True)]
+    if parts and all(isinstance(part, dict) for part in parts):
+        rows = dict.fromkeys(chain.from_iterable(parts))
+        if all(map(str.isdigit, rows)):  # {name: {row: cell}}
+            return [{name: part.get(row) for name, part in document.items()} for row in rows]
+        return parts  # {row: record}
+    return [document]
+
+
+def _flattened(record: Any) -> dict[str, Any]:
+    if not isinstance(record, dict):
+        raise ValueError(f"among its records stands {json.dumps(record)[:40]}")
+    if dict not in map(type, record.values()):
+        return record
+    flat: dict[str, Any] = {}
+    for name, value in record.items():
+        inner = _flattened(value).items() if isinstance(value, dict) else None
+        flat |= {name: value} if inner is None else {f"{name}.{k}": v for k, v in inner}
+    return flat
+
+
+def _titled(row: Any, names: list[str]) -> dict[str, Any]:
+    if not isinstance(row, list) or len(row) != len(names):
+        raise ValueError(f"among its rows of {len(names)} cells stands {json.dumps(row)[:40]}")
+    return dict(zip(names, row, strict=True))

@@ -1,0 +1,168 @@
+"""Small logs in the forms of real exports, through the commands. Their values are invented."""
+
+import json
+import shlex
+import sys
+
+import pytest
+from support import ROOT, public_data
+
+import horizon_alloc as ha
+from horizon_alloc.cli import main
+
+USUAL = {"reward": "value", "cost": "cost", "budget": 5, "time": "time", "period": "day"}
+
+
+@pytest.fixture
+def run(monkeypatch, capsys):
+    monkeypatch.chdir(ROOT / "tests/data/exports")
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["horizon-alloc", *shlex.split(line), "--json"])
+        with pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code or json.loads(capsys.readouterr().out)
+
+    return run
+
+
+@pytest.fixture
+def replay(run):
+    def replay(line, policy="fcfs", **changes):
+        options = (f"--{key} {value}" for key, value in (USUAL | changes).items() if value)
+        return run(f"replay {line} --policy {policy} {' '.join(options)}")
+
+    return replay
+
+
+def horizons(result):
+    return [episode["horizon"] for episode in result["episodes"]]
+
+
+def earned(result):
+    return [episode["rewards"]["fcfs"] for episode in result["episodes"]]
+
+
+def note(result, word):
+    (found,) = (note for note in result["notes"] if word in note)
+    return found
+
+
+def test_an_advertising_reports_totals_are_not_requests(replay):
+    result = replay(
+        "ads_totals.csv", reward="Conversions", cost="Cost", budget=30, time="", period=""
+    )
+    assert (horizons(result), earned(result)) == ([4], [4])
+    assert note(result, "otal") == (
+        "Rows 8 ('Total: Search terms'), 9 ('Total: Account'), 10 ('Total: Search') are totals, "
+        "and were passed over."
+    )
+    assert "kayak" not in str(result)
+
+
+def test_a_partial_period_that_sets_the_window_is_named_with_the_remedy(replay):
+    result = replay("stray_first_day.csv", "robust", budget=30)
+    said = note(result, "2024-02-29")
+    assert result["window"] == [1, 52]
+    assert "--drop-edges" in said
+    for remedy in ("--drop-edges", said[said.index("--window") : said.index(" keeps")]):
+        mended = replay(f"stray_first_day.csv {remedy}", "robust", budget=30)
+        assert mended["window"][0] == min(horizons(result)[1:])
+        assert not any("--drop-edges" in note for note in mended["notes"])
+
+
+@pytest.mark.parametrize("columns", ["Date --time Time", "Time --time Date"])
+def test_a_date_and_a_time_are_joined(replay, columns):
+    assert earned(replay("date_and_time.csv", time=columns)) == [1, 1]
+
+
+def test_ties_are_reversed_with_the_file(replay):
+    result = replay("newest_first_dates.csv")
+    assert earned(result) == [1, 1]
+    assert note(result, "newest rows come first")
+
+
+@pytest.mark.parametrize(
+    ("name", "reason"),
+    [
+        ("empty_cell", "'value' is empty"),
+        ("na_cell", "'cost' is not a number"),
+        ("refund", "'value' is negative"),
+        ("refund_parentheses", "'value' is negative"),
+    ],
+)
+def test_an_invalid_row_stops_the_run_unless_it_is_skipped(replay, name, reason):
+    assert "--skip-invalid" in replay(f"{name}.csv")
+    result = replay(f"{name}.csv --skip-invalid")
+    assert horizons(result) == [1, 2]
+    assert (
+        note(result, "Skipped") == f"Skipped 1 invalid row(s): 1 where {reason} (first at row 3)."
+    )
+
+
+def test_a_total_in_place_of_a_time(replay):
+    result = replay("total_row.csv")
+    assert horizons(result) == [2, 2]
+    assert note(result, "Row 6 ('Totals')")
+
+
+def test_constants(replay):
+    result = replay("unit_cost.csv", cost=1, budget=1)
+    assert (horizons(result), earned(result)) == ([2, 1], [3, 4])
+    assert earned(replay("unit_cost.csv", reward=1, cost=1)) == [2, 1]
+
+
+@pytest.mark.parametrize(
+    ("line", "changes", "expected"),
+    [
+        ("minutes.csv", {"period": "minute"}, [2, 1]),
+        ("zone_go_style.csv", {}, [1, 1]),
+        ("elapsed_seconds.csv --time-unit seconds", {}, [2, 2]),
+        ("no_header.csv --no-header", {"time": 1, "reward": 2, "cost": 3}, [2, 2]),
+        ("part1.csv part2.csv", {}, [2, 2, 2, 2]),
+        ("parts_joined.csv", {}, [2, 2, 2, 2]),
+        *(
+            (name, {}, [1, 1])
+            for name in ("aligned.txt", "r_row_names.tsv", "log.json", "log.jsonl", "log.arrow")
+        ),
+        *((name, {}, [2, 2]) for name in ("book.xlsx", "one_csv.zip", "log.csv.bz2")),
+    ],
+)
+def test_the_episodes(replay, line, changes, expected):
+    assert horizons(replay(line, **changes)) == expected
+
+
+def test_a_refusal_names_the_option_that_gets_past_it(replay):
+    assert "--time-unit seconds" in replay("elapsed_seconds.csv")
+    for changes in ({}, {"reward": 2, "cost": 3, "time": "", "period": ""}):
+        message = replay("no_header.csv", **changes)
+        assert "it has no header" in message
+        assert "add --no-header, and name the columns by position" in message
+
+
+@pytest.mark.parametrize("name", ["extra_number", "remarks", "thousands"])
+def test_forecasts(run, name):
+    found = run(f"plan --window 1000 9000 --budget 500 --gamma 0.4 --forecast forecast_{name}.csv")
+    assert found["consistency"] == pytest.approx(0.638889, abs=5e-7)
+
+
+@pytest.mark.parametrize(
+    ("name", "columns", "options", "requests", "episodes"),
+    [
+        (
+            "AzureLLMInferenceTrace_code.csv",
+            ("GeneratedTokens", "ContextTokens", "TIMESTAMP", "minute"),
+            {"drop_edges": True},
+            8519,
+            43,
+        ),
+        ("Session_data.xlsx", ("Energy (Wh)", "Stay (min)", "Arrival", "month"), {}, 1878, 14),
+        ("CDNOW_master.txt", ("dollar_value", "number_of_cds", "date", "quarter"), {}, 69659, 6),
+        ("flights-20k.json", ("distance", 1, "date", "day"), {}, 20000, 90),
+        ("test.theta.txt", (3, 2, None, None), {"dialect": ha.Dialect(header=False)}, 156063, 1),
+    ],
+)
+def test_public_logs_as_their_owners_saved_them(name, columns, options, requests, episodes):
+    named = dict(zip(("reward", "cost", "time", "period"), columns, strict=True))
+    log = ha.read_log(public_data(f"raw/{name}"), **named, **options)
+    assert (len(log.rewards), len(log.ids)) == (requests, episodes)
