@@ -1,4 +1,5 @@
 import json
+import re
 import shlex
 import shutil
 import subprocess
@@ -53,7 +54,7 @@ def test_json_and_numbers_as_typed(cli):
 def test_a_point_that_may_mark_thousands_is_noted(cli):
     result = cli("replay log.csv --reward revenue --cost units --budget 25.000")
     assert "--budget 25.000 was read as 25," in result.err
-    assert "each with the budget 25\n" in result.out
+    assert re.search(r"budget 25\b(?![.,]\d)", result.out)
 
 
 def test_a_saved_plan_verifies_until_it_is_altered(cli, tmp_path):
@@ -90,6 +91,12 @@ def test_replay_of_chosen_policies(cli):
     usual = json.loads(cli(f"{REPLAY} --json").out)["summary"]
     chosen = json.loads(cli(f"{REPLAY} --policy fcfs --policy robust --json").out)["summary"]
     assert list(chosen.items()) == [(name, usual[name]) for name in ("fcfs", "robust")]
+
+
+def test_a_file_name_need_not_be_utf8(cli, tmp_path):
+    (tmp_path / "log.csv").rename(tmp_path / "caf\udce9.csv")
+    line = REPLAY.replace("log.csv", "caf\udce9.csv")
+    assert cli(f"{line} --policy fcfs --plot r.svg").status == 0
 
 
 def test_a_file_name_in_a_plot_stays_text(cli, tmp_path):

@@ -28,6 +28,8 @@ def run_with(overlay):
         ("replays: {synthetic: {period: 6m}}", "synthetic.period: period must be"),
         ("replays: {synthetic: {policy: best}}", "synthetic.policy: there is no policy 'best'"),
         ("replays: {synthetic: {encoding: klingon}}", "synthetic: 'klingon' is not a known"),
+        ("replays: {synthetic: {cost: unit}}", "synthetic.cost: in .* no column 'unit'; .*'units'"),
+        ("sweeps: {a: {study: replay_synthetic, vary: {time: [tme]}}}", "sweeps.a.time: .*'tme'"),
         ("sed: 3", "sed: unknown key; the nearest known one is seed"),
         ("runs: 3", "nearest known one is fig7_multisecretary.runs"),
         ("fig7: {runs: 3}", "nearest known one is fig7_multisecretary$"),
@@ -213,7 +215,8 @@ def test_large_tables_ask_for_enough_memory(tmp_path):
         return run_with(overlay).needs(name).megabytes
 
     log = tmp_path / "constant.parquet"  # a few kilobytes, which take 2.6 GB to read
-    pl.select(revenue=pl.repeat(1, 20_000_000, dtype=pl.Int8)).write_parquet(log)
+    ones = pl.repeat(1, 20_000_000, dtype=pl.Int8)
+    pl.select(revenue=ones, units=ones, time=ones).write_parquet(log)
     assert megabytes(f"replays: {{synthetic: {{log: {log}}}}}", "replay_synthetic") > 2 * 2600
     largest = "sequence: lp\nfig2_window_targets: {windows: [[1, 1999]]}"  # takes 2.5 GB
     assert megabytes(largest, "fig2_window_targets") > 1.5 * 2500

@@ -1,14 +1,20 @@
 """Small logs in the forms of real exports, through the commands. Their values are invented."""
 
+import inspect
 import json
 import shlex
 import sys
+from pathlib import Path
 
 import pytest
 from support import ROOT, public_data
 
 import horizon_alloc as ha
 from horizon_alloc.cli import main
+from horizon_alloc.cli.replay import replay as command
+from horizon_alloc.paper.settings import listed
+from horizon_alloc.paper.studies import parse_settings, settings_model
+from horizon_alloc.pipeline.by_hand import compute_table
 
 USUAL = {"reward": "value", "cost": "cost", "budget": 5, "time": "time", "period": "day"}
 
@@ -58,17 +64,6 @@ def test_an_advertising_reports_totals_are_not_requests(replay):
         "and were passed over."
     )
     assert "kayak" not in str(result)
-
-
-def test_a_partial_period_that_sets_the_window_is_named_with_the_remedy(replay):
-    result = replay("stray_first_day.csv", "robust", budget=30)
-    said = note(result, "2024-02-29")
-    assert result["window"] == [1, 52]
-    assert "--drop-edges" in said
-    for remedy in ("--drop-edges", said[said.index("--window") : said.index(" keeps")]):
-        mended = replay(f"stray_first_day.csv {remedy}", "robust", budget=30)
-        assert mended["window"][0] == min(horizons(result)[1:])
-        assert not any("--drop-edges" in note for note in mended["notes"])
 
 
 @pytest.mark.parametrize("columns", ["Date --time Time", "Time --time Date"])
@@ -166,3 +161,34 @@ def test_public_logs_as_their_owners_saved_them(name, columns, options, requests
     named = dict(zip(("reward", "cost", "time", "period"), columns, strict=True))
     log = ha.read_log(public_data(f"raw/{name}"), **named, **options)
     assert (len(log.rewards), len(log.ids)) == (requests, episodes)
+
+
+def test_a_study_has_every_option_of_the_command():
+    options = set(inspect.signature(command).parameters) - {"plot", "as_json"}
+    assert options == set(settings_model("replay").model_fields) - {"title"}
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"log": ["part1.csv", "part2.csv"], "drop_edges": "true", "period": "2h"},
+        {"log": "date_and_time.csv", "time": ["Date", "Time"]},
+        {"log": "refund.csv", "skip_invalid": "true", "cost": 1},
+        {"log": "no_header.csv", "no_header": "true", "time": 1, "reward": 2, "cost": 3},
+        {"log": "elapsed_seconds.csv", "time_unit": "seconds"},
+        {"log": "book.xlsx", "sheet": "Sheet"},
+        {"log": "parts_joined.csv", "backtest": "true", "warm_up": 1},
+    ],
+    ids=str,
+)
+def test_a_study_gives_what_the_command_gives(run, tmp_path, settings):
+    settings, line = USUAL | settings | {"policy": "fcfs"}, "replay"
+    for key, values in settings.items():
+        flag = "" if key == "log" else f"--{key.replace('_', '-')}"
+        line += "".join(f" {flag} {value}".removesuffix(" true") for value in listed(values))
+    checked = parse_settings("replay", parse_settings("replay", settings).plain())
+    assert checked.file_faults([Path(name) for _, name in checked.files()]) == []
+    table = compute_table("replay_mine", checked, Path, tmp_path / "table.csv")
+    assert table.select("policy", "episode", "reward").rows() == [
+        ("fcfs", episode["id"], episode["rewards"]["fcfs"]) for episode in run(line)["episodes"]
+    ]

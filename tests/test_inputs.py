@@ -52,6 +52,8 @@ def test_arrays_with_no_dimensions_are_numbers():
     allocator = ha.Allocator(ha.plan(np.array(5.0), (np.array(1), np.array(9))))
     allocator.charge(np.array(2))
     assert allocator.remaining == (3,)
+    assert ha.Euclidean(1, np.array(0.5)).initial == 0.5
+    assert ha.ChooseOne(np.array(3), [1]).rewards == [3]
     assert as_flag(np.True_, "won") is as_flag(np.array(True), "won") is True
 
 

@@ -45,9 +45,19 @@ def replay(
     drop_edges: Annotated[
         bool, typer.Option("--drop-edges", help="Leave out the first and the last episode.")
     ] = False,
+    backtest: Annotated[
+        bool, typer.Option("--backtest", help="Let every policy learn from earlier episodes only.")
+    ] = False,
+    warm_up: Annotated[
+        str | None,
+        typer.Option(metavar="N", help="Episodes to leave unscored. By default, 5 in a backtest."),
+    ] = None,
     window: Annotated[
         tuple[str, str] | None,
-        typer.Option(metavar="A B", help="By default, the shortest and longest episode."),
+        typer.Option(
+            metavar="A B",
+            help="By default, the shortest and longest episode; in a backtest, of the last 30.",
+        ),
     ] = None,
     prediction: common.Prediction = None,
     gamma: common.Gamma = None,
@@ -55,8 +65,8 @@ def replay(
         list[str] | None,
         typer.Option(
             metavar="NAME",
-            help="Run only these; repeat for several: robust, fcfs, even_shortest, even_median, "
-            "even_longest or pid.",
+            help="Run only these; repeat for several: learned, clock_pid, robust, fcfs, "
+            "even_shortest, even_median, even_longest or pid.",
         ),
     ] = None,
     plot: common.Plot = None,
@@ -69,7 +79,7 @@ def replay(
     sheet: common.Sheet = None,
     no_header: common.NoHeader = False,
 ) -> None:
-    """Compare our policy with simple baselines on a log of requests."""
+    """Compare policies on a log of requests, and say which did best."""
     from horizon_alloc.planning import inputs
     from horizon_alloc.reading.log import read_log
     from horizon_alloc.reading.options import Dialect
@@ -81,6 +91,8 @@ def replay(
         "window": window and inputs.as_window([common.whole(end, "--window") for end in window]),
         "prediction": None if prediction is None else common.whole(prediction, "--prediction"),
         "gamma": None if gamma is None else common.number(gamma, "--gamma"),
+        "backtest": backtest,
+        "warm_up": None if warm_up is None else common.whole(warm_up, "--warm-up"),
     }
     if policy:
         from horizon_alloc.replay.lineup import label_policies
@@ -109,11 +121,12 @@ def replay(
             dialect=Dialect(*given),
             progress=report,
         )
+        from horizon_alloc.cli.replay_text import describe
         from horizon_alloc.replay.compare import compare_policies
 
         result = compare_policies(requests, amounts, progress=report, **question)
     try:
-        print(json.dumps(result.to_dict(), indent=2) if as_json else _table(result), flush=True)
+        print(json.dumps(result.to_dict(), indent=2) if as_json else describe(result), flush=True)
         common.show_notes(result.notes)
     finally:  # also when a reader such as `head` has closed the output
         if plot:
@@ -121,26 +134,10 @@ def replay(
 
 
 def _draw(result: "Comparison", log: list[Path], plot: Path) -> None:
-    from horizon_alloc.plotting import charts, style
+    from horizon_alloc.plotting import comparison, style
 
     title = os.fsencode(log[0].name).decode(errors="replace")  # a name need not be UTF-8
     title += f" and {len(log) - 1:,} more" * (len(log) > 1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font may lack letters of the name
-        style.save(charts.draw_replay(result.horizons, result.ratios(), title), plot)
-
-
-def _table(result: "Comparison") -> str:
-    horizons = result.horizons
-    lines = [
-        f"{len(horizons):,} episode(s) of {horizons.min():,} to {horizons.max():,} requests, "
-        f"each with the budget {common.amounts(result.plan.budget)}",
-        "Reward as a share of the hindsight LP relaxation, an upper bound on any policy:",
-        "",
-        f"{'policy':<15}{'mean':>6}{'worst':>7}",
-    ]
-    for name, ratio in result.summary().items():
-        lines.append(
-            f"{name:<15}{ratio['mean']:>6.3f}{ratio['worst']:>7.3f}   {result.descriptions[name]}"
-        )
-    return "\n".join([*lines, ""])
+        style.save(comparison.draw_comparison(result.ratios(), result.spending(), title), plot)

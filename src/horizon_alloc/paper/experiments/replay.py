@@ -17,7 +17,17 @@ from pydantic import (
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
-from horizon_alloc.paper.settings import SERIES, Count, Level, Needs, Real, StudySettings, listed
+from horizon_alloc.paper.replay_table import table_rows
+from horizon_alloc.paper.settings import (
+    SERIES,
+    Count,
+    Level,
+    Needs,
+    Real,
+    StudySettings,
+    Whole,
+    listed,
+)
 from horizon_alloc.paper.tables import Chart, Row
 from horizon_alloc.reading.options import DateOrder, Decimal, Dialect, TimeUnit, Wanted
 from horizon_alloc.reading.periods import as_period
@@ -26,6 +36,7 @@ CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
 
 _DIALECT = {"encoding", "delimiter", "decimal", "date_order", "sheet", "time_unit"}
 _READING = {"reward", "cost", "episode", "time", "period", "skip_invalid", "drop_edges"}
+_QUESTION = {"budget", "window", "prediction", "gamma", "backtest", "warm_up"}
 #: For each start of a packed file, about how many times larger its text is.
 _PACKED = {b"\x1f\x8b": 4, b"BZh": 8, b"\xfd7z": 8, b"PK": 10}
 
@@ -54,6 +65,8 @@ class Settings(StudySettings):
     period: str | None = None
     skip_invalid: bool | None = None
     drop_edges: bool | None = None
+    backtest: bool | None = None
+    warm_up: Annotated[Whole, Field(ge=0)] | None = None
     window: tuple[Count, Count] | None = None
     prediction: Count | None = None
     gamma: Level | None = None
@@ -147,17 +160,8 @@ def _megabytes(path: Path, resources: int) -> int:
 
 def rows(settings: Settings) -> Iterator[Row]:
     reading = settings.model_dump(include=_READING, exclude_none=True)
-    question = settings.model_dump(include={"budget", "window", "prediction", "gamma"})
+    question = settings.model_dump(include=_QUESTION, exclude_none=True)
     log = ha.read_log(settings.log, dialect=settings.dialect(), **reading)
     result = ha.compare_policies(log, policies=settings.policy, **question)
     print(*result.notes, sep="\n", file=sys.stderr)
-    for policy, ratios in result.ratios().items():
-        for index, episode in enumerate(result.ids):
-            yield {
-                "policy": policy,
-                "episode": episode,
-                "horizon": result.horizons[index],
-                "hindsight": result.hindsight[index],
-                "reward": result.rewards[policy][index],
-                "ratio": ratios[index],
-            }
+    yield from table_rows(result)
