@@ -85,6 +85,25 @@ planning/chain.py:
 planning/segments.py:
   a solver's sequence is sorted the wrong way: ["np.sort(shares)[::-1]", "np.sort(shares)"]
 
+planning/curve.py:
+  free requests are left out of the curve: ["base = float(worth[free].sum())", "base = 0.0"]
+  the sample is sorted by reward alone: ["np.argsort(rates)[::-1]", "np.argsort(worth)[::-1]"]
+
+planning/curve_plan.py:
+  a corner within a step is dropped: ["gain * (lasts - whole)", "0.0"]
+  the curve is not cut at the shortest horizon: ["min(corners[i], 1 / tau1)", "corners[i]"]
+  the certificate keeps the slopes, not their drops: ["last_weights[:-1] -= last_weights[1:]", "pass"]
+
+planning/parametric.py:
+  repeated requests count once: ["totals * counts", "totals"]
+
+planning/best_possible.py:
+  the lower bound stops at one link: ["if _term(k, links) < _term(k, best):", "if False:"]
+  the hardest curve's heights are not searched: ["for i in range(links):", "for i in range(0):"]
+
+paper/experiments/extra_curve_plan.py:
+  the hardest rewards are shifted: ['"loc": math.sqrt(a)', '"loc": a']
+
 paper/sequences.py:
   the LP is replaced by the chain planner: ['"lp" if method == "lp" else "chain"', '"chain"']
   Algorithm 2 is replaced by the chain planner: ['if method != "greedy":', "if True:"]
