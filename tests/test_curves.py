@@ -251,6 +251,10 @@ def test_the_command_shows_both_ratios_and_its_plan_verifies(command, tmp_path):
     assert "0.544166 for any requests" in out
     assert (tmp_path / "plan.png").read_bytes().startswith(b"\x89PNG")
     assert "Curve ratio  ok: 0.862994846" in command("verify plan.json")
+    (tmp_path / "more.csv").write_text("value,units\nNA,1\n90,1\n")
+    both = json.loads(command(f"{FITTED} --requests more.csv --skip-invalid --json"))
+    six = ha.plan(50, (10, 100), requests=([*FIVE[0], 90], [*FIVE[1], 1]))
+    assert both["curve_ratio"] == six.curve_ratio
     assert json.loads(command(f"{FITTED} --json"))["curve_ratio"] == pytest.approx(0.86299485)
 
 

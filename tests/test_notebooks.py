@@ -19,6 +19,8 @@ from horizon_alloc.pipeline.parameters import COMMON, assigned_names
 FIG5 = "fig5_prediction_targets"
 #: A cheap change to each study.
 GRIDS = {
+    "extra_best_ratio": {"points": [3], "widest": [10, 100]},
+    "extra_curve_plan": {"runs": [2, 3]},
     "fig1_competitive_ratio": {"points": [3, 4]},
     "fig2_window_targets": {"windows": [[[2, 5]], [[2, 5], [3, 4]]]},
     "fig3_simple_sequence": {"budget": list(range(1, 14))},
