@@ -29,7 +29,8 @@ def blocks(page, language):
 
 def commands(page, program):
     lines = "".join(blocks(page, "sh")).replace("\\\n", "").splitlines()
-    return [words for line in lines if (words := shlex.split(line, comments=True))[0] == program]
+    split = (shlex.split(line, comments=True) for line in lines)
+    return [words for words in split if words[:1] == [program]]
 
 
 def pages_with(find, what):
