@@ -14,6 +14,7 @@ import horizon_alloc as ha
 from horizon_alloc.cli import main
 from horizon_alloc.paper.audit.curve_lp import best_ratio_by_lp, ratios_by_lp
 from horizon_alloc.planning.curve import Curve, sample_curve
+from horizon_alloc.planning.result import Multipliers
 from horizon_alloc.planning.segments import Segments
 
 FIVE = [5, 4, 3, 2, 1], [1, 2, 1, 3, 2]
@@ -161,6 +162,11 @@ def test_version_2_plan_opens_whole():
     assert ha.verify(loaded).curve_ratio == pytest.approx(0.86299485)
 
 
+def weighted(price, weight):
+    multipliers = Multipliers(price, np.array([10, 100]), np.full(2, weight))
+    return {"multipliers": multipliers, "upper_bound": 0.0}
+
+
 def without_first(multipliers):
     return multipliers._replace(horizons=multipliers.horizons[1:], weights=multipliers.weights[1:])
 
@@ -175,6 +181,10 @@ def without_first(multipliers):
         (lambda p: {"multipliers": p.multipliers._replace(price=-1.0)}, "negative"),
         (lambda p: {"curve": Curve(0, p.curve.corners, p.curve.slopes[::-1])}, "concave"),
         (lambda p: {"curve": Curve(0, p.curve.corners, p.curve.slopes**2)}, "on the curve falls"),
+        (lambda p: weighted(0.0, 5e-324), "too small or too large"),
+        (lambda p: weighted(1.0, 1e306), "too large"),
+        (lambda p: {"segments": Segments(p.segments.ends, p.segments.shares * 0 + 4e306)}, "large"),
+        (lambda p: {"curve": Curve(0, p.curve.corners, p.curve.slopes * 1e-322)}, "too small"),
         (lambda p: {"curve": None}, "no curve"),
         (lambda p: {"segments": Segments(p.segments.ends, p.segments.shares * 1.001)}, "spend"),
         (lambda p: {"segments": ha.plan(50, (10, 100)).segments}, "on the curve falls"),

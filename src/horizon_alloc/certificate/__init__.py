@@ -7,6 +7,8 @@ both for a plan that was made for a reward curve. Each function states its formu
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .bounds import chain_bound, forecast_bound
 from .curve import SavedCurve
 from .targets import Targets, require
@@ -39,7 +41,8 @@ def verify(plan: Any) -> Verification | CurveVerification:
     """Confirm a plan's budget, its guarantee at every horizon, and that no plan does better.
 
     The check shares no code with the planners. For a plan that was made from a sample, it also
-    confirms the ratio on the curve that the plan carries.
+    confirms the ratio on the curve that the plan carries. The bound then covers the plans that
+    spend the same share of every resource at each step.
 
     Args:
         plan: a `Plan`.
@@ -57,6 +60,14 @@ def verify(plan: Any) -> Verification | CurveVerification:
         Fraction(653, 1200)
     """
     require(hasattr(plan, "segments"), "it is not a Plan; Plan.load reads a saved one")
+    try:
+        with np.errstate(all="ignore"):  # a NaN or an infinity fails the comparison that it reaches
+            return _check(plan)
+    except ArithmeticError:
+        raise ValueError("the plan fails its check: its numbers are too large to add up") from None
+
+
+def _check(plan: Any) -> Verification | CurveVerification:
     tau1, tau2 = plan.window
     targets = Targets(plan.segments.ends, plan.segments.shares, tau2)
     require(targets.spent <= 1, f"the targets spend {targets.spent:.15g} times the budget")

@@ -35,6 +35,7 @@ class SavedCurve:
         horizons = np.concatenate(([tau1], targets.edges, passes, passes + 1)).clip(tau1, tau2)
         earned_by_edge = np.append(0, np.cumsum(targets.lengths * self.value(targets.shares)))
         earned = np.interp(horizons, targets.edges, earned_by_edge)
+        require(self.optimum(tau1) > 1e-300, "the curve's rewards are too small to compare")
         return float(np.min(earned / self.optimum(horizons)))
 
     def bound(self, multipliers: Any, tau1: int, tau2: int) -> float:
@@ -58,4 +59,5 @@ class SavedCurve:
         best = np.searchsorted(-self.slopes, -price / later_weight)
         profit = later_weight * self.y[best] - price * self.x[best]
         weighted_optimum = math.fsum(weights * self.optimum(horizons))
+        require(1e-200 < weighted_optimum < 1e200, "the multipliers are too small or too large")
         return float((price + math.fsum(steps * profit)) / weighted_optimum)

@@ -49,11 +49,10 @@ class Targets:
         Cut the window wherever the target u or the count s changes. Between two cuts,
         c(T) = s/T + u T + a constant. That is convex, so it is least at a cut or at sqrt(s/u).
         """
-        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):  # a target may be 0
-            s_changes = np.floor(1 / self.shares)
-            cuts = np.unique(np.concatenate(([tau1], self.edges, s_changes)).clip(tau1, tau2))
-            u = self.shares[np.searchsorted(self.edges, cuts) - 1]
-            turns = np.floor(np.nan_to_num(np.sqrt(self.capped(cuts) / u)))
+        s_changes = np.floor(1 / self.shares)  # infinite for a target of 0
+        cuts = np.unique(np.concatenate(([tau1], self.edges, s_changes)).clip(tau1, tau2))
+        u = self.shares[np.searchsorted(self.edges, cuts) - 1]
+        turns = np.floor(np.nan_to_num(np.sqrt(self.capped(cuts) / u)))
         candidates = cuts, cuts + 1, turns, turns + 1
         return float(min(self.guarantee(some.clip(tau1, tau2)).min() for some in candidates))
 

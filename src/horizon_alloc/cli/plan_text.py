@@ -82,4 +82,6 @@ def verdict(saved: Plan, found: Verification | CurveVerification) -> str:
     exact = f" = {bound}" if 1 < bound.denominator < 10**9 else ""
     proof = "the saved multipliers" if saved.multipliers else f"the chain {list(saved.chain)}"
     rows["Upper bound"] = f"{float(bound):.9f}{exact}, by {proof}"
+    if saved.curve is not None and len(saved.budget) > 1:
+        rows["Upper bound"] += ", for plans that spend the resources in proportion"
     return "\n".join(f"{name:<13}ok: {text}" for name, text in rows.items())

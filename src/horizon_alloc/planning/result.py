@@ -44,7 +44,8 @@ class Plan:
         curve_ratio: for a plan made from a sample of `requests`, its least ratio over the window
             if the requests are like the sample; otherwise None.
         upper_bound: no plan does better than this at what was maximised. That is the curve ratio
-            or the consistency, if the plan has one, and otherwise the competitiveness.
+            or the consistency, if the plan has one, and otherwise the competitiveness. For a curve
+            ratio, it covers the plans that spend the same share of every resource at each step.
         chain: horizons that prove `upper_bound`. With a forecast they bound the competitiveness
             instead, and with a sample there are none.
         multipliers: with a forecast or a sample, the numbers that prove `upper_bound`.
