@@ -5,12 +5,14 @@ import json
 import numpy as np
 import pytest
 from scipy import signal, stats
+from support import ROOT
 
 import horizon_alloc as ha
 from horizon_alloc.cli.replay_text import describe
 from horizon_alloc.paper.replay_table import ratios_in, spending_in, table_rows
 from horizon_alloc.paper.tables import read_table, write_table
 from horizon_alloc.plotting import style
+from horizon_alloc.plotting.charts import draw_replay
 from horizon_alloc.plotting.comparison import draw_comparison
 from horizon_alloc.replay.verdict import judge
 
@@ -56,7 +58,7 @@ HIGH, MIXED, LOW = [0.9, 0.8] * 4, [0.6, 1.0] * 4, [0.3, 0.21] * 4
             "b did best, with a mean 0.595 above that of a. The lead over each",
         ),
         ({"a": HIGH, "b": MIXED}, "0.050 above that of b. No lead here is more than noise."),
-        ({"a": HIGH, "b": MIXED, "c": LOW}, "The lead over b could be noise; that over the rest"),
+        ({"a": HIGH, "b": MIXED, "c": LOW}, "The lead over b could be noise. The other leads are"),
         ({"a": HIGH, "b": HIGH, "c": LOW}, "a and b did best, with a mean 0.595 above that of c"),
         ({"a": HIGH, "b": HIGH}, "Every policy earned the same"),
         ({"a": HIGH[:4], "b": LOW[:4]}, "With fewer than 5 episodes, that cannot be told"),
@@ -121,3 +123,15 @@ def test_the_plot_has_room_for_any_number_of_policies_and_episodes(count, episod
     assert not any(box.count_overlaps(boxes) > 1 for box in boxes)
     dots = figure.axes[0].lines[0].get_xdata()
     assert (min(dots), len(dots)) == (ratios[ranked[0]].min(), min(episodes, 400))
+
+
+def test_the_first_releases_notebook_can_still_draw():
+    (ax,) = draw_replay([10, 20], {"fcfs": [0.2, 0.4], "robust": [0.5, 1]}, "log").axes
+    assert [label.get_text() for label in ax.get_yticklabels()] == ["robust", "fcfs"]
+
+
+def test_the_manual_shows_what_its_command_prints():
+    columns = {"reward": "revenue", "cost": "units", "time": "time", "period": "day"}
+    log = ha.read_log(ROOT / "examples/synthetic_orders.csv", **columns)
+    printed = describe(ha.compare_policies(log, 400, backtest=True))
+    assert f"```text\n{printed}```" in (ROOT / "docs/backtest.md").read_text(encoding="utf-8")

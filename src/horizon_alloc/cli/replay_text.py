@@ -76,7 +76,7 @@ def _answer(result: Comparison, verdict: Verdict) -> Iterator[str]:
     elif len(close) == len(verdict.gaps):
         yield "No lead here is more than noise."
     else:
-        yield f"The lead over {_listed(close)} could be noise; that over the rest is more."
+        yield f"The lead over {_listed(close)} could be noise. The other leads are more than noise."
     worsts = {name: ratios["worst"] for name, ratios in result.summary().items()}
     if worsts[safest := max(worsts, key=worsts.__getitem__)] > worsts[verdict.best] + 0.0005:
         yield f"{safest} had the highest worst ratio."
@@ -90,9 +90,9 @@ def _promise(result: Comparison) -> Iterator[str]:
         yield (
             f"The {'latest ' * result.backtest}plan of robust, for {tau1:,} to {tau2:,} requests, "
             f"has the guarantee {result.plan.competitiveness:.3f}. That is no floor for an "
-            "episode. It bounds the average ratio at any horizon in the window, if requests are "
-            "independent draws from one distribution, each small beside the budget, and are priced "
-            "by the paper's rules."
+            "episode. It promises so much on average, if requests are independent draws from one "
+            "distribution, each small beside the budget. It is proved for the paper's price rules, "
+            "and not for our default."
         )
 
 

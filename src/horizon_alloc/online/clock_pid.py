@@ -88,7 +88,8 @@ class ClockPid(Policy):
             usual = float(self.usual[slot])
             in_slot = min((at * _SLOTS - slot) * usual + self.ties, usual)
             gone = (float(self.before[slot]) + in_slot) / self.volume
-        passed, self.gone, self.last_at = max(gone - self.gone, 0.0), gone, at
+        gone = max(gone, self.gone)
+        passed, self.gone, self.last_at = gone - self.gone, gone, at
         for resource in resources:
             left = max(1 - resource.spent / resource.budget, 0.0)
             error = log((1 - gone + _SLACK) / (left + _SLACK))

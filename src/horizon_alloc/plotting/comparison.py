@@ -21,22 +21,25 @@ _TRAFFIC = "#E2E2E2"
 
 def draw_comparison(
     ratios: Mapping[str, ArrayLike],
-    spending: tuple[str, Mapping[str, Floats], Floats | None],
+    spending: tuple[str, Mapping[str, Floats], Floats | None] | None,
     title: str,
 ) -> Figure:
     """Draw a row of ratios for each policy, best first, beside how the best few spent.
 
     Args:
         ratios: as `Comparison.ratios` returns them.
-        spending: as `Comparison.spending` returns it.
+        spending: as `Comparison.spending` returns it, or None to draw the ratios alone.
         title: any text, such as the name of the log's file.
     """
     rows = [(name, np.asarray(values, dtype=float)) for name, values in ratios.items()]
     ranked = dict(sorted(rows, key=lambda row: -row[1].mean()))
-    figure, (left, right) = panels(2, width_ratios=[1.1, 1])
+    figure, axes = panels(2, width_ratios=[1.1, 1]) if spending else panels(wide=True)
     figure.set_figheight(max(3.7, 1.5 + 0.2 * len(ranked)))
     figure.suptitle(_label(title, 90), parse_math=False)
-    episode, shares, arrived = spending
+    if spending is None:
+        _draw_ratios(axes[0], ranked, {})
+        return figure
+    (left, right), (episode, shares, arrived) = axes, spending
     curves = _distinct({name: shares[name] for name in ranked})
     styles = {name: line(index) for index, name in enumerate(curves)}
     _draw_ratios(left, ranked, {name: style["color"] for name, style in styles.items()})

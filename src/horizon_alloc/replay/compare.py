@@ -15,7 +15,7 @@ from horizon_alloc.planning import inputs
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.planner import plan
 from horizon_alloc.planning.result import Plan
-from horizon_alloc.reading.log import Log
+from horizon_alloc.reading.log import Log, partial_notes
 from horizon_alloc.replay.comparison import Comparison as Comparison
 from horizon_alloc.replay.engine import Requests
 from horizon_alloc.replay.lineup import Selection, choose
@@ -85,8 +85,7 @@ def compare_policies(
     """
     if not isinstance(log, Log):
         raise ValueError(f"log must be a Log, as read_log returns, not {log!r}")
-    if backtest not in (True, False):
-        raise ValueError(f"backtest must be True or False, not {backtest!r}")
+    backtest = inputs.as_flag(backtest, "backtest")
     amounts, horizons, notes = inputs.as_budget(budget), np.diff(log.starts), list(log.notes)
     if len(amounts) != log.costs.shape[1]:
         raise ValueError(
@@ -96,6 +95,7 @@ def compare_policies(
     if window is None and not backtest:
         window = int(horizons.min()), int(horizons.max())
         notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
+        notes += partial_notes(log)
     known = None if window is None else inputs.as_window(window)
     unscored = _as_warm_up(warm_up, horizons, backtest, rehearsed=known is None)
     if known and not backtest:
@@ -127,7 +127,7 @@ def compare_policies(
         plan=planner.plan(latest),
         descriptions=descriptions,
         notes=[*notes, *_caveats(setting), *planner.notes()],
-        backtest=bool(backtest),
+        backtest=backtest,
         warm_up=unscored,
         taken=taken,
         _requests=requests.since(unscored),

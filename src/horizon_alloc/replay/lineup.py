@@ -9,6 +9,7 @@ import numpy as np
 from horizon_alloc.online.allocator import Allocator
 from horizon_alloc.online.clock_pid import CLOCK_GAINS, ClockPid
 from horizon_alloc.online.first_come import FirstCome
+from horizon_alloc.online.learned.settings import Learned
 from horizon_alloc.online.pid import PID_GAINS, PidPacer
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
@@ -51,17 +52,23 @@ def _clock_pid(setting: Setting, report: Report) -> Result:
         return setting.once(_pid, report)[0], "the log has no clock, so the same as pid"
     setting.in_sample.add("gains")
     played, gains = setting.tune(ClockPid, CLOCK_GAINS, (1.0, 0.0), report)
-    return played, f"PID that follows the clock, {_gains(setting, gains)}"
+    return played, f"PID to the clock, {_gains(setting, gains)}"
+
+
+def _learned(setting: Setting, report: Report) -> Result:
+    played = setting.play(setting.start(Learned(setting.budget, setting.window)), report)
+    clock = "and the clock" if len(setting.requests.at) else "with no clock"
+    return played, f"ours, learning from the past {clock}"
 
 
 def _horizon(setting: Setting, which: str) -> str:
     if setting.backtest and (which == "median" or not setting.window):
-        return f"the recent {which}"
+        return f"the past {which}"
     return f"{getattr(setting.outlook, which)[0]:,}"
 
 
 def _gains(setting: Setting, gains: Gains) -> str:
-    return "latest " * setting.backtest + "gains " + "/".join(f"{gain:g}" for gain in gains)
+    return "last " * setting.backtest + "gains " + "/".join(f"{gain:g}" for gain in gains)
 
 
 NAMED: dict[str, Entrant] = {
@@ -72,6 +79,7 @@ NAMED: dict[str, Entrant] = {
     "even_longest": partial(_even, "longest"),
     "pid": _pid,
     "clock_pid": _clock_pid,
+    "learned": _learned,
 }
 
 
