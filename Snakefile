@@ -18,6 +18,7 @@ include: "workflow/rules/common.smk"  # reads config.yaml
 include: "workflow/rules/tables.smk"
 include: "workflow/rules/figures.smk"
 include: "workflow/rules/audit.smk"
+include: "workflow/rules/public_logs.smk"  # only on request: snakemake public_logs
 
 
 onerror:

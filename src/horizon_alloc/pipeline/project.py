@@ -11,6 +11,8 @@ PACKAGE = Path(__file__).resolve().parents[1]
 HOME = PACKAGE.parents[1] if PACKAGE.parent.name == "src" else PACKAGE / "_workflow"
 #: A folder with this file is a project.
 MARKER = Path("workflow/claims.yaml")
+#: What starts with one of these is an address, and not a path.
+WEB = ("http://", "https://")
 
 
 def enclosing_project() -> Path | None:

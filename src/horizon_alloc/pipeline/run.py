@@ -11,7 +11,7 @@ from horizon_alloc.paper.settings import Needs, StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
 from horizon_alloc.pipeline import config_files
 from horizon_alloc.pipeline.config import block_of, invalid, read_config
-from horizon_alloc.pipeline.project import MARKER, expand_home, for_rule, locate
+from horizon_alloc.pipeline.project import MARKER, WEB, expand_home, for_rule, locate
 from horizon_alloc.pipeline.records import digest_of
 
 
@@ -94,6 +94,14 @@ class Run:
     def sources(self, *patterns: str) -> list[str]:
         """Return the project's files that match some patterns."""
         return [for_rule(p) for pattern in patterns for p in sorted(self.project.glob(pattern))]
+
+    def origin(self, file: str, address: str) -> str:
+        """Return where to get a public log: in the config's folder or mirror, or at its address."""
+        if (place := self.options.public_logs_from) is None:
+            return address
+        if place.lower().startswith(WEB):
+            return f"{place.rstrip('/')}/{file}"
+        return for_rule(expand_home(place) / file)
 
     def experiment(self, name: str) -> str:
         """Return the module that computes a table."""

@@ -1,0 +1,34 @@
+"""`snakemake public_logs`, on invented files: from a folder, and from a server on loopback."""
+
+import pytest
+from invented_logs import serving, write_all
+
+from horizon_alloc._files import sha256
+from horizon_alloc.paper.public_logs.sources import SOURCES
+
+pytestmark = pytest.mark.slow
+
+
+def test_the_benchmark_runs_beside_the_default_target_and_leaves_it_alone(finished, tmp_path):
+    folder, summary = tmp_path / "mes données", finished.path / "benchmarks/public_logs"
+    files = write_all(folder)
+    local = ("public_logs", "--config", f"public_logs_from={folder}")
+    assert "is not the file that was published" in finished.snakemake(*local, ok=False)
+    assert not summary.exists()
+
+    for log, path in files.items():
+        sources = "src/horizon_alloc/paper/public_logs/sources.py"
+        finished.edit(sources, SOURCES[log].sha256, sha256(path))
+    verified = finished.verify()
+    finished.snakemake(*local)
+    assert "Nothing to be done" in finished.snakemake(*local)
+    made = {path.name: sha256(path) for path in summary.iterdir()}
+    assert set(made) == {"summary.csv", "summary.md", "figure.pdf", "figure.png"}
+    assert len((summary / "summary.csv").read_text().splitlines()) == 1 + 8 * 8
+
+    with serving(folder) as address:
+        mirror = ("public_logs", "--config", f"public_logs_from={address}")
+        assert f"Fetching {address}/" in finished.snakemake(*mirror, env={"no_proxy": "127.0.0.1"})
+    assert {path.name: sha256(path) for path in summary.iterdir()} == made
+    assert "Nothing to be done" in finished.snakemake()
+    assert finished.verify() == verified
