@@ -1,8 +1,9 @@
-"""Compare the policies, and the parts of the default price rule, and print Markdown tables.
+"""Backtest the policies on generated logs, and measure the parts of the default price rule.
 
-    python benchmarks/policies.py [DATA_FOLDER]
+    python benchmarks/policies.py [FOLDER]
 
-The folder holds the public data sets of docs/your-data.md. Without it, only generated logs run.
+The folder holds the logs that `snakemake public_logs` prepares, in results/public_logs. Without it,
+only generated logs run. benchmarks/policies.md shows the tables that this prints.
 """
 
 import sys
@@ -11,38 +12,23 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 import horizon_alloc as ha
-from horizon_alloc import Comparison, Log
+from horizon_alloc import Log
+from horizon_alloc.paper.public_logs.recipes import as_log
+from horizon_alloc.paper.public_logs.sources import SOURCES
 
 Case = tuple[str, Log, list[float]]
 
 
 def public_logs(folder: Path) -> Iterator[Case]:
-    def retail(period: Any, *costs: str) -> Log:
-        path = folder / "retail_invoices.csv"
-        return ha.read_log(path, reward="revenue_gbp", cost=costs, time="time", period=period)
-
-    auctions = ha.read_log(
-        folder / "ipinyou_auctions.csv", reward="pctr", cost="price", episode="episode"
-    )
-    yield "Retail, by week, budget 25,000", retail("week", "units"), [25_000]
-    yield "iPinYou, budget 12,000", auctions, [12_000]
-    yield "Retail, by week, budget 8,000", retail("week", "units"), [8_000]
-    yield "Retail, by day, budget 5,000", retail("day", "units"), [5_000]
-    yield "Retail, by month, budget 100,000", retail("month", "units"), [100_000]
-    yield "Retail, by week, units and lines", retail("week", "units", "lines"), [25_000, 2_000]
-    yield "iPinYou, budget 60,000", auctions, [60_000]
-    problems = np.array((folder / "mknapcb1.txt").read_text().split(), dtype=float)[1:].reshape(
-        30, -1
-    )
-    shares = problems[:, 103:603].reshape(30, 5, 100) / problems[:, 603:, None]
-    packing = list(zip(problems[:, 3:103], shares.transpose(0, 2, 1), strict=True))
-    yield "OR-Library packing, known horizon", join(packing), [1.0] * 5
+    for name, source in SOURCES.items():
+        yield name, as_log(pl.read_parquet(folder / f"{name}.parquet")), [source.budget]
 
 
 def generated_logs() -> Iterator[Case]:
-    """Thirty episodes each, with log-uniform horizons."""
+    """Thirty episodes each, with log-uniform horizons, and no clock."""
     rng = np.random.default_rng(2)
 
     def priced(
@@ -74,7 +60,7 @@ def generated_logs() -> Iterator[Case]:
     ]
     for name, draw, window, budget in kinds:
         horizons = np.exp(rng.uniform(np.log(window[0]), np.log(window[1]), 30)).astype(int)
-        yield f"Generated: {name}", join([draw(steps) for steps in horizons]), budget
+        yield name, join([draw(steps) for steps in horizons]), budget
 
 
 def join(episodes: list[Any]) -> Log:
@@ -85,18 +71,19 @@ def join(episodes: list[Any]) -> Log:
     )
 
 
-def clairvoyant(log: Log, result: Comparison) -> Any:
+def clairvoyant(log: Log, budget: list[float]) -> Any:
     """The ratios if every step spent its target exactly, at the episode's best possible price."""
-    totals = []
+    result, totals = ha.compare_policies(log, budget, policies="fcfs"), []
     for rewards, costs in log.episodes():
-        order, steps = np.argsort(costs[:, 0] / rewards), len(rewards)
+        order, steps = np.argsort(costs[:, 0] / np.maximum(rewards, 1e-100)), len(rewards)
         used, earned = (np.append(0, np.cumsum(column[order])) for column in (costs[:, 0], rewards))
         totals.append(np.interp(result.plan.targets[:steps, 0] * steps, used, earned).mean())
     return np.array(totals) / result.hindsight
 
 
-def pair(ratios: Any) -> str:
-    return f"{np.mean(ratios):.3f}, {np.min(ratios):.3f}"
+def pair(*by_log: Any) -> str:
+    """The mean and the worst ratio, each averaged over the logs."""
+    return ", ".join(f"{np.mean([*map(pick, by_log)]):.3f}" for pick in (np.mean, np.min))
 
 
 def table(header: list[str], rows: list[list[str]]) -> None:
@@ -105,43 +92,44 @@ def table(header: list[str], rows: list[list[str]]) -> None:
     print()
 
 
-def main() -> None:
-    public = list(public_logs(Path(sys.argv[1]))) if sys.argv[1:] else []
-    cases = [*public, *generated_logs()]
-    results = [ha.compare_policies(log, budget) for _, log, budget in cases]
-    table(
-        ["Log", *(f"`{policy}`" for policy in results[0].rewards)],
-        [
-            [case[0], *map(pair, result.ratios().values())]
-            for case, result in zip(cases, results, strict=True)
-        ],
-    )
+RULES: dict[str, Callable[[int], Any]] = {
+    "The default": lambda _: ha.Adaptive(),
+    "Without carrying budget forward": lambda _: ha.Adaptive(carry=False),
+    "Without the warm start": lambda _: ha.Adaptive(memory=0),
+    "Half the step": lambda _: ha.Adaptive(step=0.75),
+    "Twice the step": lambda _: ha.Adaptive(step=3),
+    "`Euclidean`, with Remark 2's step": lambda tau2: ha.Euclidean(tau2**-0.5),
+    "`Entropy`, with Remark 2's step": lambda tau2: ha.Entropy(tau2**-0.5),
+}
 
-    rules: dict[str, Callable[[int], Any]] = {
-        "The default": lambda _: ha.Adaptive(),
-        "Without carrying budget forward": lambda _: ha.Adaptive(carry=False),
-        "Without the warm start": lambda _: ha.Adaptive(memory=0),
-        "Half the step": lambda _: ha.Adaptive(step=0.75),
-        "Twice the step": lambda _: ha.Adaptive(step=3),
-        "`Euclidean`, with Remark 2's step": lambda tau2: ha.Euclidean(tau2**-0.5),
-        "`Entropy`, with Remark 2's step": lambda tau2: ha.Entropy(tau2**-0.5),
+
+def parts_of_the_rule(cases: list[Case]) -> list[str]:
+    """Return a cell for each of `RULES`, on the plan for each log's own window."""
+    by_log = []
+    for _, log, budget in cases:
+        rules = {name: rule(np.diff(log.starts).max()) for name, rule in RULES.items()}
+        by_log.append(ha.compare_policies(log, budget, policies=rules).ratios())
+    return [pair(*(ratios[name] for ratios in by_log)) for name in RULES]
+
+
+def main() -> None:
+    generated = list(generated_logs())
+    policies = ["learned", "robust", "pid", "even_shortest", "even_median", "even_longest", "fcfs"]
+    by_log = {
+        name: ha.compare_policies(log, budget, policies=policies, backtest=True).ratios()
+        for name, log, budget in generated
     }
-    rows = []
-    for name, rule in rules.items():
-        ratios = []
-        for (_, log, budget), result in zip(cases, results, strict=True):
-            policies = {name: rule(result.plan.window.tau2)}
-            ratios.append(ha.compare_policies(log, budget, policies=policies).ratios()[name])
-        overall = (
-            f"{np.mean([r.mean() for r in ratios]):.3f}, {np.mean([r.min() for r in ratios]):.3f}"
-        )
-        rows.append([name, overall, *map(pair, ratios[: len(public[:2])])])
-    if public:
-        ideal = (
-            clairvoyant(case[1], result) for case, result in zip(public[:2], results, strict=False)
-        )
-        rows.append(["Clairvoyant prices, exact tracking", "", *map(pair, ideal)])
-    table(["Price rule", f"Average of {len(cases)} logs", *(case[0] for case in public[:2])], rows)
+    rows = [[name, *map(pair, ratios.values())] for name, ratios in by_log.items()]
+    rows.append(["Average", *(pair(*(r[policy] for r in by_log.values())) for policy in policies)])
+    table(["Generated log", *(f"`{policy}`" for policy in policies)], rows)
+
+    columns = {"Price rule": [*RULES, "Clairvoyant prices, exact tracking"]}
+    columns["Generated logs"] = [*parts_of_the_rule(generated), ""]
+    if sys.argv[1:]:
+        public = list(public_logs(Path(sys.argv[1])))
+        ideal = pair(*(clairvoyant(log, budget) for _, log, budget in public))
+        columns["Public logs"] = [*parts_of_the_rule(public), ideal]
+    table([*columns], [*map(list, zip(*columns.values(), strict=True))])
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ ROOT = Path(__file__).resolve().parents[1]
 
 
 def public_data(name):
-    """The public data sets are not part of the project: docs/your-data.md says where they go."""
+    """The public data sets are not part of the project: tests/README.md says where they go."""
     path = ROOT.parent / "shared" / "data" / name
     if not path.exists():
         pytest.skip(f"the public data set {name} is not beside this checkout")
