@@ -15,6 +15,10 @@ nav:
       - Configuration: docs/configuration.md
   - Use it on your data:
       - Your own data: docs/your-data.md
+      - Reading logs: docs/logs.md
+      - The backtest: docs/backtest.md
+      - The live allocator: docs/live.md
+      - The learned policy: docs/learned.md
   - Our additions:
       - Mathematics of the planner: docs/mathematics.md
       - Planning for the requests at hand: docs/curves.md

@@ -41,6 +41,7 @@ def pages_with(find, what):
 
 @pages_with(blocks, "python")
 def test_python_examples_print_what_their_comments_say(page, tmp_path, monkeypatch, capsys):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
     code = "".join(blocks(page, "python"))
     exec(compile(code, str(page), "exec"), {})
@@ -90,7 +91,7 @@ def test_config_examples(page):
         assert config_with(block) != config_with({})
 
 
-@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("benchmarks/*.md")], ids=lambda p: p.name)
+@pytest.mark.parametrize("page", [*PAGES, *ROOT.glob("benchmarks/**/*.md")], ids=lambda p: p.name)
 def test_links(page):
     for link in re.findall(r'(?:\]\(|src=")(?!https?:)([^)"]+)', read(page)):
         path, _, anchor = link.partition("#")

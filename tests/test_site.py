@@ -108,7 +108,7 @@ def test_every_link_leads_to_a_page_and_its_anchor(site):
 def test_every_page_fits_a_phone_and_shows_no_raw_markup(site, page):
     page.set_viewport_size({"width": 360, "height": 800})
     written = [site / "index.html", site / "notebooks/tutorial.html"]
-    for path in [*written, *site.glob("docs/**/*.html"), *site.glob("benchmarks/*.html")]:
+    for path in [*written, *site.glob("docs/**/*.html"), *site.glob("benchmarks/**/*.html")]:
         page.goto(path.as_uri())
         assert page.evaluate("document.documentElement.scrollWidth") <= 360, path
         assert page.evaluate("[...document.images].every(image => image.naturalWidth)"), path
