@@ -7,6 +7,7 @@ sequence: greedy    # * whose optimal sequence Figures 2, 5 and 7 use: greedy, c
 lp_time_limit: 60   # * seconds, for `sequence: lp`
 shards: 1           # * jobs that share Figure 7's runs; the result does not depend on it
 formats: [pdf, png] # each figure's files: any of pdf, png and svg
+public_logs_from: null  # for `snakemake public_logs`: a folder or mirror, in place of the network
 
 fig1_competitive_ratio:
   tau1: 1000        # *

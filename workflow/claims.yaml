@@ -1265,15 +1265,17 @@ claims:
     group: replays
     ours: check
     source: The replayed log
-    statement: Each mark is its policy's reward over the hindsight bound.
+    statement: >-
+      Each dot is its policy's reward over the hindsight bound, and each curve is what the policy
+      had spent.
     measure: the largest distance from the second route, in either direction.
     expected: 0
     tolerance: 1.0e-9
     verdict: reproduced
     figure: replay_synthetic
     reading: >-
-      The bound, first come first served and the PID pacer are written out again. Our own price rule
-      has no printed form, so it is run through the live allocator.
+      The bound, first come first served and the two PID pacers are written out again. Our own price
+      rule and the learned policy have no printed form, so they are run through the live allocator.
 
   - id: original_images
     ours: check
