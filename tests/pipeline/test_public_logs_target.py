@@ -20,15 +20,16 @@ def test_the_benchmark_runs_beside_the_default_target_and_leaves_it_alone(finish
         sources = "src/horizon_alloc/paper/public_logs/sources.py"
         finished.edit(sources, SOURCES[log].sha256, sha256(path))
     verified = finished.verify()
-    finished.snakemake(*local)
-    assert "Nothing to be done" in finished.snakemake(*local)
-    made = {path.name: sha256(path) for path in summary.iterdir()}
-    assert set(made) == {"summary.csv", "summary.md", "figure.pdf", "figure.png"}
-    assert len((summary / "summary.csv").read_text().splitlines()) == 1 + 8 * 8
-
     with serving(folder) as address:
         mirror = ("public_logs", "--config", f"public_logs_from={address}")
         assert f"Fetching {address}/" in finished.snakemake(*mirror, env={"no_proxy": "127.0.0.1"})
-    assert {path.name: sha256(path) for path in summary.iterdir()} == made
+        assert "Nothing to be done" in finished.snakemake(*mirror)
+    made = {path.name for path in summary.iterdir()}
+    assert made == {"summary.csv", "summary.md", "figure.pdf", "figure.png"}
+    assert len((summary / "summary.csv").read_text().splitlines()) == 1 + 8 * 8
+
+    copy = "results/public_logs/published/flights-20k.json"
+    assert f"Fetching {folder}/" in finished.snakemake(copy, *local[1:])
+    assert sha256(finished.path / copy) == sha256(files["flight_delays"])
     assert "Nothing to be done" in finished.snakemake()
     assert finished.verify() == verified

@@ -49,8 +49,9 @@ class Score:
         """Whether we win or lose on the mean, and whether by more than noise."""
         lead = self.lead
         side = "ahead" if lead.mean > 0 else "behind" if lead.mean < 0 else "level"
-        clear = lead.clear or (lead.high is not None and lead.high < 0)
-        return side if clear else f"{side}, within noise"
+        if lead.high is None:
+            return side
+        return side if lead.clear or lead.high < 0 else f"{side}, within noise"
 
 
 def average(scores: Sequence[Score]) -> Score:
