@@ -12,7 +12,7 @@ from support import seeds
 import horizon_alloc as ha
 from horizon_alloc.online.clock_pid import CLOCK_GAINS, ClockPid
 from horizon_alloc.online.pid import PID_GAINS, PidPacer
-from horizon_alloc.replay import compare
+from horizon_alloc.replay import planner
 from horizon_alloc.replay.lineup import NAMED
 
 
@@ -218,7 +218,7 @@ def test_many_short_episodes_share_their_plans(monkeypatch):
         windows.append(window)
         return ha.plan(budget, window, **options)
 
-    monkeypatch.setattr(compare, "plan", counted)
+    monkeypatch.setattr(planner, "plan", counted)
     sizes = np.random.default_rng(0).poisson(4, 3000) + 1
     result = ha.compare_policies(log_of(sizes), 5, policies="robust", backtest=True)
     assert len(result.ids) == 2995

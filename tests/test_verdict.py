@@ -62,8 +62,8 @@ HIGH, MIXED, LOW = [0.9, 0.8] * 4, [0.6, 1.0] * 4, [0.3, 0.21] * 4
         ({"a": HIGH, "b": HIGH, "c": LOW}, "a and b did best, with a mean 0.595 above that of c"),
         ({"a": HIGH, "b": HIGH}, "Every policy earned the same"),
         ({"a": HIGH[:4], "b": LOW[:4]}, "With fewer than 5 episodes, that cannot be told"),
-        ({"a": MIXED, "b": [0.7] * 8}, "b had the highest worst ratio"),
-        ({"robust": LOW}, "has the guarantee 0.544. That is no floor for an episode."),
+        ({"a": MIXED, "b": [0.7] * 8}, "b did best in the worst case"),
+        ({"robust": LOW}, "0.544 on average, for 10 to 100 requests. A single episode can"),
     ],
 )
 def test_the_text_answers_the_question(ratios, said):
@@ -103,7 +103,7 @@ def test_any_id_and_title_pass_through_the_table_into_the_figure(name, shown, tm
     assert spending_in(table)[1]["fcfs"] == pytest.approx(result.spending().shares["fcfs"])
     figure = draw_comparison(ratios_in(table), spending_in(table), "caf\udce9 $\\frac{$.csv")
     assert figure.get_suptitle() == "café $\\frac{$.csv"
-    assert figure.axes[1].get_title().endswith(shown)
+    assert figure.axes[1].get_title().endswith(f'{shown}"')
     for suffix in (".png", ".pdf", ".svg"):
         assert style.render(figure, suffix)
 

@@ -27,15 +27,20 @@ def _fill(sentences: Iterator[str]) -> str:
 
 
 def _opening(result: Comparison) -> Iterator[str]:
-    horizons = result.horizons
+    count, shortest, longest = len(result.ids), result.horizons.min(), result.horizons.max()
     yield (
-        f"{len(horizons):,} episode(s) of {horizons.min():,} to {horizons.max():,} requests, "
-        f"each with the budget {common.amounts(result.plan.budget)}"
-        + (f", after a warm-up of {result.warm_up:,}." if result.warm_up else ".")
+        f"{'Backtest' if result.backtest else 'Replay'} of {count:,} episode{'s' * (count > 1)} "
+        f"of {_span(shortest, longest)}, {'each ' * (count > 1)}with the budget "
+        f"{common.amounts(result.plan.budget)}"
+        + (f", after {result.warm_up:,} unscored." if result.warm_up else ".")
     )
     if result.backtest:
-        yield "This is a backtest: every policy knew only the past."
-    yield "Reward as a share of the hindsight LP relaxation, an upper bound on any policy:"
+        yield "Every policy knew only the past."
+    yield "A score is the reward as a share of an upper bound: the most that hindsight could earn."
+
+
+def _span(fewest: int, most: int) -> str:
+    return f"{fewest:,} to " * int(fewest < most) + f"{most:,} request{'s' * int(most > 1)}"
 
 
 def _table(result: Comparison, verdict: Verdict) -> Iterator[str]:
@@ -79,20 +84,19 @@ def _answer(result: Comparison, verdict: Verdict) -> Iterator[str]:
         yield f"The lead over {_listed(close)} could be noise. The other leads are more than noise."
     worsts = {name: ratios["worst"] for name, ratios in result.summary().items()}
     if worsts[safest := max(worsts, key=worsts.__getitem__)] > worsts[verdict.best] + 0.0005:
-        yield f"{safest} had the highest worst ratio."
+        yield f"{safest} did best in the worst case."
     if not result.backtest and len(result.ids) > 1:
         yield "For a test in which no policy knows the future, add --backtest."
 
 
 def _promise(result: Comparison) -> Iterator[str]:
     if "robust" in result.rewards:
-        tau1, tau2 = result.plan.window
         yield (
-            f"The {'latest ' * result.backtest}plan of robust, for {tau1:,} to {tau2:,} requests, "
-            f"has the guarantee {result.plan.competitiveness:.3f}. That is no floor for an "
-            "episode. It promises so much on average, if requests are independent draws from one "
-            "distribution, each small beside the budget. It is proved for the paper's price rules, "
-            "and not for our default."
+            f"The {'last ' * result.backtest}plan of robust guarantees "
+            f"{result.plan.competitiveness:.3f} on average, for {_span(*result.plan.window)}. "
+            "A single episode can earn less. The guarantee needs independent requests from one "
+            "distribution, each small beside the budget, and is proved for the paper's price rules "
+            "but not for ours."
         )
 
 

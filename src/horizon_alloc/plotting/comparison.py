@@ -44,7 +44,7 @@ def draw_comparison(
     styles = {name: line(index) for index, name in enumerate(curves)}
     _draw_ratios(left, ranked, {name: style["color"] for name, style in styles.items()})
     _draw_spending(right, curves, arrived, styles)
-    right.set_title(f"Spending in episode {_label(str(episode), 22)}", parse_math=False)
+    right.set_title(f'Spending in episode "{_label(str(episode), 22)}"', parse_math=False)
     return figure
 
 
@@ -54,10 +54,10 @@ def _draw_ratios(ax: Any, ranked: Mapping[str, Floats], colours: Mapping[str, st
         if len(values) > _MOST_DOTS:  # evenly by rank, so the worst and the best are among them
             shown = np.quantile(values, np.linspace(0, 1, _MOST_DOTS), method="nearest")
         scatter = (np.arange(len(shown)) * 0.618 + 0.5) % 1 - 0.5  # even, and the same every time
-        size, opacity = (3.5, 0.7) if len(shown) < 80 else (2, 0.5)
+        size, opacity = (6, 0.9) if len(shown) < 5 else (3.5, 0.7) if len(shown) < 80 else (2, 0.5)
         dots = {"color": colours.get(name, GREY), "markersize": size, "alpha": opacity}
         ax.plot(shown, row + 0.5 * scatter, "o", markeredgewidth=0, **dots)
-        ax.plot([values.mean()] * 2, [row - 0.36, row + 0.36], color="black")
+        ax.plot([values.mean()] * 2, [row - 0.36, row + 0.36], color="black", linewidth=1.3)
     lowest = min(values.min() for values in ranked.values())
     start = min(np.floor(lowest * 10) / 10, 0.9)
     ax.set_xlim(start - 0.02 * (1 - start), 1 + 0.02 * (1 - start))

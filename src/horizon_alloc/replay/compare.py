@@ -1,25 +1,23 @@
 """Run every policy over a log's episodes."""
 
-from collections.abc import Callable, Iterator
-from functools import lru_cache
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc._arrays import Floats
 from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.hindsight import hindsight_bounds
 from horizon_alloc.online.run import Rule, Run
-from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.inputs import Window
-from horizon_alloc.planning.planner import plan
-from horizon_alloc.planning.result import Plan
 from horizon_alloc.reading.log import Log, partial_notes
+from horizon_alloc.replay.caveats import caveats
 from horizon_alloc.replay.comparison import Comparison as Comparison
 from horizon_alloc.replay.engine import Requests
 from horizon_alloc.replay.lineup import Selection, choose
-from horizon_alloc.replay.outlook import WARM_UP, Outlook
+from horizon_alloc.replay.outlook import Outlook, as_warm_up
+from horizon_alloc.replay.planner import Planner
 from horizon_alloc.replay.setting import Report, Setting, labelled
 
 
@@ -97,7 +95,7 @@ def compare_policies(
         notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
         notes += partial_notes(log)
     known = None if window is None else inputs.as_window(window)
-    unscored = _as_warm_up(warm_up, horizons, backtest, rehearsed=known is None)
+    unscored = as_warm_up(warm_up, horizons, backtest, rehearsed=known is None)
     if known and not backtest:
         outlook = Outlook.in_sample(horizons, known)
     else:
@@ -105,7 +103,7 @@ def compare_policies(
     if known is None and prediction is not None:
         anywhere = Window(1, inputs.MAX_HORIZON)
         outlook = outlook.including(inputs.as_horizon(prediction, anywhere))
-    planner = _Planner(amounts, prediction, gamma, moving=known is None)
+    planner = Planner(amounts, prediction, gamma, moving=known is None)
     latest, rule = outlook.window(-1), Adaptive() if rule is None else rule
     Run.of(rule, planner.schedule(latest))  # refuses a bad rule before the long work
     entrants = choose(policies, planner.schedule(latest))
@@ -126,62 +124,12 @@ def compare_policies(
         rewards=rewards,
         plan=planner.plan(latest),
         descriptions=descriptions,
-        notes=[*notes, *_caveats(setting), *planner.notes()],
+        notes=[*notes, *caveats(setting), *planner.notes()],
         backtest=backtest,
         warm_up=unscored,
         taken=taken,
         _requests=requests.since(unscored),
     )
-
-
-def _as_warm_up(given: int | None, horizons: Ints, backtest: bool, *, rehearsed: bool) -> int:
-    """Return how many episodes go unscored. A rehearsal of the first one must be among them."""
-    count = len(horizons)
-    least = int(np.argmax(horizons > 0)) + 1 if rehearsed else 0
-    if rehearsed and (least == count or not horizons.any()):
-        raise ValueError(
-            "a backtest learns its window from earlier episodes, and this log has no second "
-            "episode; cut it by a period or an episode column, or give a window"
-        )
-    if given is None:
-        return max(min(WARM_UP, count // 2), least) if backtest else 0
-    if not 0 <= (unscored := inputs.as_whole(given, "the warm-up")) < count:
-        raise ValueError(
-            f"the warm-up must leave some of the {count:,} episode(s) to score, so it can be "
-            f"{least} to {count - 1:,}; not {unscored:,}"
-        )
-    if unscored < least:
-        raise ValueError(
-            f"a backtest needs a warm-up of at least {least} to learn a window from; "
-            "to score every episode, give a window"
-        )
-    return unscored
-
-
-class _Planner:
-    """The plans of `robust`. A `moving` window may grow too wide for gamma, which then yields."""
-
-    def __init__(
-        self, budget: Floats, prediction: int | None, gamma: float | None, *, moving: bool
-    ) -> None:
-        self._budget, self._prediction, self._moving = budget, prediction, moving
-        self._gamma = None if gamma is None else inputs.as_level(gamma, "gamma")
-        self._lowered: list[float] = []
-        self.plan = lru_cache(maxsize=1)(self._plan)
-        self.schedule = lru_cache(maxsize=256)(lambda window: Schedule.of(self.plan(window), None))
-
-    def _plan(self, window: Window) -> Plan:
-        gamma = self._gamma
-        if gamma and self._moving and (best := plan(1, window).competitiveness) < gamma:
-            self._lowered.append(gamma := best)
-        return plan(self._budget, window, prediction=self._prediction, gamma=gamma)
-
-    def notes(self) -> Iterator[str]:
-        if self._lowered:
-            yield (
-                f"Some windows were too wide for gamma = {self._gamma:g}. Their plans kept the "
-                f"best guarantee that they could, which was at least {min(self._lowered):.3f}."
-            )
 
 
 def _hindsight(log: Log, budget: Floats, report: Report) -> Floats:
@@ -192,26 +140,3 @@ def _hindsight(log: Log, budget: Floats, report: Report) -> Floats:
         if index % 500 == 0 or horizons[index] > 2000:
             report(f"the hindsight bound: {index + 1:,} of {len(horizons):,} episodes")
     return bounds
-
-
-def _caveats(setting: Setting) -> Iterator[str]:
-    """Yield what should temper trust in a comparison that has been played."""
-    outlook, starts, times = setting.outlook, setting.requests.starts, setting.requests.time
-    horizons = np.diff(starts)
-    outside = (horizons < outlook.shortest) | (horizons > outlook.longest)
-    if count := int(outside[setting.warm_up :].sum()):
-        yield f"{count} episode(s) lie outside the window, where the plan promises nothing."
-    if setting.backtest:
-        if len(times):
-            firsts = starts[:-1][horizons > 0][1:]
-            if count := int((times[firsts] < np.maximum.accumulate(times)[firsts - 1]).sum()):
-                yield (
-                    f"{count} episode(s) begin before an earlier one has ended, so a policy may "
-                    "have learned from requests that came later."
-                )
-    elif setting.in_sample >= {"median", "gains"}:
-        yield "The median horizon and the PID gains are in-sample, which favours those baselines."
-    elif "gains" in setting.in_sample:
-        yield "The PID gains are in-sample, which favours that baseline."
-    elif "median" in setting.in_sample:
-        yield "The median horizon is in-sample, which favours pacing to it."

@@ -13,7 +13,7 @@ from horizon_alloc.online.learned.settings import Learned
 from horizon_alloc.online.pid import PID_GAINS, PidPacer
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.replay.outlook import HISTORY, changes_in
+from horizon_alloc.replay.outlook import changes_in
 from horizon_alloc.replay.setting import Entrant, Gains, Report, Result, Setting
 
 Selection = str | Iterable[str | Rule | Allocator] | Mapping[str, str | Rule | Allocator]
@@ -21,8 +21,8 @@ Selection = str | Iterable[str | Rule | Allocator] | Mapping[str, str | Rule | A
 
 def _robust(setting: Setting, report: Report) -> Result:
     window = setting.window
-    span = f"{window.tau1:,} to {window.tau2:,}" if window else f"the last {HISTORY} horizons"
-    return setting.track(setting.rule, report), f"ours, planned for {span}"
+    span = f" for {window.tau1:,} to {window.tau2:,}" if window else ""
+    return setting.track(setting.rule, report), f"the paper's plan{span}, with our price rule"
 
 
 def _first_come(setting: Setting, report: Report) -> Result:
@@ -30,29 +30,28 @@ def _first_come(setting: Setting, report: Report) -> Result:
 
 
 def _even(which: str, setting: Setting, report: Report) -> Result:
-    setting.in_sample.add(which)
+    setting.used.add(which)
     played = setting.pace_evenly(getattr(setting.outlook, which), report)
-    return played, f"same prices, paced to {_horizon(setting, which)}"
+    return played, f"even pace over {_horizon(setting, which)}"
 
 
 def _pid(setting: Setting, report: Report) -> Result:
     def aim_at(horizon: int, run: Any) -> None:
         run.policy.horizon = horizon
 
-    setting.in_sample |= {"median", "gains"}
+    setting.used.add("median")
     medians = setting.outlook.median
     changes = [(e, partial(aim_at, int(medians[e]))) for e in changes_in(medians)]
     pacer = partial(PidPacer, int(medians[0]))
     played, gains = setting.tune(pacer, PID_GAINS, (4.0, 4.0, 0.0), report, changes)
-    return played, f"PID to {_horizon(setting, 'median')}, {_gains(setting, gains)}"
+    return played, f"PID pacer over {_horizon(setting, 'median')} {_gains(gains)}"
 
 
 def _clock_pid(setting: Setting, report: Report) -> Result:
     if not len(setting.requests.at):
         return setting.once(_pid, report)[0], "the log has no clock, so the same as pid"
-    setting.in_sample.add("gains")
     played, gains = setting.tune(ClockPid, CLOCK_GAINS, (1.0, 0.0), report)
-    return played, f"PID to the clock, {_gains(setting, gains)}"
+    return played, f"PID pacer that follows the clock {_gains(gains)}"
 
 
 def _learned(setting: Setting, report: Report) -> Result:
@@ -63,12 +62,12 @@ def _learned(setting: Setting, report: Report) -> Result:
 
 def _horizon(setting: Setting, which: str) -> str:
     if setting.backtest and (which == "median" or not setting.window):
-        return f"the past {which}"
-    return f"{getattr(setting.outlook, which)[0]:,}"
+        return f"the {which} episode"
+    return f"{getattr(setting.outlook, which)[0]:,} requests"
 
 
-def _gains(setting: Setting, gains: Gains) -> str:
-    return "last " * setting.backtest + "gains " + "/".join(f"{gain:g}" for gain in gains)
+def _gains(gains: Gains) -> str:
+    return "(gains " + "/".join(f"{gain:g}" for gain in gains) + ")"
 
 
 NAMED: dict[str, Entrant] = {

@@ -1,4 +1,4 @@
-"""What the policies are told of each episode's horizon."""
+"""What the policies are told of each episode's horizon, and which episodes go unscored."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from horizon_alloc._arrays import Ints
-from horizon_alloc.planning.inputs import Window
+from horizon_alloc.planning.inputs import Window, as_whole
 
 HISTORY = 30  # in a backtest, the episodes that set the next one's window and median
 WARM_UP = 5  # in a backtest, the episodes that are not scored
@@ -61,3 +61,27 @@ def changes_in(*columns: Ints) -> list[int]:
     """Return the episodes in which some column differs from the episode before."""
     episodes: list[int] = (np.flatnonzero(np.diff(columns).any(axis=0)) + 1).tolist()
     return episodes
+
+
+def as_warm_up(given: int | None, horizons: Ints, backtest: bool, *, rehearsed: bool) -> int:
+    """Return how many episodes go unscored. A rehearsal of the first one must be among them."""
+    count = len(horizons)
+    least = int(np.argmax(horizons > 0)) + 1 if rehearsed else 0
+    if rehearsed and (least == count or not horizons.any()):
+        raise ValueError(
+            "a backtest learns its window from earlier episodes, and this log has no second "
+            "episode; cut it by a period or an episode column, or give a window"
+        )
+    if given is None:
+        return max(min(WARM_UP, count // 2), least) if backtest else 0
+    if not 0 <= (unscored := as_whole(given, "the warm-up")) < count:
+        raise ValueError(
+            f"the warm-up must leave some of the {count:,} episode(s) to score, so it can be "
+            f"{least} to {count - 1:,}; not {unscored:,}"
+        )
+    if unscored < least:
+        raise ValueError(
+            f"a backtest needs a warm-up of at least {least} to learn a window from; "
+            "to score every episode, give a window"
+        )
+    return unscored

@@ -43,7 +43,7 @@ class Setting:
     Attributes:
         schedule_for: returns the targets of `robust` for a window.
         window: what is known of every episode beforehand. A backtest has one only if it was given.
-        in_sample: what the policies that have run were told of the whole log.
+        used: which of the plan, the median and the gains the policies have asked for so far.
     """
 
     requests: Requests
@@ -55,7 +55,7 @@ class Setting:
     hindsight: Floats
     backtest: bool
     warm_up: int
-    in_sample: set[str] = field(default_factory=set)
+    used: set[str] = field(default_factory=set)
     _even: dict[bytes, Played] = field(default_factory=dict)
     _results: dict[Entrant, Result] = field(default_factory=dict)
 
@@ -77,6 +77,8 @@ class Setting:
 
     def track(self, rule: Rule, report: Report) -> Played:
         """Play a rule on the plans of `robust`."""
+
+        self.used.add("plan")
 
         def replan(episode: int, run: Run) -> None:
             _follow(run, self.schedule_for(self.outlook.window(episode)))
@@ -105,6 +107,7 @@ class Setting:
         A backtest takes, for each episode, the gains with the best mean ratio over the earlier
         ones, and begins with `first`. Otherwise the gains are the best over the scored episodes.
         """
+        self.used.add("gains")
         sizes = np.diff(self.requests.starts)
         best = Played(np.zeros(len(sizes)), np.zeros(sizes.sum(), dtype=bool))
         records, latest = np.full(len(sizes), -np.inf), first
