@@ -66,6 +66,17 @@ def test_an_advertising_reports_totals_are_not_requests(replay):
     assert "kayak" not in str(result)
 
 
+def test_a_partial_period_that_sets_the_window_is_named_with_the_remedy(replay):
+    result = replay("stray_first_day.csv", "robust", budget=30)
+    said = note(result, "2024-02-29")
+    assert result["window"] == [1, 52]
+    assert "--drop-edges" in said
+    for remedy in ("--drop-edges", said[said.index("--window") : said.index(" keeps")]):
+        mended = replay(f"stray_first_day.csv {remedy}", "robust", budget=30)
+        assert mended["window"][0] == min(horizons(result)[1:])
+        assert not any("--drop-edges" in note for note in mended["notes"])
+
+
 @pytest.mark.parametrize("columns", ["Date --time Time", "Time --time Date"])
 def test_a_date_and_a_time_are_joined(replay, columns):
     assert earned(replay("date_and_time.csv", time=columns)) == [1, 1]

@@ -90,6 +90,7 @@ FILES = {
     "json with mixed fields": json.dumps(
         [r | {"x": x} for r, x in zip(RECORDS, [1, [], {"y": "z"}], strict=True)]
     ),
+    "json, wrapped twice": json.dumps({"result": {"count": 3, "rows": RECORDS}}),
     "json from jq": "\n".join(json.dumps(record, indent=2) for record in RECORDS),
     "aligned": PANDAS.to_string(index=False),
     "aligned, with an index": PANDAS.to_string(),
@@ -230,6 +231,32 @@ def test_a_workbook_keeps_its_digits_its_row_numbers_and_its_times_of_day(save):
     assert (log.times[0], "first at row 7" in log.notes[-1]) == (TIMES[0], True)
 
 
+def test_a_stray_cell_in_the_far_corner_of_a_sheet(save):
+    def with_corner(value):
+        with xlsxwriter.Workbook(file := io.BytesIO()) as book:
+            sheet = book.add_worksheet()
+            sheet.write_column(0, 0, ["value", 5])
+            sheet.write(1048575, 16383, value, book.add_format({"bold": True}))
+        return save(file.getvalue())
+
+    assert ha.read_log(with_corner(None), reward="value", cost=1).rewards.tolist() == [5]
+    with pytest.raises(ValueError, match="stray cell"):
+        ha.read_log(with_corner("x"), reward="value", cost=1)
+
+
+def test_an_empty_cell_among_aligned_ones_is_not_filled_from_its_neighbour(save):
+    path = save(
+        "name      value  cost\npaddle        4     2\noar           4     2\nRoute 66            2"
+    )
+    with pytest.raises(ValueError, match="row 4 has 2 cell"):
+        ha.read_log(path, reward="value", cost="cost")
+
+
+def test_one_record_is_a_request_even_if_it_holds_a_list(save):
+    path = save('{"value": 3, "items": [{"value": 1}, {"value": 2}]}\n')
+    assert ha.read_log(path, reward="value", cost=1).rewards.tolist() == [3]
+
+
 def test_a_nested_field_is_named_by_its_path(save):
     path = save('{"order": {"total": 5}}\n{"order": {"total": "NA"}}\n{"order": null}\n')
     assert ha.read_log(path, reward="order.total", cost=1, skip_invalid=True).rewards.tolist() == [
@@ -255,6 +282,7 @@ def test_several_files_may_differ_in_format_and_in_the_order_of_columns(save):
         (CSV + CSV.replace("value,cost", "cost,value"), "row 5 is another header"),
         ("id,value,cost,time\n1,10,5,1,2024-01-01\n2,11,5,1,2024-01-01", "row 2 has 5 cell"),
         (CSV.replace("0.25", '"0,25"'), "decimal point, but"),
+        (json.dumps(DATA | {"value": ["1,5", 2.125, 3]}, default=str), "decimal point, but"),
     ],
 )
 def test_skipping_does_not_hide_a_misreading(save, content, message):

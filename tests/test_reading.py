@@ -90,6 +90,8 @@ SPELLINGS = {
     "finnish": text(when="{:%d.%m.%Y %H.%M}"),
     "zone's abbreviation": text(when="{:%F %R} EST"),
     "zone's name": text(when="{:%F %T} Europe/Paris"),
+    "zone in words": text(when="{:%F %R} Pacific Standard Time"),
+    "boxed": "+---+\n" + text("|", end="|\n").replace("\n", "\n+---+\n"),
     "go": text(when="{:%F %T}.000000001 -0700 MST m=+0.004"),
     "java": text(when="{:%FT%R}+01:00[Europe/Paris]"),
     "javascript": text(when="{:%a %b %d %Y %T} GMT+0100 (Central European Standard Time)"),
@@ -189,6 +191,8 @@ UNGROUPED = {"time": None, "period": None}
         (ORDERS + "Total,7", [5]),
         (ORDERS + "Total: Display,0,0\nTotal: Account,70,90", [5, 6]),
         ("Total,7,9\n" + ORDERS, [2]),
+        (",7,9\n" + ORDERS, [2]),
+        (ORDERS + "Total,7,9\nAverage,2,3", [5, 6]),
         ("a,2,1\nb,4,3\nEast Total,6,4\nc,1,5\nWest Total,1,5\nGrand Total,7,9", [4, 6, 7]),
         ("a,2,1\nSubtotal,2,1\nb,4,3\nc,1,5\nSubtotal,5,8", [3, 6]),
         ("Total,2,1\na,2,1\nTotal,5,8\nb,4,3\nc,1,5", [2, 4]),
@@ -216,6 +220,12 @@ def test_a_total_needs_no_time(read, total):
             ["Row 5 ('Total: War') may be a total, but was read as data"],
         ),
         (ORDERS + "Total Gas Ltd,50,50", []),
+        (ORDERS + "car total,50,50", ["Row 5 ('car total') may be a total, but was read as data"]),
+        ("total (oil) prices,9,9\n" + ORDERS, []),
+        (
+            ORDERS + "mean: girls,1,1",
+            ["Row 5 ('mean: girls') may be a total, but was read as data"],
+        ),
         (ORDERS + "average price of a kayak,2.33,3", []),
         ("a,1,1\ntotal gym,1,1\nb,5,5", []),
         (ORDERS + "Summers,1,1\n,2,2", []),
@@ -226,6 +236,29 @@ def test_a_request_that_resembles_a_total_is_kept(read, rows, notes):
     log = read("id,unit cost,gain\n" + rows, **UNGROUPED)
     assert len(log.rewards) == len(rows.splitlines())
     assert [note.split(".")[0] for note in log.notes] == notes
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        "2011-01-01,a,2,1\n2011-01-01,b,4,3\n2011-01-01,Total,6,4\n2011-01-02,c,1,5\n2011-01-02,TOTAL,1,5",
+        "2011-01-01,a,2,1\n2011-01-01,b,4,3\n2011-01-02,c,1,5\n"
+        "2011-01-01,Total: Account,60,40\n2011-01-02,Total: Account,0,0",
+        "2011-01-01,Total,2,1\n2011-01-01,Total,4,3\n2011-01-02,Total,1,5",
+    ],
+)
+@pytest.mark.parametrize("options", [{}, UNGROUPED])
+def test_labels_in_a_later_column(read, rows, options):
+    assert read("when,id,unit cost,gain\n" + rows, **options).rewards.tolist() == [1, 3, 5]
+
+
+def test_a_sum_of_many_rows_needs_no_label(read):
+    assert len(read("id,unit cost,gain\nall,14,18\n" + ORDERS * 2, **UNGROUPED).rewards) == 6
+
+
+def test_a_footnote_does_not_hide_a_total(read):
+    content = "id,unit cost,gain\n" + ORDERS + "Total - all,70,90\n\nExported today"
+    assert read(content, skip_invalid=True, **UNGROUPED).rewards.tolist() == [1, 3, 5]
 
 
 def test_a_customer_called_total_has_a_time(read):

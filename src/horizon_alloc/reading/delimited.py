@@ -13,12 +13,13 @@ from itertools import islice, takewhile
 import polars as pl
 
 from horizon_alloc.reading import source
-from horizon_alloc.reading.header import ALIGNED, DELIMITERS, Header, cells_of, locate
+from horizon_alloc.reading.header import ALIGNED, DELIMITERS, RULE, Header, cells_of, locate
 from horizon_alloc.reading.options import Kind, Wanted
 from horizon_alloc.reading.regular import read_regular
-from horizon_alloc.reading.table import Table, label_place, labels_in, table_of
+from horizon_alloc.reading.table import TOTAL_CELL, Table, label_place, labels_in, table_of
 
 _BATCH = 100_000
+_UTF8 = ("utf-8", "utf-8-sig")
 
 
 def read_delimited(
@@ -42,7 +43,29 @@ def read_delimited(
         ]
     finally:
         csv.field_size_limit(limit)
-    return replace(table, delimiter=header.delimiter, others=others)
+    labels = table.labels | _inner_labels(raw, header)
+    return replace(table, delimiter=header.delimiter, others=others, labels=labels)
+
+
+def _inner_labels(raw: bytes, header: Header) -> dict[int, str]:
+    """Return, by line, a cell in any column that says "Total"."""
+    if header.encoding in _UTF8:
+        start = _start_of_rows(raw, header)
+        if raw.find(b"otal", start) < 0 and raw.find(b"OTAL", start) < 0:  # far quicker than below
+            return {}
+    labels: dict[int, str] = {}
+    is_label = re.compile(TOTAL_CELL).fullmatch
+    lines = islice(source.lines(raw, header.encoding), header.line, None)
+    for number, line in enumerate(lines, header.line + 1):
+        if "otal" in line or "OTAL" in line:
+            for cell in filter(is_label, cells_of(line, header.delimiter)):
+                labels[number] = cell[:60]
+    return labels
+
+
+def _start_of_rows(utf8: bytes, header: Header) -> int:
+    ends = re.finditer(rb"\A(?:\xef\xbb\xbf)?|\r\n?|\n|\Z", utf8)
+    return next(islice(ends, header.line, None)).end()
 
 
 def _read_quickly(
@@ -54,10 +77,9 @@ def _read_quickly(
 ) -> Table | None:
     if header.delimiter not in set(DELIMITERS):  # none of these is part of a plain amount or time
         return None
-    if header.encoding not in ("utf-8", "utf-8-sig"):
+    if header.encoding not in _UTF8:
         raw = raw.decode(header.encoding).encode(errors="replace")
-    ends = re.finditer(rb"\A(?:\xef\xbb\xbf)?|\r\n?|\n|\Z", raw)
-    start = next(islice(ends, header.line, None)).end()
+    start = _start_of_rows(raw, header)
     kinds = {label_place(header.names): "text", **kinds}
     frame = read_regular(raw, start, header.delimiter, len(header.names), kinds, progress)
     if frame is None:
@@ -92,7 +114,7 @@ def _rows(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
 def _read_by_row(
     raw: bytes, header: Header, places: Mapping[str, int], progress: Callable[[str], None]
 ) -> Table:
-    """Only rows with nothing in them are passed over."""
+    """Only empty rows and ruled lines are passed over."""
     width, first = len(header.names), label_place(header.names)
     cells: dict[int, list[str]] = {place: [] for place in places.values()}
     takers = [(gathered.append, place) for place, gathered in cells.items()]
@@ -110,17 +132,19 @@ def _read_by_row(
         for gathered in (firsts, *cells.values()):
             gathered.clear()
 
-    unlabelled = 0
+    unlabelled: set[int] = set()
     for number, row in _rows(raw, header):
         if len(row) != width or not (label := row[first].strip()):
-            if not "".join(row).strip().strip("\x1a\0"):
+            if not "".join(row).strip().strip("\x1a\0") or (
+                len(row) == 1 and RULE.fullmatch(row[0])
+            ):
                 continue
             label = next(filter(str.strip, row[first:] + row))
             if len(row) < width or "".join(row[width:]).strip():
                 ragged[number] = _describe(number, row, header) if len(ragged) < 1000 else ""
                 row = [""] * width
             elif not row[first].strip():
-                unlabelled = number
+                unlabelled.add(number)
         for take, place in takers:
             take(row[place])
         rows.append(number)
@@ -132,8 +156,8 @@ def _read_by_row(
     flush()
     frame = pl.concat(parts, rechunk=True)
     source.check_rows(len(frame))
-    if len(frame) and unlabelled == frame["row"][-1]:
-        labels.setdefault(unlabelled, "")
+    ends = unlabelled.intersection([*frame["row"].head(1), *frame["row"].tail(1)])
+    labels = dict.fromkeys(ends, "") | labels
     table = table_of({p: frame[str(p)] for p in cells}, frame["row"], header.names, places)
     return replace(table, labels=labels, ragged=ragged)
 

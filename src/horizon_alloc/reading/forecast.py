@@ -52,7 +52,8 @@ def read_forecast(
         text = source.lines(raw, encoding).read().strip()
         if not text:
             raise ValueError("it is empty")
-        entries = _json(text) if text[0] in "[{" else _table(raw, encoding, window, dialect, notes)
+        is_json = found == "JSON" or text[0] in "[{"
+        entries = _json(text) if is_json else _table(raw, encoding, window, dialect, notes)
         for place, horizon, weight in entries:
             if as_number(weight, f"{place}: the weight") < 0:
                 raise ValueError(f"{place}: the weight is negative")

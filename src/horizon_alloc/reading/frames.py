@@ -1,6 +1,7 @@
 """Tables that come in columns: DataFrames, arrays, Parquet and Arrow."""
 
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
@@ -76,9 +77,13 @@ def _as_series(values: Any, name: str) -> pl.Series:
             return pl.Series(values, dtype=pl.Int64)
         if all(issubclass(one, int | float | np.floating) for one in kinds):
             return pl.Series([None if v is None else float(v) for v in values], dtype=pl.Float64)
-    return pl.Series(
-        [None if v is None or v is np.nan else str(v) for v in values], dtype=pl.String
-    )
+    return pl.Series(list(map(_as_text, values)), dtype=pl.String)
+
+
+def _as_text(value: Any) -> str | None:
+    if isinstance(value, float):  # the added 0 keeps 1.234 from being taken for thousands
+        return None if np.isnan(value) else re.sub(r"\.[0-9]{3}$", r"\g<0>0", str(value))
+    return None if value is None else str(value)
 
 
 @contextmanager

@@ -24,7 +24,7 @@ ALIGNED = {
 }
 
 _AMOUNT = re.compile(r"\W*\d[\d.,\s]*(?:[eE][+-]?\d+)?\W*")
-_RULE = re.compile(r"(?=.*[-=]{3})[-=+|:,;\s]+")  # as under the header in Markdown or from SQL
+RULE = re.compile(r"(?=.*[-=]{3})[-=+|:,;\s]+")  # as under the header in Markdown or from SQL
 
 
 class Header(NamedTuple):
@@ -146,7 +146,7 @@ def find_header(
     index = header_row(rows, wanted)
     if index:
         notes.append(f"The header is on line {index + 1}; what is above it was not read.")
-    line = index + 1 + any(map(_RULE.fullmatch, top[index + 1 : index + 2]))
+    line = index + 1 + any(map(RULE.fullmatch, top[index + 1 : index + 2]))
     header = Header(encoding, delimiter, line, rows[index])
     return _fit_to_rows(header, top[index], [row for row in top[line:] if row.strip()], notes)
 
@@ -156,21 +156,25 @@ def _choose_delimiter(top: list[str], wanted: Wanted, dialect: Dialect) -> tuple
     options = [*DELIMITERS[::-1], *ALIGNED]  # a comma is the likeliest to be inside a cell
     if dialect.delimiter:
         options = list(ALIGNED) if dialect.delimiter == "spaces" else [dialect.delimiter]
+    needed = shortfall(wanted, []) if dialect.header else 0
+    for delimiter in options if needed and top else []:  # the usual case is settled at once
+        names = split(top[0], delimiter)
+        if delimiter not in ALIGNED and len(names) > 1 and not shortfall(wanted, names):
+            return 0, delimiter
 
-    def faults(delimiter: str) -> tuple[int, bool, int]:
+    def rank(delimiter: str) -> tuple[int, bool, int]:
         count, width = _usual_width(top, delimiter)
-        rows = [split(line, delimiter) for line in top] if dialect.header else []
+        rows = [split(line, delimiter) for line in top] if needed else []
         if delimiter in ALIGNED:  # a title has spaces too, and may mention the columns
-            rows = [row for row in rows if abs(len(row) - width) <= 1 + (len(options) <= 3)]
-        missing = min(shortfall(wanted, row) for row in [*rows, []]) if dialect.header else 0
-        spaced = delimiter in ALIGNED and shortfall(wanted, []) > missing and dialect.header
-        return missing, spaced, -count * (width > 1)
+            rows = [row for row in rows if abs(len(row) - width) <= 1 or dialect.delimiter]
+        missing = min((shortfall(wanted, row) for row in rows), default=needed)
+        return missing, delimiter in ALIGNED and missing < needed, -count * (width > 1)
 
-    scores = {delimiter: faults(delimiter) for delimiter in options}
-    best = min(options, key=scores.__getitem__)
+    ranks = {delimiter: rank(delimiter) for delimiter in options}
+    best = min(options, key=ranks.__getitem__)
     # With one column, no delimiter shows. A comma then leaves points to mean what they say.
-    lone = not scores[best][2] and scores.get(",") == scores[best]
-    return scores[best][0], "," if lone else best
+    lone = not ranks[best][2] and ranks.get(",") == ranks[best]
+    return ranks[best][0], "," if lone else best
 
 
 def _usual_width(lines: list[str], delimiter: str) -> tuple[int, int]:
@@ -200,4 +204,8 @@ def _fit_to_rows(header: Header, titles: str, lines: list[str], notes: list[str]
         if in_margin or (not fitting and (quoted or numbered)):
             notes.append("The rows have one more cell than the header; the first is a row's name.")
             return header._replace(delimiter=named, names=["", *header.names])
+    if aligned and split(titles, "phrases") == header.names:
+        # Otherwise "Route 66" and then an empty cell would pass for two cells.
+        spacious = 2 * sum(len(row) == len(header.names) for row in rows["phrases"]) > len(lines)
+        plain = "phrases" if spacious else plain
     return header._replace(delimiter=plain if fitting else header.delimiter)

@@ -12,7 +12,7 @@ from typing import Any
 
 from horizon_alloc.reading import source
 from horizon_alloc.reading.frames import read_columns
-from horizon_alloc.reading.header import by_position, header_row, locate
+from horizon_alloc.reading.header import by_position, header_row, locate, shortfall
 from horizon_alloc.reading.options import Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place
 
@@ -24,7 +24,7 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
     """Read records, a row each. A nested field is named by its path, as in `order.total`."""
     text = source.lines(raw, next(source.encodings(raw, dialect.encoding))).read()
     try:
-        records = _records(text)
+        records = _records(text, wanted)
         early = list(islice(records, _NAMING))
         if not early:
             raise ValueError("it is empty")
@@ -50,7 +50,7 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
     return read_columns(names, columns, wanted)
 
 
-def _records(text: str) -> Iterator[Any]:
+def _records(text: str, wanted: Wanted) -> Iterator[Any]:
     """Yield the rows of one document, or of many, such as one a line."""
     decoder, end = json.JSONDecoder(), 0
     while start := _INK.search(text, end):
@@ -58,23 +58,29 @@ def _records(text: str) -> Iterator[Any]:
         alone, end = not end and not _INK.search(text, stop), stop
         if isinstance(document, list) and all(isinstance(row, dict | list) for row in document):
             yield from document
-        elif alone and isinstance(document, dict):
-            yield from _unwrapped(document)
+        elif alone and isinstance(document, dict) and not _is_request(document, wanted):
+            yield from _unwrapped(document, wanted)
         else:
             yield document
 
 
-def _unwrapped(document: dict[str, Any]) -> list[Any]:
+def _is_request(document: dict[str, Any], wanted: Wanted) -> bool:
+    plain = [name for name, value in _flattened(document).items() if not isinstance(value, list)]
+    return bool(wanted.required()) and not shortfall(wanted, plain)
+
+
+def _unwrapped(document: dict[str, Any], wanted: Wanted) -> list[Any]:
     """Return the rows of the layouts that pandas and web services write."""
     parts = list(document.values())
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
         return [document["columns"], *document["data"]]
-    tables = [part for part in parts if isinstance(part, list) and part]
+    tables = [part for part in _flattened(document).values() if isinstance(part, list) and part]
     tables = [part for part in tables if isinstance(part[0], dict)]
-    if len(tables) > 1:
+    missing = [shortfall(wanted, _flattened(table[0])) for table in tables]
+    if missing.count(0) > 1:
         raise ValueError("it holds several lists of records; load one, and pass it as a DataFrame")
     if tables:
-        return tables[0]
+        return tables[missing.index(min(missing))]
     if parts and all(isinstance(part, list) for part in parts):  # {name: column}
         if len(set(map(len, parts))) > 1:
             raise ValueError("its columns differ in length")

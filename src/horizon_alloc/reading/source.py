@@ -22,6 +22,9 @@ MAX_BYTES = 4 * 2**30
 
 Format = Literal["text", "JSON", "Parquet", "Arrow", "workbook"]
 
+#: What unpacking a damaged file raises.
+DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+
 _CHUNK = 2**24
 _HEAD = 2000  # bytes that show what a file is
 _MEASURED_FROM = 2**30  # bytes; before more is unpacked into memory, the rest is only counted
@@ -53,6 +56,8 @@ _FOREIGN = {
     "a web page or an XML document": rb"(?i)(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml|table)\b",
     "a Git LFS pointer, and not the data": rb"version https://git-lfs",
 }
+# A comment or a Markdown fence above JSON is a fault in it, and not the title of a table.
+_JSON = r'\ufeff?((//|#|```).*)?\s*(\{\s*["}]|\[\s*([\[\]{"]|[\d.]+\s*[,\]]))'
 _TABLE_NAME = r"(?i)\.(csv|tsv|jsonl?|ndjson|parquet|arrow|feather|xls[xmb]?|ods)(\.\w+)?$"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -101,7 +106,7 @@ def read_file(
             if glance and found == "text":
                 return found, stream.read(_CHUNK // 16)
             return found, _read_all(stream, bool(packing) and file.seekable())
-        except (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        except DAMAGE as error:
             if not packing:
                 raise
             raise ValueError(f"its {packing} data is damaged or cut short ({error})") from None
@@ -149,7 +154,7 @@ def _format(head: bytes, encoding: str | None) -> Format:
         raise ValueError(
             f"it is {foreign}; a table must be text, JSON, a workbook, Parquet or Arrow"
         )
-    return "JSON" if re.match(r'\ufeff?\s*(\{\s*["}]|\[\s*[\[\]{"\d])', text) else "text"
+    return "JSON" if re.match(_JSON, text) else "text"
 
 
 def _read_all(stream: io.BufferedReader, measure: bool) -> bytes:

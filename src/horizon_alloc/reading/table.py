@@ -10,6 +10,9 @@ SUMMARY_WORDS = (
     "summe|gesamt(?:summe|ergebnis)?|totaal|totale|итого|合計|合计|总计"
 )
 
+#: A cell that is a label even though it is not the first of its row.
+TOTAL_CELL = r"(?i)(?:grand |sub-?)?totals?(?::.*)?"
+
 
 class InvalidRows(ValueError):
     """Rows that cannot be requests, and that a caller may choose to pass over."""
@@ -32,7 +35,7 @@ class Column:
     def cite(self, where: pl.Series) -> str:
         """Name the first cell at which `where` is true."""
         index = int(where.arg_true()[0])
-        cell = (self.cells.slice(index, 1).cast(pl.String).item() or "").lstrip(" ")
+        cell = as_shown(self.cells.slice(index, 1))[0].lstrip(" ")
         shown = repr(cell[:60]) if cell else "the cell"
         return f"row {self.rows[index]}, column {self.name!r}: {shown}"
 
@@ -69,7 +72,7 @@ class Table:
 
     Attributes:
         names: of all the columns, as the header has them.
-        labels: by row, a first cell that speaks of a total, or a last row's empty one.
+        labels: by row, a cell that speaks of a total, or an empty one in the first or last row.
         others: early cells of the other columns, which can show how numbers are written.
         ragged: by row, what is wrong with a row of the wrong length. Its cells are left empty.
     """
@@ -96,6 +99,12 @@ class Table:
         return replace(self, columns=columns, rows=rows)
 
 
+def as_shown(cells: pl.Series) -> list[str]:
+    """Return a few cells of any type as text."""
+    cells = cells.to_physical() if cells.dtype in (pl.Datetime, pl.Duration) else cells
+    return ["" if cell is None else str(cell) for cell in cells]
+
+
 def table_of(
     cells: Mapping[int, pl.Series], rows: pl.Series, names: list[str], places: Mapping[str, int]
 ) -> Table:
@@ -111,10 +120,10 @@ def label_place(names: list[str]) -> int:
 
 
 def labels_in(cells: pl.Series, rows: pl.Series) -> dict[int, str]:
-    """Return, by row, the cells that speak of a total, and a last one that is empty."""
+    """Return, by row, the cells that speak of a total, and an empty one at either end."""
     if cells.dtype != pl.String or not len(cells):
         return {}
     summing = cells.str.contains(rf"(?i)\b(?:{SUMMARY_WORDS})\b")
     pairs = zip(rows.filter(summing), cells.filter(summing), strict=True)
     labels = {row: cell.strip()[:60] for row, cell in pairs}
-    return labels if (cells[-1] or "").strip() else labels | {rows[-1]: ""}
+    return labels | {rows[end]: "" for end in (0, -1) if not (cells[end] or "").strip()}

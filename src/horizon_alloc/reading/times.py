@@ -16,7 +16,7 @@ _CLOCK = (
     r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})"
     r"(?:[:.](?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]+))?)?\s*(?:(?P<half>[ap])\.?m\b\.?)?"
     r"\s*(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<ahead>[0-9]{1,2}):?(?P<ahead_minutes>[0-9]{2})?)?"
-    r"(?:\s*\[?(?P<zone>(?-i:[A-Z]{2,5})|[a-z]+(?:/[a-z0-9_+-]+)+)\]?)?"
+    r"(?:\s*\[?(?P<zone>(?-i:[A-Z]{2,5}|(?:[A-Z][a-z]+ )+Time)|[a-z]+(?:/[a-z0-9_+-]+)+)\]?)?"
 )
 # What JavaScript and Go put after an offset says nothing more.
 _TAIL = r"(?: \([a-z ]+\)| [+-][0-9]{2,4})?(?: m=\S+)?"
@@ -147,9 +147,7 @@ def _spelled_out(text: pl.Series, dated: bool) -> pl.Series | None:
 
 def _from_typed(column: Column) -> Times:
     cells, elapsed = column.cells, column.cells.dtype == pl.Duration
-    if cells.has_nulls():
-        counts = Column(column.name, cells.to_physical(), column.rows)
-        counts.refuse(cells.is_null(), "is empty", skippable=True)
+    column.refuse(cells.is_null(), "is empty", skippable=True)
     zoned = getattr(cells.dtype, "time_zone", None)
     unit: TimeUnit = getattr(cells.dtype, "time_unit", "us")
 

@@ -1,7 +1,11 @@
 """Tables in Excel and OpenDocument workbooks, which fastexcel reads."""
 
+import fnmatch
+import io
+import re
+import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,14 +15,18 @@ import polars as pl
 from horizon_alloc.reading import source
 from horizon_alloc.reading.header import PREAMBLE, by_position, header_row, locate, shortfall
 from horizon_alloc.reading.options import Dialect, Wanted
-from horizon_alloc.reading.table import Table, labels_in, table_of
+from horizon_alloc.reading.table import TOTAL_CELL, Table, labels_in, table_of
+
+_MAX_CELLS = 200_000_000
 
 
 @contextmanager
 def opened(raw: bytes) -> Iterator[fastexcel.ExcelReader]:
     """Yield a workbook, and name any damage that reading it shows."""
     try:
-        yield fastexcel.read_excel(raw)
+        book = fastexcel.read_excel(raw)
+        _check_extent(raw)
+        yield book
     except BaseException as error:  # the class of a Rust library's panic cannot be imported
         panic = type(error).__name__ == "PanicException"
         if not (panic or isinstance(error, fastexcel.FastExcelError)):
@@ -27,6 +35,28 @@ def opened(raw: bytes) -> Iterator[fastexcel.ExcelReader]:
             "it is a damaged or locked workbook, or another kind of Office document "
             f"({str(error).splitlines()[0][:200]!r})"
         ) from None
+
+
+def _check_extent(raw: bytes) -> None:
+    """Refuse a sheet with a stray cell far away, for whose rectangle fastexcel would abort."""
+
+    def area(cells: list[tuple[bytes, bytes]]) -> int:
+        widest = max((letters for letters, _ in cells), key=lambda c: (len(c), c), default=b"")
+        width = sum((letter - 64) * 26**power for power, letter in enumerate(widest[::-1]))
+        return int(width * max((int(row) for _, row in cells), default=0))
+
+    with suppress(*source.DAMAGE), zipfile.ZipFile(io.BytesIO(raw)) as archive:
+        for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
+            with archive.open(name) as sheet:
+                start = sheet.read(2000)
+                # The declared corner counts cells that are only formatted, and those do no harm.
+                if area(re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', start)) > _MAX_CELLS:
+                    filled = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', start + sheet.read())
+                    if area(filled) > _MAX_CELLS:
+                        raise ValueError(
+                            f"a sheet spans more than the limit of {_MAX_CELLS:,} cells; delete "
+                            "any stray cell that lies far from the table"
+                        )
 
 
 def choose_sheet(
@@ -96,7 +126,10 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
     firsts = text.select(pl.coalesce(pl.all().str.strip_chars().replace("", None))).to_series()
     table = table_of(cells, rows, names, places).without(firsts.is_null())
     labels = labels_in(text[:, 0].filter(firsts.is_not_null()), table.rows)
-    return replace(table, labels=labels | labels_in(firsts.drop_nulls(), table.rows))
+    inner = text.select(pl.coalesce(pl.all().str.extract(rf"^\s*({TOTAL_CELL})\s*$"))).to_series()
+    labels |= labels_in(firsts.drop_nulls(), table.rows)
+    inner_rows = rows.filter(inner.is_not_null())
+    return replace(table, labels=labels | labels_in(inner.drop_nulls(), inner_rows))
 
 
 def _in_full(text: pl.Series, numbers: pl.Series) -> pl.Series:

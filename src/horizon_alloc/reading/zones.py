@@ -6,12 +6,17 @@ from horizon_alloc.reading.periods import HOUR
 from horizon_alloc.reading.table import Column
 
 _AMERICAN = {"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}
-#: Hours ahead of UTC, for the abbreviations that have one usual meaning.
+#: Hours ahead of UTC, for the names that have one usual meaning.
 _HOURS = _AMERICAN | {
     **{"AKDT": -8, "AKST": -9, "HST": -10, "WET": 0, "WEST": 1, "CET": 1, "CEST": 2, "MEZ": 1},
     **{"MESZ": 2, "EET": 2, "EEST": 3, "MSK": 3, "SAST": 2, "HKT": 8, "SGT": 8, "AWST": 8},
     **{"JST": 9, "KST": 9, "ACST": 9.5, "ACDT": 10.5, "AEST": 10, "AEDT": 11},
     **{"NZST": 12, "NZDT": 13},
+    **{
+        f"{region} {season} Time": -5 - west + summer
+        for west, region in enumerate(("Eastern", "Central", "Mountain", "Pacific"))
+        for summer, season in enumerate(("Standard", "Daylight"))
+    },
 }
 
 
