@@ -1,7 +1,6 @@
 """`horizon-alloc replay`."""
 
 import json
-import os
 import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -136,8 +135,7 @@ def replay(
 def _draw(result: "Comparison", log: list[Path], plot: Path) -> None:
     from horizon_alloc.plotting import comparison, style
 
-    title = os.fsencode(log[0].name).decode(errors="replace")  # a name need not be UTF-8
-    title += f" and {len(log) - 1:,} more" * (len(log) > 1)
+    title = log[0].name + f" and {len(log) - 1:,} more" * (len(log) > 1)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph")  # the font may lack letters of the name
         style.save(comparison.draw_comparison(result.ratios(), result.spending(), title), plot)

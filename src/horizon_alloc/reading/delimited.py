@@ -49,9 +49,10 @@ def read_delimited(
 
 def _inner_labels(raw: bytes, header: Header) -> dict[int, str]:
     """Return, by line, a cell in any column that says "Total"."""
-    if header.encoding in _UTF8:
+    if header.encoding in _UTF8:  # these searches are far quicker than the loop below
         start = _start_of_rows(raw, header)
-        if raw.find(b"otal", start) < 0 and raw.find(b"OTAL", start) < 0:  # far quicker than below
+        words = [word for word in (b"otal", b"OTAL") if raw.find(word[-1], start) >= 0]
+        if all(raw.find(word, start) < 0 for word in words):
             return {}
     labels: dict[int, str] = {}
     is_label = re.compile(TOTAL_CELL).fullmatch

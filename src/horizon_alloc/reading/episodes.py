@@ -73,7 +73,8 @@ def cut_episodes(
 
 def _alike(labels: pl.Series) -> pl.Series:
     """Name an episode the same, however its accents are composed, and as 7 or as 7.0."""
-    text = labels.str.normalize("NFC")
+    accents = labels.str.contains(r"[^\x00-\x7f]").any()
+    text = labels.str.normalize("NFC") if accents else labels
     whole = text.str.contains(r"^-?[0-9]+([.,]0)?$").all()
     return text.str.replace(r"[.,]0$", "") if whole else text
 

@@ -25,7 +25,7 @@ Format = Literal["text", "JSON", "Parquet", "Arrow", "workbook"]
 #: What unpacking a damaged file raises.
 DAMAGE = (EOFError, OSError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
 
-_CHUNK = 2**24
+_CHUNK = 2**20
 _HEAD = 2000  # bytes that show what a file is
 _MEASURED_FROM = 2**30  # bytes; before more is unpacked into memory, the rest is only counted
 _PACKINGS: dict[str, tuple[bytes, Callable[[Any], Any]]] = {
@@ -104,7 +104,7 @@ def read_file(
             if sheet is not None and found != "workbook":
                 raise ValueError(f"it has no sheet {sheet!r}, since it is not a workbook")
             if glance and found == "text":
-                return found, stream.read(_CHUNK // 16)
+                return found, stream.read(_CHUNK)
             return found, _read_all(stream, bool(packing) and file.seekable())
         except DAMAGE as error:
             if not packing:
@@ -196,7 +196,7 @@ def encodings(raw: bytes, given: str | None, *, whole: bool = True) -> Iterator[
         if not _decodes(raw, known, whole):
             raise ValueError(f"it is not valid {known} text; name its encoding with --encoding")
         yield known
-    elif _decodes(raw, "utf-8", whole):
+    elif raw.isascii() or _decodes(raw, "utf-8", whole):
         yield "utf-8"
     else:
         yield from (page for page in CODE_PAGES if _decodes(raw, page, whole))
