@@ -9,6 +9,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc.online.flat import compilable
+from horizon_alloc.online.pid import break_even
 from horizon_alloc.online.policy import Moment, Policy, Resource
 
 #: The (proportional, integral) gains that a replay chooses from.
@@ -105,12 +106,7 @@ class ClockPid(Policy):
             self.priced += 1
             for resource in resources:
                 resource.level_sum += resource.level
-        if not self.episodes and now.reward > 0:
-            share = 0.0
+        if not self.episodes and (sample := break_even(now, resources)) < inf:
+            self.samples += 1
             for resource in resources:
-                share += resource.cost / resource.budget
-            if 0 < share < inf:
-                self.samples += 1
-                for resource in resources:
-                    gap = log(now.reward) - log(share) - resource.set_point
-                    resource.set_point += gap / self.samples
+                resource.set_point += (sample - resource.set_point) / self.samples

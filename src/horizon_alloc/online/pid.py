@@ -29,6 +29,15 @@ def _set_level(resource: _Resource, level: float) -> None:
     resource.price = min(resource.whole_price / resource.budget, 1e300)
 
 
+@shared
+def break_even(now: Moment, resources: Sequence[Resource]) -> float:
+    """Return the log price of the whole budget at which the request just pays, or inf if none."""
+    share = 0.0
+    for resource in resources:
+        share += resource.cost / resource.budget
+    return log(now.reward) - log(share) if now.reward > 0 and 0 < share < inf else inf
+
+
 @compilable
 @dataclass(slots=True)
 class PidPacer(Policy):
@@ -65,15 +74,10 @@ class PidPacer(Policy):
         return now.reward > (charge if self.samples else 0.0)
 
     def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
-        if not self.warm and now.reward > 0:
-            share = 0.0
+        if not self.warm and (sample := break_even(now, resources)) < inf:
+            self.samples += 1
             for resource in resources:
-                share += resource.cost / resource.budget
-            if 0 < share < inf:
-                self.samples += 1
-                sample = log(now.reward) - log(share)
-                for resource in resources:
-                    resource.set_point += (sample - resource.set_point) / self.samples
+                resource.set_point += (sample - resource.set_point) / self.samples
         horizon = self.horizon
         smoothing, gone = min(1.0, 20 / horizon), min(now.step / horizon, 1.0)
         self.priced += self.samples > 0
