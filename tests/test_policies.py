@@ -57,6 +57,7 @@ POLICIES = {
     "entropy": ha.Entropy(0.1),
     "fcfs": FirstCome(),
     "pid": PidPacer(40, 4.0, 4.0, 0.25),
+    "learned": ha.Learned([3.0, 4.1]),
     "clock": ByTheClock(),
     "history": WithHistory(),
 }

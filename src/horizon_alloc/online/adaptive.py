@@ -1,12 +1,4 @@
-"""The default price rule, which has no units. Ours: Theorem 1 does not cover it.
-
-Each log price moves by
-
-    spread * clip(step * (cost taken - target) / (mean target so far) / k^(3/4), -2, 2)
-
-where k counts the requests seen, and spread is the running mean absolute deviation of
-log(reward / cost). docs/your-data.md gives the measurements behind each part.
-"""
+"""The default price rule, which has no units. `Adaptive` gives its equation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -20,7 +12,7 @@ from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource, worth
 from horizon_alloc.online.requests import Option, Request, best_allowed_option, best_option
-from horizon_alloc.planning.inputs import as_number, as_positive, as_whole
+from horizon_alloc.planning.inputs import as_flag, as_number, as_positive, as_whole
 
 _DECAY = -0.75
 _CLIP = 2.0  # the largest move, in spreads, so that one outlier cannot throw a price far
@@ -35,12 +27,27 @@ _DRY_BIDS, _DRY_TARGETS = 10, 20  # a dry spell may raise a bid to budget / 10, 
 
 @dataclass(frozen=True)
 class Adaptive:
-    """The default rule. It needs no tuning; the settings exist to measure its parts.
+    """The default price rule: it steers each price so that spending follows the plan's targets.
 
-    Attributes:
+    A price rises after a request that spends more than its target, and otherwise falls. The rule
+    needs no tuning, and the units of rewards and costs do not matter. It is not from the paper,
+    and Theorem 1 does not cover it. After the k-th request, each price moves by
+
+        ln(price) <- ln(price) + spread * step * (cost - target) / (usual * k^(3/4))
+
+    Here cost is what was spent, usual is the mean target so far, and spread is the mean absolute
+    deviation of ln(reward / cost). No move exceeds twice the spread.
+
+    Args:
         step: the size of the first move, in spreads.
-        carry: scale the targets by the budget left over the budget that the plan expected left.
+        carry: whether budget that was left unspent raises the later targets, in proportion.
         memory: how many requests the last episode counts for in the next; 0 starts afresh.
+
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> allocator = ha.Allocator(ha.plan(budget=30, window=(60, 60)), ha.Adaptive())
+        >>> [allocator.offer(reward, cost=1) for reward in (2, 1, 9, 1, 8, 7)]
+        [True, False, True, False, True, True]
     """
 
     step: float = 1.5
@@ -49,6 +56,7 @@ class Adaptive:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "step", as_positive(self.step, "step"))
+        object.__setattr__(self, "carry", as_flag(self.carry, "carry"))
         object.__setattr__(self, "memory", as_whole(as_amount(self.memory, "memory"), "memory"))
 
 

@@ -20,33 +20,37 @@ from horizon_alloc.online.requests import Request
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.online.state import State
-from horizon_alloc.planning.inputs import as_level, as_number, as_positive
+from horizon_alloc.planning.inputs import as_flag, as_level, as_number, as_positive
 from horizon_alloc.planning.result import Plan
 
 _IDS_KEPT = 10**9  # for tickets that an allocator opens after its next episode has been made
 
 
 class Allocator:
-    """Spend a budget on requests as they arrive, steering prices to track a plan.
+    """Decide requests one at a time, as they arrive, without overspending a budget.
 
-    What it spends and holds never exceeds the budget, unless you `charge` it more. A call with bad
-    input changes nothing. Past the end of the plan it keeps deciding, with what is left. Threads
-    may share it.
+    The allocator keeps a price for each resource, and takes a request whose reward exceeds the price
+    of what it uses. An episode is the life of one budget, such as a day; `next_episode` renews it.
 
-    Every call that decides or bids can be told the time, for a `Policy` that uses it: `at` is the
-    share of the episode's time that has gone, and `time` is a datetime or a number.
+    What the allocator spends and holds never exceeds the budget, unless you `charge` it more. A call
+    with bad input raises ValueError and changes nothing. Threads may share an allocator.
 
     Args:
-        plan: a Plan, or any target consumption sequence with a row per step.
-        rule: `Adaptive()` by default. `Euclidean` and `Entropy` make this Algorithm 1 as printed,
-            and so does any `MirrorRule` of your own. It can also be a `Policy`.
-        budget: only with a bare sequence.
+        plan: how to pace the budget. `Learned(budget)` learns that from the requests. A `Plan`
+            gives a target to spend at each step, and so does an array with a row per step. Past
+            the end of its targets, the allocator goes on deciding with what is left.
+        rule: what sets the prices so that spending follows the targets: `Adaptive()` by default.
+            `Euclidean`, `Entropy` or your own `MirrorRule` makes this the paper's Algorithm 1. It
+            can also be a `Policy`. `Learned` needs no rule.
+        budget: the amount of each resource. Give it only with an array of targets.
         max_bid: the most to bid in any one auction.
 
-    >>> from horizon_alloc import Euclidean, plan
-    >>> allocator = Allocator(plan(budget=3, window=(4, 8)), Euclidean(step=0.1, initial=0.5))
-    >>> [allocator.offer(reward, cost=1) for reward in (0.9, 0.2, 0.7, 0.8, 0.9)]
-    [True, False, True, True, False]
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> plan = ha.plan(budget=3, window=(4, 8))
+        >>> allocator = ha.Allocator(plan, ha.Euclidean(step=0.1, initial=0.5))
+        >>> [allocator.offer(reward, cost=1) for reward in (0.9, 0.2, 0.7, 0.8, 0.9)]
+        [True, False, True, True, False]
     """
 
     def __init__(
@@ -103,13 +107,13 @@ class Allocator:
 
     @property
     def remaining(self) -> tuple[float, ...]:
-        """B_t: what is neither spent nor held, per resource, rounded down and at least 0."""
+        """What is neither spent nor held, per resource, rounded down: the paper's B_t."""
         with self.__lock:
             return tuple(map(ledger.remaining, self.__resources))
 
     @property
     def prices(self) -> tuple[float, ...]:
-        """mu_t, per resource. The default rule has none, shown as 0, until it sees a reward."""
+        """The price of a unit of each resource: the paper's mu_t. It is 0 until one is set."""
         with self.__lock:
             return tuple(self.__run.prices())
 
@@ -151,7 +155,18 @@ class Allocator:
     def offer(
         self, reward: float, cost: ArrayLike, at: Time | None = None, time: Time | None = None
     ) -> bool:
-        """Accept or reject a request, given its reward and its cost per resource."""
+        """Accept or reject a request, and return True if it is accepted and paid for.
+
+        `Learned` uses the time, and a `Policy` of your own may. The other rules ignore it.
+
+        Args:
+            reward: what accepting earns.
+            cost: what accepting uses: a number, or one amount per resource.
+            at: the share of the episode's time that has gone, from 0 to 1. If `Learned` was given a
+                period, this can be a datetime.
+            time: when the request came, as a datetime or as seconds since 1970. If `Learned` was
+                given a period, `at` is worked out from it.
+        """
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
         run, only, lock = self.__run, self.__only, self.__lock
@@ -174,10 +189,16 @@ class Allocator:
             lock.release()
 
     def decide(self, request: Request, at: Time | None = None, time: Time | None = None) -> Any:
-        """Return the action taken on any request, or its `no_action` if the budget blocks it.
+        """Choose how to serve a request that has options, and return the action taken.
 
-        If the best option of a `ChooseOne` does not fit, the default rule takes the best one that
-        does. The paper's rules take nothing, as Algorithm 1 says.
+        If the budget blocks the request, the result is its `no_action`. If only the best option of a
+        `ChooseOne` does not fit, `Adaptive` and `Learned` take the best one that does. The paper's
+        rules take nothing, as Algorithm 1 says.
+
+        Args:
+            request: a `ChooseOne`, or any other `Request`.
+            at: the share of the episode's time that has gone, as in `offer`.
+            time: when the request came, as in `offer`.
         """
         if not hasattr(request, "best_response"):
             raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
@@ -207,6 +228,8 @@ class Allocator:
         Args:
             value: what winning earns.
             max_bid: a limit for this auction, beside the allocator's own.
+            at: the share of the episode's time that has gone, as in `offer`.
+            time: when the request came, as in `offer`.
         """
         value = as_amount(value, "value")
         with self.__lock:
@@ -222,16 +245,23 @@ class Allocator:
         at: Time | None = None,
         time: Time | None = None,
     ) -> Ticket:
-        """Bid as `bid` does, and hold the amount until `settle(won, cost, ticket=ticket)`.
+        """Bid as `bid` does, and return a `Ticket` that holds the amount until it is settled.
 
         Any number of tickets may be open, and they may be settled in any order.
 
-        >>> from horizon_alloc import Euclidean, plan
-        >>> bidder = Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0))
-        >>> first, second = bidder.open_bid(8.0), bidder.open_bid(6.0)
-        >>> bidder.settle(True, 1.0, ticket=second)
-        >>> bidder.spent, bidder.held, bidder.remaining
-        ((1.0,), (4.0,), (5.0,))
+        Args:
+            value: what winning earns.
+            max_bid: a limit for this auction, beside the allocator's own.
+            at: the share of the episode's time that has gone, as in `offer`.
+            time: when the request came, as in `offer`.
+
+        Examples:
+            >>> from horizon_alloc import Euclidean, plan
+            >>> bidder = Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0))
+            >>> first, second = bidder.open_bid(8.0), bidder.open_bid(6.0)
+            >>> bidder.settle(True, 1.0, ticket=second)
+            >>> bidder.spent, bidder.held, bidder.remaining
+            ((1.0,), (4.0,), (5.0,))
         """
         return self.open_bids([value], max_bid=max_bid, at=at, time=time)[0]
 
@@ -243,12 +273,21 @@ class Allocator:
         at: Time | None = None,
         time: Time | None = None,
     ) -> list[Ticket]:
-        """Open a ticket for each value, all at one price. If money is short, the first come first.
+        """Open a ticket for each of several auctions, all at one price.
 
-        >>> from horizon_alloc import Euclidean, plan
-        >>> bidder = Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0))
-        >>> [ticket.amount for ticket in bidder.open_bids([8, 6, 9])]
-        [4.0, 3.0, 3.0]
+        If money is short, the earlier values get their full bids first.
+
+        Args:
+            values: what winning each auction earns.
+            max_bid: a limit for each of these auctions, beside the allocator's own.
+            at: the share of the episode's time that has gone, as in `offer`.
+            time: when the request came, as in `offer`.
+
+        Examples:
+            >>> from horizon_alloc import Euclidean, plan
+            >>> bidder = Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0))
+            >>> [ticket.amount for ticket in bidder.open_bids([8, 6, 9])]
+            [4.0, 3.0, 3.0]
         """
         checked = [as_amount(value, "value") for value in as_entries(values)]
         with self.__lock:
@@ -312,8 +351,7 @@ class Allocator:
             auction = (found.value, found.amount) if found else self.__state.auction
             if not auction:
                 raise ValueError("there is no bid to settle: call bid(value), or pass ticket=...")
-            if won not in (True, False):
-                raise ValueError(f"won must be True or False, not {won!r}")
+            won = as_flag(won, "won")
             value, bid = auction
             paid = as_amount(cost, "the cost of a won auction") if won else None
             if paid and paid > bid:
@@ -325,44 +363,56 @@ class Allocator:
                 self.__state.auction = None
 
     def charge(self, cost: ArrayLike) -> None:
-        """Record money, per resource, that was really spent elsewhere or late.
+        """Record money that was really spent, elsewhere or late.
 
         It is recorded even past the budget. Nothing more is then taken, until a refund or a top-up
         makes room.
 
-        >>> from horizon_alloc import plan
-        >>> allocator = Allocator(plan(10, (5, 20)))
-        >>> allocator.charge(12)
-        >>> allocator.spent, allocator.remaining, allocator.offer(100, 0.1)
-        ((12.0,), (0.0,), False)
+        Args:
+            cost: a number, or one amount per resource.
+
+        Examples:
+            >>> from horizon_alloc import plan
+            >>> allocator = Allocator(plan(10, (5, 20)))
+            >>> allocator.charge(12)
+            >>> allocator.spent, allocator.remaining, allocator.offer(100, 0.1)
+            ((12.0,), (0.0,), False)
         """
         with self.__lock:
             ledger.charge(self.__resources, as_cost(cost, len(self.__resources)))
 
     def refund(self, cost: ArrayLike) -> None:
-        """Give back money, per resource, up to what is spent. The reward stays as it is.
+        """Give back money that was spent. The reward stays as it is.
 
-        >>> from horizon_alloc import plan
-        >>> allocator = Allocator(plan(10, (5, 20)))
-        >>> allocator.charge(4)
-        >>> allocator.refund(3)
-        >>> allocator.remaining
-        (9.0,)
+        Args:
+            cost: a number, or one amount per resource, up to what is spent.
+
+        Examples:
+            >>> from horizon_alloc import plan
+            >>> allocator = Allocator(plan(10, (5, 20)))
+            >>> allocator.charge(4)
+            >>> allocator.refund(3)
+            >>> allocator.remaining
+            (9.0,)
         """
         with self.__lock:
             ledger.refund(self.__resources, as_cost(cost, len(self.__resources)))
 
     def top_up(self, amount: ArrayLike) -> None:
-        """Add an amount per resource to this episode's budget; a negative one cuts it.
+        """Raise or cut this episode's budget. Later episodes keep the original one.
 
-        The amount is spread over the rest of the plan, in the plan's proportions. A cut cannot
-        take what is spent or held.
+        With a plan, the amount is spread over the steps that remain, in the plan's proportions.
 
-        >>> from horizon_alloc import plan
-        >>> allocator = Allocator(plan(10, (5, 20)))
-        >>> allocator.top_up(5)
-        >>> allocator.budget, allocator.next_episode().budget
-        ((15.0,), (10.0,))
+        Args:
+            amount: a number, or one amount per resource. A negative amount is a cut, which cannot
+                take what is spent or held.
+
+        Examples:
+            >>> from horizon_alloc import plan
+            >>> allocator = Allocator(plan(10, (5, 20)))
+            >>> allocator.top_up(5)
+            >>> allocator.budget, allocator.next_episode().budget
+            ((15.0,), (10.0,))
         """
         given = as_entries(amount, len(self.__resources), "a top-up")
         amounts = [as_number(entry, "a top-up") for entry in given]
@@ -374,13 +424,14 @@ class Allocator:
     def next_episode(
         self, plan: Plan | ArrayLike | None = None, *, budget: ArrayLike | None = None
     ) -> Self:
-        """Return an allocator with the plan's full budget. Settle open bids on this one.
+        """Return a new allocator for the next episode, with a full budget.
 
-        The default rule keeps the prices that it has learned. The paper's rules start from mu_1.
+        `Learned` keeps all that it has learned, and `Adaptive` keeps its prices. The paper's rules
+        start again from their initial prices. This allocator is unchanged: settle its open bids on it.
 
         Args:
-            plan: a new plan for the same resources, in place of the present one.
-            budget: a new budget for the present plan, or the budget of a bare sequence.
+            plan: a new plan for the same resources, in place of the present one. `Learned` takes none.
+            budget: a new budget from here on, or the budget that goes with an array of targets.
         """
         schedule = self.__run.schedule
         if plan is not None:
@@ -396,24 +447,38 @@ class Allocator:
         return object.__new__(type(self))._begin(new)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the whole state in its saved format."""
+        """Return the whole state, as the dictionary that `save` writes."""
         with self.__lock:
             return state.to_dict(self.__state)
 
     @classmethod
     def from_dict(cls, saved: Any, rule: Rule | None = None) -> Self:
-        """Rebuild an allocator. Pass `rule` if, and only if, it ran a rule of your own."""
+        """Rebuild an allocator from its saved state.
+
+        Args:
+            saved: what `to_dict` returned.
+            rule: needed if, and only if, the allocator ran a rule or a `Policy` of your own.
+        """
         return object.__new__(cls)._begin(state.from_dict(saved, rule))
 
     def save(self, path: _files.FilePath) -> None:
-        """Write the state as versioned JSON, atomically, and wait until it is on the disk."""
+        """Write the state as JSON, and wait until it is on the disk.
+
+        Args:
+            path: the file to write. It is replaced in one step, so a crash leaves the old one whole.
+        """
         with self.__saving:
             text = json.dumps(self.to_dict(), allow_nan=False, default=_as_json)
             _files.write_text(path, text + "\n")
 
     @classmethod
     def load(cls, path: _files.FilePath, rule: Rule | None = None) -> Self:
-        """Read what `save` wrote. The result decides exactly as the saved allocator would."""
+        """Read a saved allocator. It decides exactly as the original would have.
+
+        Args:
+            path: a file that `save` wrote.
+            rule: needed if, and only if, the allocator ran a rule or a `Policy` of your own.
+        """
         return _files.load_json(path, lambda saved: cls.from_dict(saved, rule))
 
     def __getstate__(self) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import Any
 
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
+from horizon_alloc.planning.inputs import as_flag
 
 _OF_NOW = ("episode", "step", "reward", "bidding", "wanted", "taken", "earned")
 _OF_RESOURCE = ("budget", "spent", "reserved", "cost", "target")
@@ -67,10 +68,12 @@ class Guarded:
         self.policy = policy
 
     def wants(self, now: Moment, resources: Sequence[Resource]) -> bool:
-        if (answer := self._wants(now, resources)) not in (True, False):
+        answer = self._wants(now, resources)
+        try:
+            return as_flag(answer, "wants")
+        except ValueError:
             name = type(self.policy).__name__
-            raise ValueError(f"{name}.wants must return True or False, not {answer!r}")
-        return bool(answer)
+            raise ValueError(f"{name}.wants must return True or False, not {answer!r}") from None
 
     def copy(self) -> "Guarded":
         return Guarded(self.policy.copy())

@@ -145,11 +145,13 @@ class Ticket:
     Attributes:
         id: its number, which the allocator and its later episodes do not use again.
         value: what winning earns.
-        amount: the bid, which is held until the ticket is settled.
+        amount: the bid. The allocator holds this much back until the ticket is settled.
 
-    >>> from horizon_alloc import Allocator, Euclidean, plan
-    >>> Allocator(plan(10, (5, 20)), Euclidean(step=0.1, initial=2.0)).open_bid(3.0)
-    Ticket(id=1, value=3.0, amount=1.5)
+    Examples:
+        >>> import horizon_alloc as ha
+        >>> bidder = ha.Allocator(ha.plan(10, (5, 20)), ha.Euclidean(step=0.1, initial=2.0))
+        >>> bidder.open_bid(3.0)
+        Ticket(id=1, value=3.0, amount=1.5)
     """
 
     id: int

@@ -43,25 +43,35 @@ class Policy:
     """A way to decide requests. Subclass it, and override only the methods that you need.
 
     Pass an instance to `Allocator` as its rule, or to `compare_policies`; each runs a copy of it.
-    For every request they call `price`, then `wants`, then `observe`. The ledger takes a wanted
-    request only if it fits, so no policy can overspend. Each method gets two arguments:
+    For every request they call `price`, then `wants`, then `observe`. A wanted request is taken
+    only if it fits the budget, so no policy can overspend.
 
-    - `now` has the request's `reward`, its `step` (from 1) and `episode` (from 0), and what the
-      episode has `earned`. `at` is the share of the episode's time that has gone, and `time` is
-      in seconds since 1970; each is NaN until it is told. `bidding` marks an auction, whose cost
-      shows as 0 unless it is won. In `observe`, `wanted` and `taken` give the outcome.
-    - `resources` has an entry per resource, with the request's `cost`, the plan's `target`, the
-      `budget`, and what is `spent` and `remaining` before this request. Its `price` starts at 0,
-      and is the one field that a policy sets.
+    Most methods get `now`, which describes the request at hand:
 
-    >>> from horizon_alloc import Allocator, plan
-    >>> class Picky(Policy):
-    ...     def price(self, now, resources):
-    ...         for resource in resources:
-    ...             resource.price = 4 * resource.spent / resource.budget
-    >>> allocator = Allocator(plan(4, (4, 8)), Picky())
-    >>> [allocator.offer(reward, cost=1) for reward in (0.5, 0.5, 3.0)]
-    [True, False, True]
+    - `reward` is what it would earn, and `earned` is what the episode has earned before it.
+    - `step` counts the episode's requests from 1, and `episode` counts episodes from 0.
+    - `at` is the share of the episode's time that has gone, and `time` is in seconds since 1970.
+      Each is NaN until a call or the log gives it.
+    - `bidding` marks an auction, whose cost shows as 0 unless it is won.
+    - `wanted` and `taken` give the outcome, in `observe`.
+
+    They also get `resources`, which has an entry for each resource:
+
+    - `cost` is what the request would use, and `target` is what the plan would spend at this step.
+    - `budget`, `spent` and `remaining` are as they stood before this request.
+    - `price` starts at 0, and is the one field that a policy sets.
+
+    Examples:
+        This policy raises its price as the budget runs down.
+
+        >>> import horizon_alloc as ha
+        >>> class Picky(ha.Policy):
+        ...     def price(self, now, resources):
+        ...         for resource in resources:
+        ...             resource.price = 4 * resource.spent / resource.budget
+        >>> allocator = ha.Allocator(ha.plan(4, (4, 8)), Picky())
+        >>> [allocator.offer(reward, cost=1) for reward in (0.5, 0.5, 3.0)]
+        [True, False, True]
     """
 
     __slots__ = ()
@@ -69,43 +79,80 @@ class Policy:
     resource_type: ClassVar[type[Resource]] = Resource
 
     def start(self, now: Moment, resources: Sequence[Any]) -> None:
-        """Begin an episode. Whatever this leaves alone is carried over from the last one."""
+        """Begin an episode. Whatever this leaves alone is carried over from the last one.
+
+        Args:
+            now: has the number of the new `episode`.
+            resources: the state of each resource.
+        """
 
     def price(self, now: Moment, resources: Sequence[Any]) -> None:
-        """Set the prices for the request at hand, unless `observe` has already done so."""
+        """Set each `resource.price` for the request at hand. By default they stay as they are.
+
+        Args:
+            now: the request and its place in the episode.
+            resources: the state of each resource.
+        """
 
     def wants(self, now: Moment, resources: Sequence[Any]) -> bool:
-        """Say whether to accept an offer: by default, if its reward exceeds its cost's price."""
+        """Say whether to accept an offer: by default, if its reward exceeds its cost's price.
+
+        Args:
+            now: the request and its place in the episode.
+            resources: the state of each resource.
+        """
         charge = 0.0
         for resource in resources:
             charge += resource.price * resource.cost
         return now.reward > charge
 
     def observe(self, now: Moment, resources: Sequence[Any]) -> None:
-        """Learn from the request that has just been decided."""
+        """Learn from the request that has just been decided. By default this does nothing.
+
+        Args:
+            now: the request and its place in the episode.
+            resources: the state of each resource.
+        """
 
     def respond(
         self, request: Request, prices: list[float], resources: Sequence[Any]
     ) -> tuple[Option, bool]:
-        """For `decide`: return an option and whether it is wanted; by default, the best one."""
+        """For `decide`: return an option, and whether it is wanted. By default it is the best one.
+
+        Args:
+            request: the request to serve.
+            prices: the price of each resource, as `price` left it.
+            resources: the state of each resource.
+        """
         return best_option(request, prices), True
 
     def bid(self, now: Moment, value: float, resource: Any) -> float:
-        """Return the most to pay for a value at auction: by default, value / price.
+        """Return the most to pay at an auction: by default, value / price.
 
-        A batch of bids has one call of `price`, and its highest value is in `now.reward`.
+        Args:
+            now: the auction. A batch has one call of `price`, with its highest value in `now.reward`.
+            value: what winning earns.
+            resource: the state of the only resource.
         """
         return worth(value, as_amount(resource.price, "a price"))
 
     def rebudget(self, resources: Sequence[Any]) -> None:
-        """Adjust to budgets that a top-up or a new plan has changed."""
+        """Adjust to budgets that a top-up or a new plan has changed.
+
+        Args:
+            resources: the state of each resource, with its new `budget`.
+        """
 
     def copy(self) -> Self:
         """Return a policy that goes on from here independently."""
         return deepcopy(self)
 
     def to_dict(self, resources: Sequence[Any]) -> dict[str, Any]:
-        """Return the state to save: by default the prices, and the attributes as they are."""
+        """Return the state to save: by default the prices, and the attributes as they are.
+
+        Args:
+            resources: the state of each resource.
+        """
         added = fields(self.resource_type)[len(fields(Resource)) :]
         return {
             "prices": [resource.price for resource in resources],
@@ -114,7 +161,12 @@ class Policy:
         }
 
     def restore(self, saved: Any, resources: Sequence[Any]) -> None:
-        """Take up what `to_dict` returned."""
+        """Take up a saved state.
+
+        Args:
+            saved: what `to_dict` returned.
+            resources: the state of each resource, whose prices are to be set.
+        """
         set_prices(resources, saved["prices"])
         for name, value in deepcopy(saved.get("attributes", {})).items():
             was_array = isinstance(getattr(self, name, None), np.ndarray)

@@ -12,9 +12,10 @@ from horizon_alloc.online import flat, ledger, step
 from horizon_alloc.online.adaptive import Adaptive, AdaptivePolicy
 from horizon_alloc.online.amounts import Usage, as_amounts
 from horizon_alloc.online.guard import Guarded
+from horizon_alloc.online.learned.memory import EPISODES
 from horizon_alloc.online.learned.policy import LearnedPolicy
-from horizon_alloc.online.learned.settings import History, Learned
-from horizon_alloc.online.learned.volume import EPISODES
+from horizon_alloc.online.learned.sample import OLDEST
+from horizon_alloc.online.learned.settings import History, Learned, schedule_of
 from horizon_alloc.online.mirror import (
     Entropy,
     Euclidean,
@@ -187,6 +188,17 @@ class Run:
         self.advance(*self.arguments, False)
 
 
+@cache
+def load_learned_kernels() -> None:
+    """Load or build what the learned policy plans with, so that no request has to wait for it."""
+    rule = Learned(1.0)
+    run = Run.of(rule, schedule_of(rule))
+    for _ in range(OLDEST + 2):  # long enough for the policy to forget an episode
+        run.start()
+        for run.now.reward in (1.0, 2.0):
+            run.advance(*run.arguments, True)
+
+
 def _policy_for(rule: Any) -> Policy:
     if isinstance(rule, Policy):
         try:
@@ -196,10 +208,10 @@ def _policy_for(rule: Any) -> Policy:
                 f"{type(rule).__name__} cannot be copied ({error}); give it a copy method"
             ) from None
     if isinstance(rule, Adaptive):
-        return AdaptivePolicy(rule.step, bool(rule.carry), float(rule.memory))
+        return AdaptivePolicy(rule.step, rule.carry, float(rule.memory))
     if isinstance(rule, Learned):
-        first, last = rule.window or (1, 0)
-        return LearnedPolicy(float(first), float(last))
+        fewest, most = rule.window or (0, 0)
+        return LearnedPolicy(float(fewest), float(most))
     if type(rule) in (Euclidean, Entropy):
         return FixedStepPolicy(rule.step, entropy=type(rule) is Entropy)
     if isinstance(rule, type) or not (hasattr(rule, "start") and hasattr(rule, "update")):

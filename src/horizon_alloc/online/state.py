@@ -11,7 +11,7 @@ from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
 from horizon_alloc.online.learned.settings import Learned
 from horizon_alloc.online.ledger import Holds, Ticket
 from horizon_alloc.online.mirror import Entropy, Euclidean
-from horizon_alloc.online.run import Rule, Run
+from horizon_alloc.online.run import Rule, Run, load_learned_kernels
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget, as_level, as_number, as_positive, as_whole
 
@@ -46,6 +46,7 @@ class State:
     ) -> "State":
         if isinstance(rule, Learned):  # the policy has taken what it needs from the history
             rule = replace(rule, budget=run.schedule.budget, history=None)
+            load_learned_kernels()
         elif len(run.resources) >= _MANY_RESOURCES:
             run.compile()
             run.warm_up()

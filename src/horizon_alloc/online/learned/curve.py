@@ -1,67 +1,161 @@
 """What a request spends and earns, on average, at each price of one resource.
 
-A curve has a column per knot. Along it the price falls, while spending and reward rise.
+A request's charge is the sum of its costs, each times its resource's rate, and its merit is its
+reward over its charge. Lowering all prices together takes requests in the order of their merit.
 """
 
-from horizon_alloc._arrays import Floats
-from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.sample import CHARGE, REWARD, USE
+import numpy as np
 
-#: LUMP is the typical size of the costs that are taken: their mean, weighted by cost.
-COST, GAIN, PRICE, LUMP = ROWS = range(4)
-_INNER, _BELOW = 64, 8
-KNOTS = _INNER + _BELOW
+from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc._jit import helper, kernel
+from horizon_alloc.online.learned.memory import (
+    COST,
+    EPISODE,
+    GAIN,
+    KNOTS,
+    LUMP,
+    PAST_COST,
+    PAST_GAIN,
+    PRICE,
+    REWARD,
+    TALLY,
+    WEIGHT,
+)
+
+_BELOW = 8  # so many knots lie below the poorest request, where a lower price buys nothing more
+_LEAST_CHARGE = 1e-100
+_DIGIT = 9  # bits sorted in one pass
+
+
+@kernel
+def add_charges(charges: Floats, costs: Floats, rate: float) -> None:
+    for i in range(len(charges)):
+        charges[i] += rate * costs[i]
+
+
+@kernel
+def no_charges(size: int) -> Floats:
+    """Return the charges to add to. They are just above 0, so that every merit is finite."""
+    charges = np.empty(size)
+    for i in range(size):
+        charges[i] = _LEAST_CHARGE
+    return charges
+
+
+@kernel
+def by_merit(rewards: Floats, charges: Floats) -> Ints:
+    """Return the entries' columns, best first.
+
+    Positive floats sort as their bits do. A radix sort on the first 27 bits, which resolves
+    merits to 0.002%, takes a sixth of the time of np.argsort.
+    """
+    size = len(charges)
+    merits, order, spare = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
+    for i in range(size):
+        merits[i], order[i] = charges[i] / (rewards[i] + 1e-150), i
+    bits, places = merits.view(np.int64), np.empty(2**_DIGIT + 1, np.int64)
+    for shift in range(63 - 3 * _DIGIT, 63, _DIGIT):
+        for digit in range(len(places)):
+            places[digit] = 0
+        for i in range(size):
+            places[(bits[i] >> shift & 2**_DIGIT - 1) + 1] += 1
+        for digit in range(1, len(places)):
+            places[digit] += places[digit - 1]
+        for i in order:
+            digit = bits[i] >> shift & 2**_DIGIT - 1
+            spare[places[digit]] = i
+            places[digit] += 1
+        order, spare = spare, order
+    return order
 
 
 @kernel
 def trace(
-    sample: Floats, size: int, order: Floats, costs: Floats, left: float, rate: float, curve: Floats
+    rewards: Floats,
+    costs: Floats,
+    charges: Floats,
+    weights: Floats,
+    order: Ints,
+    rate: float,
+    left: float,
+    curve: Floats,
 ) -> None:
-    """Fill in the curve. Its knots crowd at the best requests, where a small budget goes."""
+    """Fill in a resource's curve, for the requests that would fit in what is `left`.
+
+    The knots crowd among the best requests, since that is where a small budget goes.
+    """
     total = 0.0
-    for i in range(size):
-        if sample[REWARD, i] > 0.0 and costs[i] <= left:
-            total += sample[USE, i] * costs[i]
-    cost = gain = squares = price = 0.0
-    knot = 0
-    for place in range(size):
-        i = int(order[place])
-        use, reward = sample[USE, i], sample[REWARD, i]
-        if reward == 0.0 or costs[i] > left:
+    for i in range(len(order)):
+        if rewards[i] > 0.0 and costs[i] <= left:
+            total += weights[i] * costs[i]
+    spent = gain = squares = price = goal = 0.0
+    knot, last = 0, KNOTS - _BELOW - 1
+    for i in order:
+        weight, cost = weights[i], costs[i]
+        if rewards[i] == 0.0 or cost > left:
             continue
-        if use * costs[i] > 0.0:
-            price = rate * reward / max(sample[CHARGE, i], 1e-200)
-            while knot < _INNER - 1:
-                part = (total * (knot / (_INNER - 1)) ** 3 - cost) / costs[i]
-                if part > use:
-                    break
-                curve[COST, knot], curve[GAIN, knot] = cost + part * costs[i], gain + part * reward
-                curve[PRICE, knot] = price
-                curve[LUMP, knot] = (
-                    (squares + part * costs[i] ** 2) / curve[COST, knot]
-                    if curve[COST, knot]
-                    else costs[i]
-                )
+        if weight * cost > 0.0:
+            price = rate * rewards[i] / charges[i]
+            while knot < last and goal <= spent + weight * cost:
+                part = (goal - spent) / cost
+                curve[PRICE, knot] = min(price, curve[PRICE, knot - 1]) if knot else price
+                curve[COST, knot], curve[GAIN, knot] = goal, gain + part * rewards[i]
+                curve[LUMP, knot] = (squares + part * cost * cost) / goal if goal else cost
                 knot += 1
-        cost += use * costs[i]
-        gain += use * reward
-        squares += use * costs[i] ** 2
-    for k in range(knot, KNOTS):  # below the poorest request, a lower price buys nothing more
-        curve[COST, k], curve[GAIN, k] = cost, gain
+                goal = total * (knot / last) ** 3
+        spent += weight * cost
+        gain += weight * rewards[i]
+        squares += weight * cost * cost
+    price = min(price, curve[PRICE, knot - 1]) if knot else 0.0
+    for k in range(knot, KNOTS):
         curve[PRICE, k] = price * min((KNOTS - 1 - k) / _BELOW, 1.0) ** 2
-        curve[LUMP, k] = squares / cost if cost else 0.0
+        curve[COST, k], curve[GAIN, k] = spent, gain
+        curve[LUMP, k] = squares / spent if spent else 0.0
+
+
+@kernel
+def trace_past(
+    sample: Floats,
+    costs: Floats,
+    charges: Floats,
+    episode: int,
+    rate: float,
+    budget: float,
+    curve: Floats,
+) -> None:
+    """Fill in what this episode's own requests would have spent and earned at each knot's price."""
+    for k in range(KNOTS):
+        curve[PAST_COST, k] = curve[PAST_GAIN, k] = 0.0
+    i, requests = len(charges) - 1, 0.0
+    while i >= 0 and sample[EPISODE, i] == episode:
+        requests += sample[TALLY, i]
+        price, low, high = rate * sample[REWARD, i] / charges[i], -1, KNOTS - 1
+        while high - low > 1:
+            middle = (low + high) >> 1
+            low, high = (low, middle) if curve[PRICE, middle] <= price else (middle, high)
+        if price > 0.0 and costs[i] <= budget:
+            curve[PAST_COST, high] += sample[WEIGHT, i] * costs[i]
+            curve[PAST_GAIN, high] += sample[WEIGHT, i] * sample[REWARD, i]
+        i -= 1
+    for row in (PAST_COST, PAST_GAIN):
+        total = 0.0
+        for k in range(KNOTS):
+            total += curve[row, k]
+            curve[row, k] = total / requests if requests else 0.0
 
 
 @helper
 def look_up(x: float, xs: Floats, ys: Floats) -> float:
-    """Interpolate, as np.interp does, along xs that rise."""
+    """Interpolate as np.interp does, along xs that rise or fall."""
     low, high = 0, len(xs) - 1
+    if xs[low] > xs[high]:
+        low, high = high, low
     if not x < xs[high]:
         return float(ys[high])
     if x <= xs[low]:
         return float(ys[low])
-    while high - low > 1:
-        middle = (low + high) // 2
+    while abs(high - low) > 1:
+        middle = (low + high) >> 1
         if xs[middle] <= x:
             low = middle
         else:
@@ -73,13 +167,3 @@ def look_up(x: float, xs: Floats, ys: Floats) -> float:
 def optimum(curve: Floats, budget: float, horizon: float) -> float:
     """Return OPT(T) = T F(B / T): what spending a budget evenly over a horizon earns."""
     return horizon * look_up(budget / horizon, curve[COST], curve[GAIN])
-
-
-@kernel
-def spending_at(curve: Floats, price: float) -> float:
-    for k in range(1, KNOTS):
-        if curve[PRICE, k] < price:
-            drop = curve[PRICE, k - 1] - curve[PRICE, k]
-            part = max(curve[PRICE, k - 1] - price, 0.0) / drop if drop else 0.0
-            return float(curve[COST, k - 1] + part * (curve[COST, k] - curve[COST, k - 1]))
-    return float(curve[COST, -1])

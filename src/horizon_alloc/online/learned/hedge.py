@@ -1,4 +1,18 @@
-"""Prices for a good mean ratio over scenarios for the requests that remain."""
+"""Prices for a good mean ratio, over scenarios for the requests that remain.
+
+A scenario's ratio is what the episode would earn in it, over its optimum OPT. So a unit of reward
+is worth chance / OPT there. That weight is multiplied by exp(-CAUTION * ratio), which favours
+the scenarios that are turning out badly.
+
+The price is the weighted worth of one more unit of budget. It depends on when we shall learn which
+scenario is true, and there are two extremes:
+
+- Hidden: only when the requests stop. If the price is p now, it should later be p / W, where W is
+  the share of the weight on scenarios that last so long. p is set to spend the budget by the end.
+- Revealed: at once. Each scenario then has its own even price, and p is their weighted mean.
+
+With no clock, the first is the truth. A clock reveals the volume by degrees, so we take the middle.
+"""
 
 from math import exp, sqrt
 
@@ -6,33 +20,101 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.curve import COST, GAIN, KNOTS, LUMP, PRICE, look_up, optimum
-from horizon_alloc.online.learned.volume import SCENARIOS
+from horizon_alloc.online.learned.curve import look_up
+from horizon_alloc.online.learned.memory import (
+    CENTRE,
+    COST,
+    GAIN,
+    KNOTS,
+    LUMP,
+    PAST_COST,
+    PAST_GAIN,
+    POINTS,
+    PRICE,
+)
+from horizon_alloc.online.learned.volume import CHANCE, COUNT, SCENARIOS
 
-POINTS, PER_UNIT = 33, 16  # a table has the price at i / PER_UNIT times the budget that is left
-_CAUTION, _ROUNDS = 4, 4
-_NOISE = 1
-_CR = 4
+_CAUTION = 2.0
+_REVEALED = 0.5  # how far a clock takes us from the first extreme to the second
+_NORMAL = (-1.4, -0.532, 0.0, 0.532, 1.4)  # the means of the fifths of a normal distribution
+
+
+@kernel
+def hedge(
+    curve: Floats,
+    scenarios: Floats,
+    clock: bool,
+    steps: int,
+    earned: float,
+    budget: float,
+    left: float,
+    table: Floats,
+) -> float:
+    """Fill in the table of prices, and return what a request will now spend on average."""
+    counts, chances = scenarios[COUNT], scenarios[CHANCE]
+    optima, weights, totals = np.empty(SCENARIOS), np.empty(SCENARIOS), np.empty(KNOTS)
+    for s in range(SCENARIOS):
+        optima[s] = _hindsight(curve, budget, steps, counts[s]) + 1e-200
+        weights[s] = chances[s] * optima[0] / optima[s] + 1e-100
+
+    # Plan once without caution, to see how each scenario would turn out.
+    lasting = _spend_while_hidden(curve, counts, weights, totals)
+    price, gain, total = look_up(left, totals, curve[PRICE]), earned, 0.0
+    for s in range(SCENARIOS):
+        length = counts[s] - (counts[s - 1] if s else 0.0)
+        gain += length * look_up(price / lasting[s], curve[PRICE], curve[GAIN])
+        weights[s] *= exp(-_CAUTION * min(gain / optima[s], 1.0))
+        total += weights[s]
+    _spend_while_hidden(curve, counts, weights, totals)
+
+    amounts, prices = np.empty(POINTS), np.empty(POINTS)
+    for i in range(POINTS):
+        amounts[i] = left * (i / CENTRE) ** 2
+        prices[i] = look_up(amounts[i], totals, curve[PRICE])
+        if clock:
+            prices[i] *= 1.0 - _REVEALED
+            for s in range(SCENARIOS):
+                even = look_up(amounts[i] / counts[s], curve[COST], curve[PRICE])
+                prices[i] += _REVEALED * weights[s] / total * even
+
+    # Demand comes in lumps, so it will be more or less than its mean. That is as if the budget
+    # were less or more, by a relative spread of sqrt(lump / budget).
+    lump = look_up(prices[CENTRE], curve[PRICE], curve[LUMP])
+    for i in range(POINTS):
+        spread = sqrt(lump / amounts[i]) if lump < amounts[i] else 1.0
+        table[i] = 0.0
+        for z in _NORMAL:
+            table[i] += look_up(amounts[i] * exp(spread * z), amounts, prices) / len(_NORMAL)
+    return look_up(table[CENTRE], curve[PRICE], curve[COST])
 
 
 @helper
-def _outlasting(weights: Floats, outlast: Floats) -> None:
-    total = 0.0
+def _hindsight(curve: Floats, budget: float, steps: int, count: float) -> float:
+    """Return OPT, for the requests that have come and `count` more."""
+    spent = gain = 0.0
+    for k in range(KNOTS):
+        cost = steps * curve[PAST_COST, k] + count * curve[COST, k]
+        more = steps * curve[PAST_GAIN, k] + count * curve[GAIN, k] - gain
+        if cost > budget:
+            return float(gain + more * (budget - spent) / (cost - spent))
+        spent, gain = cost, gain + more
+    return gain
+
+
+@helper
+def _spend_while_hidden(curve: Floats, counts: Floats, weights: Floats, totals: Floats) -> Floats:
+    """Fill in what the longest scenario spends, starting at each knot's price, and return W."""
+    lasting, total = np.empty(SCENARIOS), 0.0
     for s in range(SCENARIOS - 1, -1, -1):
         total += weights[s]
-        outlast[s] = total
-    for s in range(SCENARIOS):
-        outlast[s] /= total
-
-
-@helper
-def _spending(curve: Floats, remaining: Floats, outlast: Floats, totals: Floats) -> None:
+        lasting[s] = total
     for k in range(KNOTS):
-        totals[k] = remaining[0] * curve[COST, k]
-    for s in range(1, SCENARIOS):
-        length, i = remaining[s] - remaining[s - 1], 0
-        for k in range(KNOTS):
-            price = curve[PRICE, k] / outlast[s]
+        totals[k] = 0.0
+    for s in range(SCENARIOS):
+        lasting[s] /= total
+        length, i = counts[s] - (counts[s - 1] if s else 0.0), 0
+        for k in range(KNOTS):  # look_up for each knot, in a single walk along the curve
+            price = curve[PRICE, k] / lasting[s]
             while i < k and curve[PRICE, i + 1] >= price:
                 i += 1
             cost = curve[COST, i]
@@ -40,62 +122,4 @@ def _spending(curve: Floats, remaining: Floats, outlast: Floats, totals: Floats)
                 part = (curve[PRICE, i] - price) / (curve[PRICE, i] - curve[PRICE, i + 1])
                 cost += part * (curve[COST, i + 1] - cost)
             totals[k] += length * cost
-
-
-@kernel
-def hedge(
-    curve: Floats,
-    remaining: Floats,
-    chances: Floats,
-    steps: int,
-    earned: float,
-    budget: float,
-    left: float,
-    revealed: float,
-    table: Floats,
-) -> None:
-    best, weights, outlast = np.empty(SCENARIOS), np.empty(SCENARIOS), np.empty(SCENARIOS)
-    totals, falling = np.empty(KNOTS), np.empty(KNOTS)
-    for k in range(KNOTS):
-        falling[k] = -curve[PRICE, k]
-    for s in range(SCENARIOS):
-        best[s] = max(optimum(curve, budget, steps + remaining[s]), 1e-200)
-    for s in range(SCENARIOS):
-        weights[s] = chances[s] * best[0] / best[s]
-    ratios = np.empty(SCENARIOS)
-    for turn in range(_ROUNDS + 1):
-        _outlasting(weights, outlast)
-        _spending(curve, remaining, outlast, totals)
-        if turn == _ROUNDS:
-            break
-        price, gain = look_up(left, totals, curve[PRICE]), earned
-        for s in range(SCENARIOS):
-            length = remaining[s] - (remaining[s - 1] if s else 0.0)
-            gain += length * look_up(-price / outlast[s], falling, curve[GAIN])
-            ratios[s] = gain / best[s]
-        for s in range(SCENARIOS):
-            ratio = min(max(ratios[s] / max(ratios[SCENARIOS // 2], 1e-200), 0.1), 10.0)
-            wanted = chances[s] * best[0] / best[s] / ratio**_CAUTION
-            weights[s] = weights[s] ** 0.6 * wanted**0.4
-    for s in range(SCENARIOS):
-        ratios[s] = (earned + optimum(curve, left, remaining[s])) / best[s]
-    total = 0.0
-    for s in range(SCENARIOS):
-        ratio = min(max(ratios[s] / max(ratios[SCENARIOS // 2], 1e-200), 0.1), 10.0)
-        weights[s] = chances[s] * best[0] / best[s] / ratio**_CR
-        total += weights[s]
-    lump = look_up(left / remaining[SCENARIOS // 2], curve[COST], curve[LUMP])
-    for i in range(POINTS):
-        amount = left * max(i, 0.25) / PER_UNIT
-        noise = min(_NOISE * sqrt(lump / amount), 1.0) if amount else 0.0
-        value = 0.0
-        for z in (-1.282, -0.524, 0.0, 0.524, 1.282):
-            luck = amount * exp(noise * z * 1.14)
-            seen = 0.0
-            if revealed:
-                for s in range(SCENARIOS):
-                    seen += (
-                        weights[s] / total * look_up(luck / remaining[s], curve[COST], curve[PRICE])
-                    )
-            value += revealed * seen + (1 - revealed) * look_up(luck, totals, curve[PRICE])
-        table[i] = value / 5
+    return lasting

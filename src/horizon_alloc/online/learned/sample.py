@@ -1,82 +1,87 @@
-"""A bounded sample of past requests: a row for each of the fields below, a column per request."""
+"""Keeping a bounded sample of past requests.
 
-import numpy as np
+Where episodes are short, it holds every request of the last thirty. Where they are long, it is
+thinned to span about four. Requests that were worth taking, or nearly, then get half of the room
+however rare they are, because they are the ones that set the price.
+
+Nothing is random: the multiples of an irrational number, modulo 1, stand in for random draws.
+"""
+
+from collections.abc import Sequence
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc._jit import kernel
-from horizon_alloc.online.learned.volume import MARKS
+from horizon_alloc._jit import kernel, shared
+from horizon_alloc.online.learned.memory import (
+    ENTRIES,
+    EPISODE,
+    REWARD,
+    STEP,
+    TALLY,
+    WEIGHT,
+    Memory,
+    Stock,
+)
 
-SIZE = 4096
-#: WEIGHT is how many requests an entry stands for. CHARGE is its cost at the resources' rates.
-REWARD, WEIGHT, STEP, EPISODE, CHARGE, USE = FIELDS = range(6)
-_FADE = 0.5 ** (1 / 2)
-_SLOW = 0.5 ** (1 / 10)
-_RHO = -1
-_TT = 2
+#: Rewards and prices are each moved at random within this relative width. Requests that tie are
+#: then spread out, and a price among them takes any share of them.
+TIE = 4e-3
+GOLDEN, SILVER, BRONZE = 0.6180339887498949, 0.41421356237309515, 0.30277563773199456
+LARGEST = 1e100  # amounts are cut to so many units, which keeps every product finite
+OLDEST = 30  # the most past episodes that the sample holds
+_SPAN = 4  # and how many it holds once it has to be thinned
+
+
+@shared
+def thin(memory: Memory, commonness: float) -> float:
+    """Return how many requests this one stands for in the sample, or 0 if it is left out.
+
+    Requests of a kind that is twice as common are thinned twice as much.
+    """
+    step, span = memory.steps + 1, _SPAN * memory.typical
+    thinning = (span if span > step else step) / ENTRIES
+    weight = thinning * commonness
+    if thinning <= 1.0 or weight <= 1.0:
+        return 1.0
+    return weight if step * SILVER % 1.0 * weight < 1.0 else 0.0
+
+
+@shared
+def add(memory: Memory, stocks: Sequence[Stock], reward: float, weight: float, tally: float) -> int:
+    """Add an entry, and return its column. The caller fills in its costs."""
+    if memory.size == ENTRIES:
+        _drop(memory, stocks, ENTRIES // 16)
+    if memory.unit == 0.0:
+        memory.unit = reward
+    i, sample = memory.size, memory.sample
+    memory.size += 1
+    memory.draws += 1
+    reward = min(reward / memory.unit, LARGEST) if reward else 0.0
+    sample[REWARD, i] = reward * (1.0 + TIE * (memory.draws * GOLDEN % 1.0 - 0.5))
+    sample[WEIGHT, i], sample[TALLY, i] = weight, tally
+    sample[STEP, i], sample[EPISODE, i] = memory.steps + 1, memory.episode
+    return i
+
+
+@shared
+def forget_old_episodes(memory: Memory, stocks: Sequence[Stock]) -> None:
+    count = 0
+    while count < memory.size and memory.sample[EPISODE, count] < memory.episode - OLDEST:
+        count += 1
+    if count:
+        _drop(memory, stocks, count)
+
+
+@shared
+def _drop(memory: Memory, stocks: Sequence[Stock], count: int) -> None:
+    """Remove so many of the oldest entries."""
+    memory.size -= count
+    for row in range(len(memory.sample)):
+        _shift(memory.sample[row, :], count, memory.size)
+    for stock in stocks:
+        _shift(stock.costs[:], count, memory.size)
 
 
 @kernel
-def add_charges(sample: Floats, size: int, costs: Floats, rate: float, first: bool) -> None:
+def _shift(row: Floats, by: int, size: int) -> None:
     for i in range(size):
-        sample[CHARGE, i] = rate * costs[i] + (0.0 if first else sample[CHARGE, i])
-
-
-@kernel
-def rank(sample: Floats, size: int, order: Floats) -> None:
-    merits = np.empty(size)
-    for i in range(size):
-        merits[i] = -sample[REWARD, i] / max(sample[CHARGE, i], 1e-200)
-    found = np.argsort(merits)
-    for i in range(size):
-        order[i] = found[i]
-
-
-@kernel
-def weigh(
-    sample: Floats,
-    size: int,
-    counts: Floats,
-    past: int,
-    episode: int,
-    mark: int,
-    gone: float,
-    merit: float,
-) -> None:
-    """Set USE: how far each entry stands for the requests still to come in this episode."""
-    cuts, fast, slow = np.empty(past + 1), np.ones(past + 1), np.ones(past + 1)
-    cuts[0] = 1e300
-    for e in range(1, past + 1):
-        cuts[e] = counts[e, mark] + gone * (counts[e, MARKS] - counts[e, mark])
-        cuts[e] = min(cuts[e], 0.9 * counts[e, MARKS])
-        fast[e], slow[e] = fast[e - 1] * _FADE, slow[e - 1] * _SLOW
-    number, worth = np.zeros((2, past + 1)), np.zeros((2, past + 1))
-    for i in range(size):
-        e = episode - int(sample[EPISODE, i])
-        if e <= past:
-            later = int(sample[STEP, i] > cuts[e])
-            number[later, e] += sample[WEIGHT, i]
-            if sample[REWARD, i] > merit * sample[CHARGE, i]:
-                worth[later, e] += sample[WEIGHT, i] * sample[CHARGE, i]
-    everywhere = ahead = pairs = change = squares = 0.0
-    for e in range(past + 1):
-        everywhere += fast[e] * (number[0, e] + number[1, e])
-        ahead += slow[e] * number[1, e]
-        if number[0, e] > 0.0 and number[1, e] > 0.0:
-            difference = worth[1, e] / number[1, e] - worth[0, e] / number[0, e]
-            pairs += 1.0
-            change += difference
-            squares += difference**2
-    trust = 0.0
-    if pairs > 1.0 and change != 0.0:
-        noise = (squares - change**2 / pairs) * pairs / (pairs - 1)
-        trust = min(max(1.0 - _TT * noise / change**2, 0.0), 1.0)
-    if _RHO >= 0 and ahead > 0:
-        trust = _RHO
-    for i in range(size):
-        e = episode - int(sample[EPISODE, i])
-        use = 0.0
-        if e <= past:
-            use = (1.0 - trust) * fast[e] / everywhere
-            if sample[STEP, i] > cuts[e]:
-                use += trust * slow[e] / ahead
-        sample[USE, i] = use * sample[WEIGHT, i]
+        row[i] = row[i + by]

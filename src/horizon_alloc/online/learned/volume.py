@@ -1,165 +1,148 @@
-"""How many requests may remain: scenarios, learned from the counts of past episodes.
+"""Scenarios for how many requests remain.
 
-The clock is cut into MARKS equal parts. `counts[e, k]` is how many requests of episode e came
-before part k, and `counts[e, MARKS]` is its horizon. Row 0 is the present episode, row 1 the one
-before, and so on. An episode without a clock stays in part 0.
+Each past episode says what would remain if this one went on as that one did, allowing for the
+trend and for how busy each had been by this point of the clock. Those outcomes are blurred with
+Student's t, whose heavy tails allow for what has not been seen yet.
+
+The forecast is for the moment when the clock entered its present part. It is then conditioned on
+the requests that have come since. With no clock, that is all there is to go on.
 """
 
-from math import exp, inf, log, sqrt
+from math import asin, exp, log, sin, sqrt
 
 import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
+from horizon_alloc.online.learned.memory import MARKS
+from horizon_alloc.online.learned.trend import FADE
 
-MARKS, EPISODES, SCENARIOS = 128, 64, 16
+#: The scenarios have a column each, and these rows: a rising COUNT of requests, and its CHANCE.
+COUNT, CHANCE = range(2)
+SCENARIOS = 16
+_EARLY = 4  # so many scenarios cover an early end, which is unlikely but would cost the most
 
-_FADE = 0.5 ** (1 / 15)  # an episode counts for this much of the next one
-_FIRST_DOUBT = 0.7  # the spread of a log count, before episodes have shown it
+_DOUBT = 0.7  # the spread of a log count after one episode, which cannot show any spread
+_BLUR = 0.5  # as a share of the outcomes' own spread, before it shrinks with their number
+_SUDDEN = 0.005  # the chance that requests stop at an arbitrary point, as in an outage
 _FEW = 3.0  # added to a count before it is compared, so that 0 or 1 says little
-_SLOPE, _RIDGE = 0.5, 0.05
-_BAND = 0.8
-
-
-@kernel
-def close_episode(counts: Floats, levels: Floats, past: int, mark: int, horizon: int) -> None:
-    """Move the present episode into the past, and forecast the log horizon of the next.
-
-    `mark` is the part of the clock that it reached, or -1 if it had no clock.
-    """
-    for k in range(mark + 1, MARKS + 1):
-        counts[0, k] = horizon if mark >= 0 else horizon * k // MARKS
-    for e in range(past, 0, -1):
-        for k in range(MARKS + 1):
-            counts[e, k] = counts[e - 1, k]
-    sizes = np.empty(past + 1)
-    for e in range(1, past + 1):
-        sizes[e] = log(counts[e, MARKS])
-    best_gain, best_season, least = 0.0, 1, inf
-    for season in (1, 7, 24):  # days of the week, and hours of the day
-        for gain in (0.05, 0.25, 0.5, 0.9):
-            error = _smooth(sizes, gain, season, levels)
-            if error < least:
-                best_gain, best_season, least = gain, season, error
-    _smooth(sizes, best_gain, best_season, levels)
-
-
-@helper
-def _smooth(sizes: Floats, gain: float, season: int, levels: Floats) -> float:
-    """Forecast each log horizon from the earlier ones by Holt-Winters, and return the error."""
-    past = len(sizes) - 1
-    effects, level, error = np.zeros(season), sizes[past], 0.0
-    levels[past] = sizes[max(past - 1, 1)]  # nothing came before the oldest episode
-    for e in range(past - 1, 0, -1):
-        levels[e] = level + effects[e % season]
-        miss, seen = sizes[e] - levels[e], past - e
-        error = _FADE * error + abs(miss)
-        level += max(gain, 1 / (seen + 1)) * miss
-        if season > 1:
-            effects[e % season] += max(0.2, 1 / (seen // season + 2)) * (
-                sizes[e] - level - effects[e % season]
-            )
-    levels[0] = level + effects[0]
-    return error if season == 1 else 1.05 * error
-
-
-@helper
-def _outcomes(
-    counts: Floats, levels: Floats, past: int, mark: int, logs: Floats, weights: Floats
-) -> None:
-    """Say, for each past episode, what log count would remain if today went as that one did."""
-    before = size = 0.0
-    weight = 1.0
-    for e in range(1, past + 1):
-        before += weight * counts[e, mark] / exp(levels[e])
-        size += weight
-        weight *= _FADE
-    surprises = np.empty(past + 1)
-    for e in range(past + 1):
-        surprises[e] = log((counts[e, mark] + _FEW) / (before / size * exp(levels[e]) + _FEW))
-    weight, total, mean_x, mean_y = 1.0, 0.0, 0.0, 0.0
-    for e in range(1, past + 1):
-        left = counts[e, MARKS] - counts[e, mark]
-        weights[e] = weight if left > 0 else 0.0
-        logs[e] = log(max(left, 1.0)) - levels[e]
-        total += weights[e]
-        mean_x += weights[e] * surprises[e]
-        mean_y += weights[e] * logs[e]
-        weight *= _FADE
-    if total == 0.0:
-        return
-    xx, xy = _RIDGE, _RIDGE * _SLOPE
-    for e in range(1, past + 1):
-        x = surprises[e] - mean_x / total
-        xx += weights[e] * x * x
-        xy += weights[e] * x * (logs[e] - mean_y / total)
-    slope = min(max(xy / xx, -1.0), 1.0)
-    for e in range(1, past + 1):
-        logs[e] += levels[0] + slope * (surprises[0] - surprises[e])
-
-
-@helper
-def _tail(x: float) -> float:
-    """Return the chance that Student's t with two degrees of freedom exceeds x."""
-    return 0.5 - 0.5 * x / sqrt(2.0 + x * x)
-
-
-@helper
-def _exceeded_with(chance: float) -> float:
-    """Invert `_tail`."""
-    return (1.0 - 2.0 * chance) / sqrt(2.0 * chance * (1.0 - chance))
+_SLOPE = 0.5  # how much of a busy start is expected to last, before the past has shown it
+_RIDGE = 0.05  # the weight of that guess
 
 
 @kernel
 def forecast(
-    counts: Floats,
-    levels: Floats,
-    past: int,
-    mark: int,
-    steps: int,
-    fewest: float,
-    most: float,
-    remaining: Floats,
-    chances: Floats,
-) -> float:
-    """Fill in rising scenarios for the requests that remain, and return their median."""
-    logs, weights = np.zeros(past + 1), np.zeros(past + 1)
-    if past:
-        _outcomes(counts, levels, past, mark, logs, weights)
-    total = squares = centre = deviation = 0.0
+    counts: Floats, levels: Floats, past: int, mark: int, steps: int, fewest: float, most: float
+) -> Floats:
+    """Return the scenarios, which count the request at hand. The window may be 0 and 0."""
+    logs, weights = np.empty(past + 1), np.empty(past + 1)
+    _outcomes(counts, levels, mark, logs, weights)
+    centre, squares, deviation = _mean(logs, weights), _mean(weights, weights), 0.0
     for e in range(past + 1):
-        total += weights[e]
-        squares += weights[e] ** 2
-        centre += weights[e] * logs[e]
-    if total == 0.0:  # no past episode went on this late: suppose that requests come evenly
-        logs[0] = centre = log((counts[0, mark] + 1.0) * (MARKS - mark) / max(mark, 1))
-        weights[0] = total = squares = 1.0
-    centre /= total
-    for e in range(past + 1):
-        deviation += weights[e] * abs(logs[e] - centre) / total
-    episodes = total * total / squares
-    doubt = _FIRST_DOUBT / episodes**1.5
+        deviation += weights[e] * abs(logs[e] - centre)
+    doubt = _DOUBT * squares**1.5  # 1 / squares is the effective number of episodes
     spread = sqrt(deviation**2 + doubt**2)
-    width = sqrt((_BAND * deviation) ** 2 * episodes**-0.4 + doubt**2)
+    blur = sqrt((_BLUR * deviation * squares**0.2) ** 2 + doubt**2)
 
+    for e in range(1, past + 1):
+        if not fewest <= counts[e, MARKS] <= most:  # the window has been proved wrong
+            fewest = most = 0.0
     since = steps - counts[0, mark]
-    lowest = log(max(since, fewest - counts[0, mark] - 1.0) + 0.5)
+    least, greatest = max(fewest - steps, 1.0), most - steps if most > steps else 1e18
+    lowest = log(since + least - 0.5)
     alive = max(_tail((lowest - centre) / spread), 1e-9)
-    above = 0.0
-    for e in range(past + 1):
-        above += weights[e] * _tail((lowest - logs[e]) / width)
-    everything, median = above, 1.0
+
+    # Cut the counts into cells, by quantiles of one t. The outcomes then give each cell's chance.
+    scenarios, edges = np.empty((2, SCENARIOS)), np.empty(2 * SCENARIOS)
+    for i in range(2 * _EARLY, 2 * SCENARIOS):
+        gone = (i - 2 * _EARLY + 1) / (2 * (SCENARIOS - _EARLY) + 1)
+        quantile = centre + spread * _exceeded_with(alive * (1.0 - gone))
+        edges[i] = max(exp(min(quantile, max(lowest, centre) + 5.0)) - since, least)
+    for i in range(2 * _EARLY):
+        edges[i] = (least - 0.5) * (edges[2 * _EARLY] / (least - 0.5)) ** (i / (2 * _EARLY))
+    above, everything = 1.0, _exceeds(lowest, logs, weights, blur)
     for s in range(SCENARIOS):
-        middle = centre + spread * _exceeded_with(alive * (1 - (s + 0.5) / SCENARIOS))
-        count = exp(min(middle, max(lowest, centre) + 5.0)) - since
-        remaining[s] = max(min(count, most - steps), 1.0)
         beyond = 0.0
         if s < SCENARIOS - 1:
-            edge = centre + spread * _exceeded_with(alive * (1 - (s + 1) / SCENARIOS))
-            for e in range(past + 1):
-                beyond += weights[e] * _tail((edge - logs[e]) / width)
-        chances[s] = max(above - beyond, 0.0) / everything + 1e-9
-        if above >= everything / 2:
-            median = remaining[s]
+            edge = edges[2 * s + 2]
+            beyond = _exceeds(log(since + edge), logs, weights, blur) / everything
+            beyond *= 1.0 - _SUDDEN * min((edge - least + 0.5) / exp(centre), 1.0)
+        scenarios[COUNT, s] = min(max(edges[2 * s + 1], least), greatest)
+        scenarios[CHANCE, s] = max(above - beyond, 1e-12)
         above = beyond
-    return median
+    return scenarios
+
+
+@helper
+def _outcomes(counts: Floats, levels: Floats, mark: int, logs: Floats, weights: Floats) -> None:
+    """Fill in the log count that each past episode suggests, and weights that sum to 1."""
+    past, total, usual, fade = len(logs) - 1, 0.0, 0.0, 1.0
+    logs[0] = weights[0] = 0.0
+    for e in range(1, past + 1):
+        left = counts[e, MARKS] - counts[e, mark]
+        logs[e] = log(max(left, 1.0)) - levels[e]
+        weights[e] = fade if left > 0.0 else 0.0  # we know that a request has come
+        total += weights[e]
+        usual += weights[e] * counts[e, mark] * exp(-levels[e])
+        fade *= FADE
+    if total == 0.0:  # no episode has gone on this late: suppose that requests keep their pace
+        busy_marks = 1
+        while busy_marks < mark and counts[0, mark - busy_marks] > 0.0:
+            busy_marks += 1
+        logs[0], weights[0] = log((counts[0, mark] + 1.0) * (MARKS - mark) / busy_marks), 1.0
+        return
+
+    # Regress the log count that remained on how much busier than expected the start had been.
+    busy = np.empty(past + 1)
+    for e in range(past + 1):
+        weights[e] /= total
+        busy[e] = log((counts[e, mark] + _FEW) / (usual / total * exp(levels[e]) + _FEW))
+    mean_busy, mean_log = _mean(busy, weights), _mean(logs, weights)
+    variance, covariance = _RIDGE / total, _RIDGE / total * _SLOPE
+    for e in range(1, past + 1):
+        variance += weights[e] * (busy[e] - mean_busy) ** 2
+        covariance += weights[e] * (busy[e] - mean_busy) * (logs[e] - mean_log)
+    slope = min(max(covariance / variance, -1.0), 1.0)
+    for e in range(1, past + 1):
+        logs[e] += levels[0] + slope * (busy[0] - busy[e])
+
+
+@helper
+def _mean(values: Floats, weights: Floats) -> float:
+    total = 0.0
+    for i in range(len(values)):
+        total += weights[i] * values[i]
+    return total
+
+
+@helper
+def _exceeds(log_count: float, logs: Floats, weights: Floats, blur: float) -> float:
+    """Return the chance that the blurred outcomes exceed a log count."""
+    chance = 1e-300
+    for e in range(len(logs)):
+        chance += weights[e] * _tail((log_count - logs[e]) / blur)
+    return chance
+
+
+@helper
+def _tail(x: float) -> float:
+    """Return the chance that Student's t with four degrees of freedom exceeds x."""
+    u = x / sqrt(4.0 + x * x)
+    return (1.0 - u) ** 2 * (2.0 + u) / 4.0
+
+
+@helper
+def _exceeded_with(chance: float) -> float:
+    """Invert `_tail`, which is a cubic in u."""
+    u = 2.0 * sin(asin(1.0 - 2.0 * chance) / 3.0)
+    return 2.0 * u / sqrt(1.0 - u * u)
+
+
+@kernel
+def median(scenarios: Floats) -> float:
+    """Return the median count."""
+    s, below = 0, scenarios[CHANCE, 0]
+    while below < 0.5 and s < SCENARIOS - 1:
+        s += 1
+        below += scenarios[CHANCE, s]
+    return float(scenarios[COUNT, s])

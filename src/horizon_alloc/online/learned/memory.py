@@ -1,0 +1,145 @@
+"""All that the learned policy knows, in arrays of a fixed size, and its saved format.
+
+Rewards are kept in units of the first positive reward, and costs in units of the first budget, so
+the user's own units drop out.
+"""
+
+from collections.abc import Sequence
+from dataclasses import Field, dataclass, field, fields
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from horizon_alloc._arrays import Floats
+from horizon_alloc.online.amounts import as_amount
+from horizon_alloc.online.policy import Resource
+from horizon_alloc.planning.inputs import as_flag, as_whole
+
+#: The sample has a column for each of up to ENTRIES past requests, oldest first, and these rows.
+#: An entry stands for WEIGHT requests like it. TALLY is the same, except that a request with
+#: several entries is tallied only once. STEP and EPISODE say when it came.
+REWARD, WEIGHT, TALLY, STEP, EPISODE = range(5)
+ENTRIES = 4096
+
+#: The clock is cut into MARKS equal parts. counts[e, k] is how many requests came before part k,
+#: so counts[e, MARKS] is a horizon. Row 0 is this episode, row 1 the one before, and so on.
+EPISODES, MARKS = 64, 128
+
+#: A curve has a column for each of its KNOTS, along which PRICE falls. COST and GAIN are what a
+#: request then spends and earns on average. LUMP is the size of the costs taken, weighted by cost.
+#: PAST_COST and PAST_GAIN are the same averages over the requests of this episode so far.
+PRICE, COST, GAIN, LUMP, PAST_COST, PAST_GAIN = range(6)
+KNOTS = 64
+
+#: A plan is a table of prices. Entry i holds once (i / CENTRE)^2 times as much budget is left
+#: as the plan expected.
+POINTS, CENTRE = 25, 12
+
+
+@dataclass(slots=True)
+class Stock(Resource):
+    """What the policy knows of one resource."""
+
+    unit: float = 0.0
+    rate: float = 0.0  # its share of the sum of all resources' prices
+    opening: float = 0.0  # its price early in the last episode
+    left: float = 0.0  # what was left at the last plan
+    usual: float = 0.0  # what that plan spends on a request, on average
+    costs: Floats = field(default_factory=partial(np.zeros, ENTRIES))  # of the sample's entries
+    curve: Floats = field(default_factory=partial(np.zeros, (6, KNOTS)))
+    table: Floats = field(default_factory=partial(np.zeros, POINTS))
+
+
+@dataclass(slots=True)
+class Memory:
+    """What the policy knows, apart from each resource's `Stock`."""
+
+    fewest: float = 0.0  # the user's window, or 0 and 0
+    most: float = 0.0
+    unit: float = 0.0  # 0 until there has been a reward
+
+    episode: int = 0  # counts only the episodes that had requests
+    steps: int = 0  # the requests of this episode so far
+    mark: int = -1  # the part of the clock that it has reached, or -1 with no clock
+    typical: float = 0.0  # a running mean of the horizons
+    counts: Floats = field(default_factory=partial(np.zeros, (EPISODES, MARKS + 1)))
+    levels: Floats = field(default_factory=partial(np.zeros, EPISODES))  # see trend.py
+
+    size: int = 0  # of the sample
+    draws: int = 0  # how many entries it has ever had
+    near: float = 0.5  # the share of recent requests that were worth taking, or nearly
+    noted: bool = False  # the request at hand has had its turn to enter the sample
+    sample: Floats = field(default_factory=partial(np.zeros, (5, ENTRIES)))
+
+    planned_step: int = 0  # when the last plan was made
+    planned_mark: int = -1
+    due: int = 0  # the step by which to make the next
+    fresh_plans: int = 0  # how many more plans may use the present curves
+    traced_step: int = 0  # when those were drawn
+
+
+def _fields_of(memory: Memory, stocks: Sequence[Stock]) -> list[tuple[Any, list[Field[Any]]]]:
+    own = [f for f in fields(Stock) if f.name not in Resource.__dataclass_fields__]
+    return [(memory, list(fields(Memory))), *((stock, own) for stock in stocks)]
+
+
+def _in_use(owner: Any, name: str, memory: Memory) -> Any:
+    """Return a field, or a view of the part of it that has been filled."""
+    value = getattr(owner, name)
+    if name in ("sample", "costs"):
+        return value[..., : memory.size]
+    return value[: memory.episode + 1] if name in ("counts", "levels") else value
+
+
+def to_dict(memory: Memory, stocks: Sequence[Stock]) -> dict[str, Any]:
+    """Return the saved format."""
+    first, *rest = (
+        {f.name: np.asarray(_in_use(owner, f.name, memory)).tolist() for f in own}
+        for owner, own in _fields_of(memory, stocks)
+    )
+    return first | {"resources": rest, "prices": [stock.price for stock in stocks]}
+
+
+def restore(saved: Any, memory: Memory, stocks: Sequence[Stock]) -> None:
+    """Take up the saved format."""
+    if len(saved["resources"]) != len(stocks):
+        raise ValueError("the learned policy needs one entry per resource")
+    parts = zip(_fields_of(memory, stocks), [saved, *saved["resources"]], strict=True)
+    for (owner, own), part in parts:
+        for f in own:
+            if f.type is Floats:
+                _fill(_in_use(owner, f.name, memory), part[f.name], f.name)
+            else:
+                setattr(owner, f.name, _as_field(part[f.name], f))
+
+    # Kernels index and divide by these, with no checks of their own.
+    ages = memory.episode - memory.sample[EPISODE, : memory.size]
+    sound = (
+        memory.mark < MARKS
+        and (memory.size > 0 or memory.unit == 0.0)
+        and ((ages >= 0) & (ages <= min(memory.episode, EPISODES - 1))).all()
+        and (np.diff(ages) <= 0).all()
+        and (memory.counts[1 : memory.episode + 1, MARKS] >= 1).all()
+        and all(stock.unit > 0.0 and (stock.left > 0.0 or memory.due == 0) for stock in stocks)
+    )
+    if not sound:
+        raise ValueError("the learned policy's state contradicts itself")
+
+
+def _as_field(value: Any, of: Field[Any]) -> Any:
+    if of.type is bool:
+        return as_flag(value, of.name)
+    if of.type is float:
+        return as_amount(value, of.name)
+    least, most = -1 if of.name.endswith("mark") else 0, ENTRIES if of.name == "size" else 2**62
+    if not least <= (number := as_whole(value, of.name)) <= most:
+        raise ValueError(f"{of.name} cannot be {number}")
+    return number
+
+
+def _fill(array: Floats, values: Any, name: str) -> None:
+    given = np.array(values, dtype=float)
+    if given.shape != array.shape or not np.isfinite(given).all():
+        raise ValueError(f"{name} must be finite numbers, in the shape {array.shape}")
+    array[...] = given

@@ -1,0 +1,132 @@
+"""Making a plan: a table of prices for each resource, and the step by which to plan again."""
+
+from collections.abc import Sequence
+
+from horizon_alloc._jit import shared
+from horizon_alloc.online.learned import curve, hedge, relevance, volume, worst_case
+from horizon_alloc.online.learned.memory import (
+    CENTRE,
+    COST,
+    EPISODES,
+    KNOTS,
+    MARKS,
+    REWARD,
+    Memory,
+    Stock,
+)
+from horizon_alloc.online.learned.sample import LARGEST
+
+# These trade time against reward.
+_SHARE = 0.08  # a plan lasts for this share of the requests that are expected to remain
+_GROWTH = 0.1  # in a first episode, it also ends once the sample has grown by this share
+_TICKS = 8  # and any plan ends once the clock has moved by so many marks
+_PLANS_A_CURVE = 3  # curves take longest to draw and change least, so plans share them
+
+_STRAYS = 8
+_GUESS = 20.0  # with no window, suppose that demand is up to so many times the budget
+_LEAST_RATE = 0.01  # keeps a resource in view while it is not scarce
+
+
+@shared
+def follow_clock(memory: Memory, mark: int) -> None:
+    """Note that the clock has reached a new mark, and call for a plan if it has moved enough."""
+    if mark < memory.mark and memory.steps - memory.counts[0, mark + 1] > _STRAYS:
+        return  # the clock goes back only to undo a few requests that were stamped too late
+    for k in range(max(memory.mark + 1, 1), mark + 1):
+        memory.counts[0, k] = memory.steps
+    memory.mark = mark
+    if abs(mark - memory.planned_mark) >= min(_TICKS, (MARKS - mark) / 3):
+        memory.due = 0
+
+
+@shared
+def plan(memory: Memory, stocks: Sequence[Stock], earned: float) -> None:
+    """Plan the rest of the episode. The sample must not be empty."""
+    for stock in stocks:
+        stock.left = max(stock.budget - stock.spent, 1e-9 * stock.budget) / stock.unit
+    if memory.episode > 0 or memory.counts[0, max(memory.mark, 0)] > 0:  # or the clock has moved
+        lasts = _plan_for_scenarios(memory, stocks, min(earned / memory.unit, LARGEST))
+    else:
+        lasts = _plan_for_window(memory, stocks)
+    memory.planned_step, memory.planned_mark = memory.steps, memory.mark
+    memory.due = memory.steps + lasts
+    for stock in stocks:
+        if memory.steps <= memory.typical / 4 or stock.spent <= stock.budget / 4:
+            stock.opening = float(stock.table[CENTRE])
+
+
+@shared
+def _lasts(memory: Memory, ahead: float) -> int:
+    """Return for how many requests a plan should last.
+
+    Early plans are short, since those requests show whether the episode is like the past ones.
+    """
+    early = memory.steps if memory.episode else _GROWTH * memory.steps
+    return max(int(min(_SHARE * ahead, early)), 1)
+
+
+@shared
+def _plan_for_scenarios(memory: Memory, stocks: Sequence[Stock], earned: float) -> int:
+    """Aim for a good mean ratio, and return how long the plan lasts."""
+    steps, mark, past = memory.steps, max(memory.mark, 0), min(memory.episode, EPISODES - 1)
+    scenarios = volume.forecast(
+        memory.counts[:], memory.levels[:], past, mark, steps, memory.fewest, memory.most
+    )
+    ahead, since = volume.median(scenarios), max(steps - float(memory.counts[0, mark]), 0.0)
+    if memory.fresh_plans == 0 or steps >= 2 * memory.traced_step + 8:
+        _trace_curves(memory, stocks, since / (since + ahead))
+    memory.fresh_plans -= 1
+    for stock in stocks:
+        budget, clock = stock.budget / stock.unit, memory.mark >= 0
+        stock.usual = hedge.hedge(
+            stock.curve[:], scenarios, clock, steps, earned, budget, stock.left, stock.table[:]
+        )
+    return _lasts(memory, ahead)
+
+
+@shared
+def _plan_for_window(memory: Memory, stocks: Sequence[Stock]) -> int:
+    """Aim for the best worst ratio, and return how long the plan lasts."""
+    _trace_curves(memory, stocks, 0.0)
+    steps, fewest, most = memory.steps, memory.fewest, memory.most
+    if steps >= most:  # there is no window, or the episode has outlasted it
+        fewest = 1e12  # becomes the horizon at which taking every request would use up a budget
+        for stock in stocks:
+            demand = float(stock.curve[COST, KNOTS - 1]) * stock.unit / stock.budget
+            fewest = 1.0 / demand if demand * fewest > 1.0 else fewest
+        most = max(_GUESS * fewest, 4.0 * (steps + 1))
+    lasts = _lasts(memory, most - steps)
+    if steps < fewest:
+        lasts = min(lasts, max(int(fewest - steps), 1))
+    for stock in stocks:
+        budget = stock.budget / stock.unit
+        stock.usual = worst_case.guard(
+            stock.curve[:], fewest, most, steps, lasts, budget, stock.left, stock.table[:]
+        )
+    return lasts
+
+
+@shared
+def _trace_curves(memory: Memory, stocks: Sequence[Stock], gone: float) -> None:
+    """Redraw each resource's curve, with requests ranked at the last plan's relative prices.
+
+    With several resources, each such round brings their relative prices closer to balance.
+    """
+    memory.traced_step = memory.steps
+    memory.fresh_plans = _PLANS_A_CURVE if memory.episode and len(stocks) == 1 else 1
+    price = 0.0
+    for stock in stocks:
+        price += float(stock.table[CENTRE])
+    sample, charges = memory.sample[:], curve.no_charges(memory.size)
+    for stock in stocks:
+        share = float(stock.table[CENTRE]) / price if price else 1.0 / len(stocks)
+        stock.rate = (1.0 - _LEAST_RATE) * share + _LEAST_RATE / len(stocks)
+        curve.add_charges(charges, stock.costs[:], stock.rate)
+    rewards, episode, mark = sample[REWARD], memory.episode, max(memory.mark, 0)
+    order = curve.by_merit(rewards, charges)
+    weights = relevance.weigh(sample, charges, memory.counts[:], episode, mark, gone, price)
+    for stock in stocks:
+        costs, traced, fits = stock.costs[:], stock.curve[:], stock.left * (1.0 + 1e-9)
+        curve.trace(rewards, costs, charges, weights, order, stock.rate, fits, traced)
+        budget = stock.budget / stock.unit
+        curve.trace_past(sample, costs, charges, episode, stock.rate, budget, traced)
