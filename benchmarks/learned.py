@@ -48,7 +48,8 @@ def requests_of(log: ha.Log) -> list[list[tuple[float, Any, float | None]]]:
 def earnings(log: ha.Log, budget: Any, *, learned: bool = True, bidding: bool = False) -> Any:
     """Return each episode's reward. The default rule's window is that of the last 30 horizons."""
     horizons, earned = np.diff(log.starts), []
-    allocator = ha.Allocator(ha.Learned(budget) if learned else ha.plan(budget, horizons[[0, 0]]))
+    first = horizons[0], horizons[0]
+    allocator = ha.Allocator(ha.Learned(budget) if learned else ha.plan(budget, first))
     for episode, requests in enumerate(requests_of(log)):
         for reward, cost, at in requests:
             if bidding:
@@ -93,15 +94,15 @@ def recut(folder: Path) -> Rows:
         sizes = np.random.default_rng(seed).permutation(np.diff(log.starts))
         shuffled = replace(log, starts=np.cumsum([0, *sizes]))
         cases[f"ipinyou, horizons shuffled ({seed + 1})"] = shuffled, SOURCES["ipinyou"].budget
-    for name, period in (("retail", "D"), ("cdnow", "M"), ("grocery_discounts", "W")):
-        log, unit = public_log(folder, name), f"datetime64[{period}]"
+    for name, period in (("retail", "Day"), ("cdnow", "Month"), ("grocery_discounts", "Week")):
+        log, unit = public_log(folder, name), f"datetime64[{period[0]}]"
         times: Any = log.times
         opening = times.astype(unit)
         at = (times - opening) / ((opening + 1).astype(times.dtype) - opening)
         starts = np.append(np.unique(opening, return_index=True)[1], len(at))
         log = replace(log, starts=starts, ids=[""] * (len(starts) - 1), at=at)
         budget = 0.3 * np.median([costs.sum() for _, costs in log.episodes()])
-        cases[f"{name}, by {dict(D='day', W='week', M='month')[period]}"] = log, budget
+        cases[f"{name}, by {period.lower()}"] = log, budget
     return compare(cases)
 
 

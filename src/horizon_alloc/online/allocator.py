@@ -29,11 +29,12 @@ _IDS_KEPT = 10**9  # for tickets that an allocator opens after its next episode 
 class Allocator:
     """Decide requests one at a time, as they arrive, without overspending a budget.
 
-    The allocator keeps a price for each resource, and takes a request whose reward exceeds the price
-    of what it uses. An episode is the life of one budget, such as a day; `next_episode` renews it.
+    The allocator keeps a price for each resource, and takes a request whose reward exceeds the
+    price of what it uses. An episode is the life of one budget, such as a day, and `next_episode`
+    starts another.
 
-    What the allocator spends and holds never exceeds the budget, unless you `charge` it more. A call
-    with bad input raises ValueError and changes nothing. Threads may share an allocator.
+    What the allocator spends and holds never exceeds the budget, unless you `charge` it more. A
+    call with bad input raises ValueError and changes nothing. Threads may share an allocator.
 
     Args:
         plan: how to pace the budget. `Learned(budget)` learns that from the requests. A `Plan`
@@ -191,9 +192,9 @@ class Allocator:
     def decide(self, request: Request, at: Time | None = None, time: Time | None = None) -> Any:
         """Choose how to serve a request that has options, and return the action taken.
 
-        If the budget blocks the request, the result is its `no_action`. If only the best option of a
-        `ChooseOne` does not fit, `Adaptive` and `Learned` take the best one that does. The paper's
-        rules take nothing, as Algorithm 1 says.
+        If the budget blocks the request, the result is its `no_action`. If only the best option of
+        a `ChooseOne` does not fit, `Adaptive` and `Learned` take the best one that does. The
+        paper's rules take nothing, as Algorithm 1 says.
 
         Args:
             request: a `ChooseOne`, or any other `Request`.
@@ -427,10 +428,12 @@ class Allocator:
         """Return a new allocator for the next episode, with a full budget.
 
         `Learned` keeps all that it has learned, and `Adaptive` keeps its prices. The paper's rules
-        start again from their initial prices. This allocator is unchanged: settle its open bids on it.
+        start again from their initial prices. This allocator is unchanged, so its open bids are
+        still settled on it.
 
         Args:
-            plan: a new plan for the same resources, in place of the present one. `Learned` takes none.
+            plan: a new plan for the same resources, in place of the present one. `Learned` takes
+                none.
             budget: a new budget from here on, or the budget that goes with an array of targets.
         """
         schedule = self.__run.schedule
@@ -465,7 +468,7 @@ class Allocator:
         """Write the state as JSON, and wait until it is on the disk.
 
         Args:
-            path: the file to write. It is replaced in one step, so a crash leaves the old one whole.
+            path: the file to write. It is replaced in one step, so a crash loses nothing.
         """
         with self.__saving:
             text = json.dumps(self.to_dict(), allow_nan=False, default=_as_json)

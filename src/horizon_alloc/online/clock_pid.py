@@ -106,7 +106,8 @@ class ClockPid(Policy):
             self.priced += 1
             for resource in resources:
                 resource.level_sum += resource.level
-        if not self.episodes and (sample := break_even(now, resources)) < inf:
+        sample = inf if self.episodes else break_even(now, resources)
+        if sample < inf:
             self.samples += 1
             for resource in resources:
                 resource.set_point += (sample - resource.set_point) / self.samples

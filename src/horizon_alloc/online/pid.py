@@ -74,7 +74,8 @@ class PidPacer(Policy):
         return now.reward > (charge if self.samples else 0.0)
 
     def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
-        if not self.warm and (sample := break_even(now, resources)) < inf:
+        sample = inf if self.warm else break_even(now, resources)
+        if sample < inf:
             self.samples += 1
             for resource in resources:
                 resource.set_point += (sample - resource.set_point) / self.samples

@@ -130,7 +130,7 @@ class Policy:
         """Return the most to pay at an auction: by default, value / price.
 
         Args:
-            now: the auction. A batch has one call of `price`, with its highest value in `now.reward`.
+            now: the auction. For a batch, `now.reward` is the highest value.
             value: what winning earns.
             resource: the state of the only resource.
         """

@@ -61,9 +61,9 @@ def by_merit(rewards: Floats, charges: Floats) -> Ints:
             places[(bits[i] >> shift & 2**_DIGIT - 1) + 1] += 1
         for digit in range(1, len(places)):
             places[digit] += places[digit - 1]
-        for i in order:
-            digit = bits[i] >> shift & 2**_DIGIT - 1
-            spare[places[digit]] = i
+        for entry in order:
+            digit = bits[entry] >> shift & 2**_DIGIT - 1
+            spare[places[digit]] = entry
             places[digit] += 1
         order, spare = spare, order
     return order
