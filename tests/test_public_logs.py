@@ -7,10 +7,12 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 from invented_logs import serving, write_file
+from scipy import stats
 from support import ROOT, public_data
 
 import horizon_alloc as ha
 from horizon_alloc._files import sha256, write_json
+from horizon_alloc.paper.public_logs import summary
 from horizon_alloc.paper.public_logs.sources import SOURCES
 from horizon_alloc.pipeline.jobs import fetch, public_logs
 from horizon_alloc.pipeline.run import Run
@@ -181,3 +183,13 @@ def test_the_manual_quotes_the_committed_summary():
     ratios = summary.read_text(encoding="utf-8").split("\n\n")[2]
     assert ratios.count("\n") == len(SOURCES) + 2
     assert ratios in manual.read_text(encoding="utf-8")
+
+
+def test_the_interval_over_logs_is_students_whatever_their_order():
+    leads = np.array([0.0, 0.01, 0.01, 0.02, 0.04, 0.05, 0.06, 0.09])
+    expected = stats.ttest_1samp(leads, 0).confidence_interval()
+    for order in (leads, leads[[0, 7, 1, 6, 2, 5, 3, 4]]):
+        means = ({"learned": 0.8 + lead, "pid": 0.8} for lead in order)
+        ratios = ({name: {"mean": x, "worst": x} for name, x in log.items()} for log in means)
+        lead = summary.average([summary.Score("", 9, log, "pid", None) for log in ratios]).lead
+        assert (lead.low, lead.high) == pytest.approx(expected)

@@ -57,31 +57,32 @@ class Verdict:
         return asdict(self) | derived
 
 
-def judge(ratios: Mapping[str, Floats]) -> Verdict:
+def judge(ratios: Mapping[str, Floats], *, ordered: bool = True) -> Verdict:
     """Compare each policy with the best one, episode by episode.
 
     Any policy could have come first, so the chance of an error is shared between all the pairs of
-    policies (Bonferroni's correction). The intervals then hold all at once.
+    policies (Bonferroni's correction). The intervals then hold all at once. If the ratios are
+    `ordered` in time, the intervals allow for neighbours being alike.
     """
     best, *rest = sorted(ratios, key=lambda name: -ratios[name].mean())
     tied = [name for name in rest if np.array_equal(ratios[name], ratios[best])]
     pairs = comb(len({values.tobytes() for values in ratios.values()}), 2)
     gaps = {
-        name: _gap(ratios[best] - ratios[name], (1 - CONFIDENCE) / pairs)
+        name: _gap(ratios[best] - ratios[name], (1 - CONFIDENCE) / pairs, ordered)
         for name in rest
         if name not in tied
     }
     return Verdict(best, tied, gaps)
 
 
-def _gap(differences: Floats, risk: float) -> Gap:
+def _gap(differences: Floats, risk: float, ordered: bool) -> Gap:
     """Return Student's interval for the mean, which misses it with the chance `risk`."""
     mean = float(differences.mean())
     if len(differences) < FEWEST_EPISODES:
         return Gap(mean, None, None)
     from scipy.special import stdtrit  # slow to load
 
-    independent = effective_count(differences) - 1
+    independent = (effective_count(differences) if ordered else len(differences)) - 1
     # Fewer degrees of freedom would make an interval uselessly wide, and hardly safer.
     freedom = max(independent, sqrt(len(differences)))
     reach = float(stdtrit(freedom, 1 - risk / 2) * differences.std() / sqrt(independent))

@@ -113,15 +113,15 @@ def _lower_by_bisection(spreads: Floats) -> Floats:
 
 def best_ratio_series(context: Context) -> Finding:
     settings, table = context.settings(BRACKET), context.table(BRACKET)
-    k = table["spread"].to_numpy()
+    k = np.array(settings.spreads())
     links, r = np.arange(1, 60)[:, None], np.linspace(1e-6, 1 - 1e-6, 4000)[:, None]
 
     def distances() -> Distances:
-        yield "spread, against the settings", distance(k / settings.spreads(), np.ones(len(k)))
+        yield "spread, against the settings", distance(table["spread"] / k, np.ones(len(k)))
         yield "lower, by bisection", distance(table["lower"], _lower_by_bisection(k))
-        for row in table.filter(pl.col("spread") <= 1e7).iter_rows(named=True):
+        for spread, row in zip(k[k <= 1e7].tolist(), table.iter_rows(named=True), strict=False):
             x, y = np.array([point.split(":") for point in row["curve"].split()], dtype=float).T
-            checked = best_on_curve(x, y, _long_window(row["spread"]))
+            checked = best_on_curve(x, y, _long_window(spread))
             yield "upper, by the planner and the checker", abs(row["upper"] - checked)
         chains = (1 + links * k ** (-1 / links)) / (links + 1)
         yield "paper, over all chains", distance(table["paper"], chains.min(axis=0))

@@ -62,7 +62,8 @@ def average(scores: Sequence[Score]) -> Score:
     )
     ranked = sorted(means, key=lambda policy: -means[policy].mean())
     ratios = {p: {"mean": means[p].mean(), "worst": worsts[p].mean()} for p in ranked}
-    result = {"episodes": scores, "summary": ratios, "verdict": judge(means).to_dict()}
+    verdict = judge(means, ordered=False)
+    result = {"episodes": scores, "summary": ratios, "verdict": verdict.to_dict()}
     return Score.of("Average", result)
 
 
