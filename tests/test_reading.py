@@ -2,8 +2,10 @@ import gzip
 import re
 from datetime import UTC, datetime, timedelta
 
+import pandas as pd
 import polars as pl
 import pytest
+from test_formats import workbook, written
 
 import horizon_alloc as ha
 from horizon_alloc.planning.inputs import Window
@@ -186,6 +188,11 @@ UNGROUPED = {"time": None, "period": None}
         (ORDERS + "Total,7,9\nAverage,2.33,3", [5, 6]),
         (ORDERS + "Gesamtergebnis,7,9", [5]),
         (ORDERS + "Total for March,7,9", [5]),
+        (ORDERS + "All,7,9", [5]),
+        (ORDERS + "--,7,9", [5]),
+        (ORDERS + "Total,2.33,9", [5]),
+        (ORDERS + "Total / Average,7,9", [5]),
+        ("a,2,1\nb,4,3\nOst Ergebnis,6,4\nc,1,5\nWest Ergebnis,1,5", [4, 6]),
         (ORDERS + "Grand total,70,90", [5]),
         (ORDERS + "Total,--,9", [5]),
         (ORDERS + "Total,7", [5]),
@@ -213,7 +220,21 @@ def test_a_total_needs_no_time(read, total):
 @pytest.mark.parametrize(
     ("rows", "notes"),
     [
-        (ORDERS + "all,7,9", ["Row 5 is the sum of all the others"]),
+        (ORDERS + "d,7,9", ["Row 5 is the sum of all the others"]),
+        (ORDERS + "Total,5,6", ["Row 5 ('Total') may be a total, but was read as data"]),
+        (
+            ORDERS + "Total for May,9,9",
+            ["Row 5 ('Total for May') may be a total, but was read as data"],
+        ),
+        ("a,1,1\nb,1,1\ntotal gym,2,2\nc,5,5", []),
+        ("a,1,1\nb,1,1\nTotal Gym,2,2\nc,5,5", []),
+        ("a,1,1\nTotal,1,1\nb,5,5", ["Row 3 ('Total') may be a total, but was read as data"]),
+        (
+            "Good,1,3\nAverage,1,3\nGood,1,5\nAverage,1,5\nPoor,1,2\nAverage,1,4\nGood,1,9\nAverage,1,1\nGood,1,2",
+            [
+                "Rows 3 ('Average'), 5 ('Average'), 7 ('Average'), 9 ('Average') may be a total, but was read as data"
+            ],
+        ),
         (ORDERS + "total,1,1", ["Row 5 ('total') may be a total, but was read as data"]),
         (
             ORDERS + "Total: War,9,9\nd,1,1",
@@ -252,12 +273,86 @@ def test_labels_in_a_later_column(read, rows, options):
     assert read("when,id,unit cost,gain\n" + rows, **options).rewards.tolist() == [1, 3, 5]
 
 
+LABELS = [
+    "Total \u2014 {}",
+    "Total\u00a0: {}",
+    "总计\uff1a{}",
+    "Gesamt: {}",
+    "Łącznie: {}",
+    "총계: {}",
+]
+FORMS = {
+    "text": pl.DataFrame.write_csv,
+    "utf-16": lambda frame: frame.write_csv(separator="\t").encode("utf-16"),
+    "json": pl.DataFrame.write_ndjson,
+    "parquet": lambda frame: written(frame.write_parquet),
+    "workbook": lambda frame: written(frame.write_excel),
+    "polars": lambda frame: frame,
+    "pandas": lambda frame: pd.DataFrame(frame.to_dict(as_series=False)),
+    "lists": lambda frame: frame.to_dict(as_series=False),
+}
+
+
+@pytest.fixture(params=FORMS)
+def rewards_of(request, read):
+    """Read some columns, after saving them in one of the forms."""
+
+    def rewards_of(columns, **options):
+        given, options = FORMS[request.param](pl.DataFrame(columns)), UNGROUPED | options
+        reader = read if isinstance(given, str | bytes) else ha.read_log
+        return reader(given, **COLUMNS | options).rewards.tolist()
+
+    return rewards_of
+
+
+@pytest.mark.parametrize("label", LABELS)
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_reports_totals_in_any_language_and_column(rewards_of, label, order):
+    terms = ["total gym", "Sum of All Fears", "total", label.format("a"), label.format("b")]
+    named = [("status", ["on", "on", "off", "--", "--"]), ("term", terms)][::order]
+    assert rewards_of(dict(named) | {"unit cost": [2, 1, 4, 7, 70], "gain": [1, 3, 5, 9, 90]}) == [
+        1,
+        3,
+        5,
+    ]
+
+
+def test_a_total_at_the_end_of_a_long_table(rewards_of):
+    columns = {"id": range(2501), "term": ["a"] * 2500 + ["Total: Account"]}
+    assert rewards_of(columns | {"gain": [1] * 2500 + [9000]}, cost=1) == [1] * 2500
+
+
+@pytest.mark.parametrize("time", [None, "when"])
+def test_a_first_row_with_no_name_that_sums_the_rest(rewards_of, time):
+    columns = {"when": ["2024-03-01"] * 4, "unit cost": [7, 2, 4, 1], "gain": [9, 1, 3, 5]}
+    assert rewards_of(columns | {"name": [None, *"abc"]}, time=time) == [1, 3, 5]
+    assert rewards_of(columns | {"name": [*"dabc"]}, time=time) == [9, 1, 3, 5]
+
+
+def test_a_total_in_pandas_index():
+    frame = pd.DataFrame({"gain": [1, 3, 5]})
+    frame.loc["Total"] = frame.sum()
+    assert ha.read_log(frame, reward="gain", cost=1).rewards.tolist() == [1, 3, 5]
+
+
+def test_a_remark_beside_a_sheets_table_labels_no_row(read):
+    book = workbook(one=[["gain", "unit cost"], [9, 9, None, "Total", 14], [2, 1], [3, 1]])
+    assert read(book, **UNGROUPED).rewards.tolist() == [9, 2, 3]
+
+
+@pytest.mark.parametrize("total", ["Total: Account,8,10", "Total,7,9"])
+def test_each_of_the_joined_files_has_its_own_total(read, total):
+    log = read(f"id,unit cost,gain\n{ORDERS}{total}\n" * 3, **UNGROUPED)
+    assert log.rewards.tolist() == [1, 3, 5] * 3
+
+
 def test_a_sum_of_many_rows_needs_no_label(read):
     assert len(read("id,unit cost,gain\nall,14,18\n" + ORDERS * 2, **UNGROUPED).rewards) == 6
 
 
-def test_a_footnote_does_not_hide_a_total(read):
-    content = "id,unit cost,gain\n" + ORDERS + "Total - all,70,90\n\nExported today"
+@pytest.mark.parametrize("total", ["Total - all,70,90", ",7,9"])
+def test_a_footnote_does_not_hide_a_total(read, total):
+    content = f"id,unit cost,gain\n{ORDERS}{total}\n\nExported today"
     assert read(content, skip_invalid=True, **UNGROUPED).rewards.tolist() == [1, 3, 5]
 
 

@@ -14,9 +14,16 @@ import polars as pl
 
 from horizon_alloc.reading import source
 from horizon_alloc.reading.header import ALIGNED, DELIMITERS, RULE, Header, cells_of, locate
+from horizon_alloc.reading.labels import (
+    LAST_ROWS,
+    TOTAL_WORDS,
+    inner_labels,
+    labels_in,
+    nameless_first,
+)
 from horizon_alloc.reading.options import Kind, Wanted
-from horizon_alloc.reading.regular import read_regular
-from horizon_alloc.reading.table import TOTAL_CELL, Table, label_place, labels_in, table_of
+from horizon_alloc.reading.regular import pieces, read_regular
+from horizon_alloc.reading.table import Table, label_place, table_of
 
 _BATCH = 100_000
 _UTF8 = ("utf-8", "utf-8-sig")
@@ -37,31 +44,27 @@ def read_delimited(
     try:
         table = _read_quickly(raw, header, places, kinds, progress)
         table = table or _read_by_row(raw, header, places, progress)
-        early = takewhile(lambda numbered: numbered[0] < 1000, _rows(raw, header))
-        others = [
-            c for _, row in early for i, c in enumerate(row) if i not in kinds and len(c) < 40
-        ]
+        early = list(takewhile(lambda numbered: numbered[0] < 1000, _rows(raw, header)))
     finally:
         csv.field_size_limit(limit)
-    labels = table.labels | _inner_labels(raw, header)
+    others = [c for _, row in early for i, c in enumerate(row) if i not in kinds and len(c) < 40]
+    whole = [(number, row) for number, row in early if len(row) >= len(header.names)]
+    labels = nameless_first(whole) | table.labels | inner_labels(_speaking_of_totals(raw, header))
     return replace(table, delimiter=header.delimiter, others=others, labels=labels)
 
 
-def _inner_labels(raw: bytes, header: Header) -> dict[int, str]:
-    """Return, by line, a cell in any column that says "Total"."""
-    if header.encoding in _UTF8:  # these searches are far quicker than the loop below
-        start = _start_of_rows(raw, header)
-        words = [word for word in (b"otal", b"OTAL") if raw.find(word[-1], start) >= 0]
-        if all(raw.find(word, start) < 0 for word in words):
-            return {}
-    labels: dict[int, str] = {}
-    is_label = re.compile(TOTAL_CELL).fullmatch
-    lines = islice(source.lines(raw, header.encoding), header.line, None)
-    for number, line in enumerate(lines, header.line + 1):
-        if "otal" in line or "OTAL" in line:
-            for cell in filter(is_label, cells_of(line, header.delimiter)):
-                labels[number] = cell[:60]
-    return labels
+def _speaking_of_totals(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
+    """Yield the number and the cells of each line that has a word such as "Total"."""
+    word = f"(?i){TOTAL_WORDS}"
+    if header.encoding in _UTF8:  # this search is far quicker than going line by line
+        parts = (pl.Series([piece]) for piece in pieces(raw, _start_of_rows(raw, header)))
+        if not any(part.cast(pl.String).str.contains(word).item() for part in parts):
+            return
+    lines, number = islice(source.lines(raw, header.encoding), header.line, None), header.line + 1
+    while batch := list(islice(lines, _BATCH)):
+        for index in pl.Series(batch).str.contains(word).arg_true():
+            yield number + index, cells_of(batch[index], header.delimiter)
+        number += len(batch)
 
 
 def _start_of_rows(utf8: bytes, header: Header) -> int:
@@ -157,7 +160,7 @@ def _read_by_row(
     flush()
     frame = pl.concat(parts, rechunk=True)
     source.check_rows(len(frame))
-    ends = unlabelled.intersection([*frame["row"].head(1), *frame["row"].tail(1)])
+    ends = unlabelled.intersection([*frame["row"].head(1), *frame["row"].tail(LAST_ROWS)])
     labels = dict.fromkeys(ends, "") | labels
     table = table_of({p: frame[str(p)] for p in cells}, frame["row"], header.names, places)
     return replace(table, labels=labels, ragged=ragged)

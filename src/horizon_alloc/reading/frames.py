@@ -11,6 +11,7 @@ import polars as pl
 
 from horizon_alloc.reading import source
 from horizon_alloc.reading.header import locate
+from horizon_alloc.reading.labels import ENDS, Sample, end_rows
 from horizon_alloc.reading.options import Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
 
@@ -31,6 +32,8 @@ def read_frame(given: Any, wanted: Wanted) -> Table:
     elif hasattr(given, "iloc") and hasattr(given, "columns"):
         levels = [level for level in given.index.names if level not in (None, *given.columns)]
         columns = [*given.items(), *((n, given.index.get_level_values(n)) for n in levels)]
+        if given.index.names == [None] and given.index.dtype.kind == "O":  # as with .loc["Total"]
+            columns.append(("", given.index))
     else:
         raise ValueError(
             "a log is a file's name, a list of them, a DataFrame or {name: array}; "
@@ -39,8 +42,10 @@ def read_frame(given: Any, wanted: Wanted) -> Table:
     return read_columns([str(name) for name, _ in columns], [c for _, c in columns], wanted)
 
 
-def read_columns(names: list[str], columns: Sequence[Any], wanted: Wanted) -> Table:
-    """Convert those of some columns that are needed."""
+def read_columns(
+    names: list[str], columns: Sequence[Any], wanted: Wanted, sample: Sample | None = None
+) -> Table:
+    """Convert those of some columns that are needed. The `sample` is that of `table_of`."""
     places = locate(wanted, names)
     if not names:
         raise ValueError("it is empty")
@@ -53,7 +58,22 @@ def read_columns(names: list[str], columns: Sequence[Any], wanted: Wanted) -> Ta
         if (first := label_place(names)) not in cells:
             labels = _as_series(columns[first], names[first])
             cells |= {first: labels} if len(labels) == count else {}
-    return table_of(cells, pl.int_range(1, count + 1, eager=True), names, places)
+    sample = _sample(columns, count) if sample is None else sample
+    return table_of(cells, pl.int_range(1, count + 1, eager=True), names, places, sample)
+
+
+def _sample(columns: Sequence[Any], count: int) -> Sample:
+    """Return the rows near either end, with the cells of every column that may hold text."""
+    indices, texts = end_rows(count), []
+    for column in columns:
+        with suppress(TypeError, ValueError, LookupError):  # it may be no column at all
+            if getattr(getattr(column, "dtype", None), "kind", "O") in "OUT":
+                cells = getattr(column, "iloc", column)
+                ends = [*cells[:ENDS], *cells[max(ENDS, count - ENDS) :]]
+                texts += [[c if isinstance(c, str) else None for c in ends]] * (
+                    len(column) == count
+                )
+    return [(index + 1, row) for index, *row in zip(indices, *texts, strict=True)]
 
 
 def _as_series(values: Any, name: str) -> pl.Series:
@@ -110,4 +130,7 @@ def read_lazily(frame: pl.LazyFrame, wanted: Wanted) -> Table:
         needed.add(label_place(names))
     cells = frame.select(pl.nth(sorted(needed))).collect().get_columns() if needed else []
     rows = pl.int_range(1, count + 1, eager=True)
-    return table_of(dict(zip(sorted(needed), cells, strict=True)), rows, names, places)
+    text = frame.select(pl.col(pl.String, pl.Categorical))
+    ends = pl.concat([text.head(ENDS), text.slice(max(ENDS, count - ENDS))]).collect().rows()
+    sample = [(index + 1, row) for index, row in zip(end_rows(count), ends, strict=False)]
+    return table_of(dict(zip(sorted(needed), cells, strict=True)), rows, names, places, sample)

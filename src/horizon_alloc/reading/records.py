@@ -6,6 +6,7 @@ then spoils only its own row, and a field that is not wanted may hold anything.
 
 import json
 import re
+from collections import deque
 from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
@@ -13,6 +14,7 @@ from typing import Any
 from horizon_alloc.reading import source
 from horizon_alloc.reading.frames import read_columns
 from horizon_alloc.reading.header import by_position, header_row, locate, shortfall
+from horizon_alloc.reading.labels import ENDS
 from horizon_alloc.reading.options import Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place
 
@@ -41,13 +43,17 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
             rest = (_titled(row, names) for row in rest)
         columns: list[list[Any]] = [[] for _ in names]
         needed = {*locate(wanted, names).values(), label_place(names)} if names else set()
+        first: list[Any] = []
+        last: deque[Any] = deque(maxlen=ENDS)
         for count, record in enumerate(rest, start=1):
+            (first if count <= ENDS else last).append((count, record))
             source.check_rows(count)
             for place in needed:
                 columns[place].append(record.get(names[place]))
     except (json.JSONDecodeError, RecursionError) as error:
         raise ValueError(f"it is not valid JSON ({error})") from None
-    return read_columns(names, columns, wanted)
+    sample = [(count, list(map(record.get, names))) for count, record in chain(first, last)]
+    return read_columns(names, columns, wanted, sample)
 
 
 def _records(text: str, wanted: Wanted) -> Iterator[Any]:

@@ -52,13 +52,13 @@ def read_regular(
     offset from UTC, in minutes, in the column "offset". The rows begin at the byte `start` of the
     UTF-8 `text`.
     """
-    first = next(_pieces(text, start), None)
+    first = next(pieces(text, start), None)
     if first is None:
         return None
     spellings = _plain_spellings(first, delimiter, width, kinds)
     for plain in ([spellings] if spellings else []) + [{}]:
         parts, rows = [], 0
-        for piece in _pieces(text, start):
+        for piece in pieces(text, start):
             cells = _split(piece, delimiter, width, kinds, plain)
             if cells is None or (part := _convert(cells, plain)) is None:
                 break
@@ -70,7 +70,7 @@ def read_regular(
     return None
 
 
-def _pieces(text: bytes, start: int) -> Iterator[bytes]:
+def pieces(text: bytes, start: int) -> Iterator[bytes]:
     """Yield whole lines, each with its end, and none of the empty ones that close the file."""
     end = len(text)
     while end > start and text[end - 1] in b"\r\n":

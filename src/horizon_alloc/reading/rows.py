@@ -1,6 +1,6 @@
 """From a table's rows to requests: what is passed over, what is refused, and what is left."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -98,10 +98,9 @@ def without_headers(table: Table, notes: list[str]) -> Table:
                 "give the files that were joined one by one"
             )
         titled[index] = False
-    if count := int(titled.sum()):
-        first = table.rows.filter(titled)[0]
-        notes.append(f"The header stands again {count:,} time(s), first on row {first}.")
-    return table.without(titled)
+    if joins := table.rows.filter(titled).to_list():
+        notes.append(f"The header stands again {len(joins):,} time(s), first on row {joins[0]}.")
+    return replace(table.without(titled), joins=joins)
 
 
 def check_widths(table: Table) -> None:

@@ -5,13 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
-SUMMARY_WORDS = (
-    "(?:sub-?)?totals?|sum|average|mean|"
-    "summe|gesamt(?:summe|ergebnis)?|totaal|totale|итого|合計|合计|总计"
-)
-
-#: A cell that is a label even though it is not the first of its row.
-TOTAL_CELL = r"(?i)(?:grand |sub-?)?totals?(?::.*)?"
+from horizon_alloc.reading.labels import Sample, inner_labels, labels_in, nameless_first
 
 
 class InvalidRows(ValueError):
@@ -72,9 +66,10 @@ class Table:
 
     Attributes:
         names: of all the columns, as the header has them.
-        labels: by row, a cell that speaks of a total, or an empty one in the first or last row.
+        labels: by row, a cell that speaks of a total, or an empty one for a nameless row at an end.
         others: early cells of the other columns, which can show how numbers are written.
         ragged: by row, what is wrong with a row of the wrong length. Its cells are left empty.
+        joins: the rows on which the header stood again.
     """
 
     columns: dict[str, Column]
@@ -84,6 +79,7 @@ class Table:
     delimiter: str | None = None
     others: list[str] = field(default_factory=list)
     ragged: dict[int, str] = field(default_factory=dict)
+    joins: list[int] = field(default_factory=list)
 
     def without(self, where: pl.Series) -> "Table":
         """Return the table less some rows."""
@@ -106,24 +102,22 @@ def as_shown(cells: pl.Series) -> list[str]:
 
 
 def table_of(
-    cells: Mapping[int, pl.Series], rows: pl.Series, names: list[str], places: Mapping[str, int]
+    cells: Mapping[int, pl.Series],
+    rows: pl.Series,
+    names: list[str],
+    places: Mapping[str, int],
+    sample: Sample = (),
 ) -> Table:
-    """Return the table for some columns, by place. They include the one at `label_place`."""
+    """Return the table for some columns, by place. They include the one at `label_place`.
+
+    The `sample` has some numbered rows, from the first on, with the text of the other columns too.
+    """
     columns = {name: Column(names[place], cells[place], rows) for name, place in places.items()}
     firsts = cells.get(label_place(names))
-    return Table(columns, rows, names, {} if firsts is None else labels_in(firsts, rows))
+    labels = {} if firsts is None else labels_in(firsts, rows)
+    return Table(columns, rows, names, nameless_first(sample) | labels | inner_labels(sample))
 
 
 def label_place(names: list[str]) -> int:
     """Return where a total would be labelled: in the first column, after any row numbers."""
     return next((place for place, name in enumerate(names) if name), 0)
-
-
-def labels_in(cells: pl.Series, rows: pl.Series) -> dict[int, str]:
-    """Return, by row, the cells that speak of a total, and an empty one at either end."""
-    if cells.dtype != pl.String or not len(cells):
-        return {}
-    summing = cells.str.contains(rf"(?i)\b(?:{SUMMARY_WORDS})\b")
-    pairs = zip(rows.filter(summing), cells.filter(summing), strict=True)
-    labels = {row: cell.strip()[:60] for row, cell in pairs}
-    return labels | {rows[end]: "" for end in (0, -1) if not (cells[end] or "").strip()}

@@ -14,8 +14,9 @@ import polars as pl
 
 from horizon_alloc.reading import source
 from horizon_alloc.reading.header import PREAMBLE, by_position, header_row, locate, shortfall
+from horizon_alloc.reading.labels import TOTAL_WORDS, inner_labels, labels_in, nameless_first
 from horizon_alloc.reading.options import Dialect, Wanted
-from horizon_alloc.reading.table import TOTAL_CELL, Table, labels_in, table_of
+from horizon_alloc.reading.table import Table, label_place, table_of
 
 _MAX_CELLS = 200_000_000
 
@@ -123,13 +124,17 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
                     cells[place] = _in_full(cells[place], load(dtypes="float")[column.name])
 
     rows = pl.int_range(line + 1, line + 1 + len(text), eager=True)
+    # A remark beside the table is in none of its rows.
+    text = text[:, : max(place for place, name in enumerate(names) if name) + 1]
     firsts = text.select(pl.coalesce(pl.all().str.strip_chars().replace("", None))).to_series()
-    table = table_of(cells, rows, names, places).without(firsts.is_null())
-    labels = labels_in(text[:, 0].filter(firsts.is_not_null()), table.rows)
-    inner = text.select(pl.coalesce(pl.all().str.extract(rf"^\s*({TOTAL_CELL})\s*$"))).to_series()
+    filled = firsts.is_not_null()
+    telling = text.select(pl.any_horizontal(pl.all().str.contains(f"(?i){TOTAL_WORDS}")))
+    sampled = filled & (telling.to_series().fill_null(False) | (rows <= line + PREAMBLE))
+    sample = list(zip(rows.filter(sampled), text.filter(sampled).rows(), strict=True))
+    table = table_of(cells, rows, names, places).without(~filled)
+    labels = labels_in(text[:, label_place(names)].filter(filled), table.rows)
     labels |= labels_in(firsts.drop_nulls(), table.rows)
-    inner_rows = rows.filter(inner.is_not_null())
-    return replace(table, labels=labels | labels_in(inner.drop_nulls(), inner_rows))
+    return replace(table, labels=nameless_first(sample) | labels | inner_labels(sample))
 
 
 def _in_full(text: pl.Series, numbers: pl.Series) -> pl.Series:
