@@ -12,6 +12,7 @@ from support import ROOT, public_data
 import horizon_alloc as ha
 from horizon_alloc.cli import main
 from horizon_alloc.cli.replay import replay as command
+from horizon_alloc.cli.replay_text import describe
 from horizon_alloc.paper.settings import listed
 from horizon_alloc.paper.studies import parse_settings, settings_model
 from horizon_alloc.pipeline.by_hand import compute_table
@@ -136,6 +137,17 @@ def test_constants(replay):
 )
 def test_the_episodes(replay, line, changes, expected):
     assert horizons(replay(line, **changes)) == expected
+
+
+def test_the_guarantee_that_a_replay_prints_can_be_typed_back(replay):
+    line = "part1.csv --window 1000 9000"  # whose guarantee is 5/9
+    log = ha.read_log("part1.csv", reward="value", cost="cost")
+    text = describe(ha.compare_policies(log, 5, window=(1000, 9000), policies=["robust"]))
+    assert "guarantees 0.555 " in text
+    for gamma in ("0.555", "55.5%"):
+        result = replay(f"{line} --prediction 1000 --gamma {gamma}", "robust")
+        assert result["window"] == [1000, 9000]
+    assert "not attainable" in replay(f"{line} --prediction 1000 --gamma 55.6%", "robust")
 
 
 def test_a_refusal_names_the_option_that_gets_past_it(replay):

@@ -56,7 +56,7 @@ DateOrder = Annotated[
 
 
 def number(text: str, option: str) -> float:
-    """Read 1e9, 1_000_000, 1,000,000, 10^12 or 5/8.
+    """Read 1e9, 1_000_000, 1,000,000, 10^12 or 5/8, and for gamma also 54.4%.
 
     >>> [number(text, "--budget") for text in ("1e9", "1_000", "25,000", "10^3", "5/8")]
     [1000000000.0, 1000.0, 25000.0, 1000.0, 0.625]
@@ -67,6 +67,7 @@ def number(text: str, option: str) -> float:
     if re.fullmatch(r"[1-9]\d{0,2}\.\d\d0", plain):  # in some countries, that marks thousands
         show_notes([f"{option} {plain} was read as {float(plain):g}, with a decimal point."])
     plain = re.sub(r"^10(\^|\*\*)", "1e", plain)
+    plain = re.sub(r"^([0-9.]+) ?%$", r"\1e-2", plain) if option == "--gamma" else plain
     try:
         return float(Fraction(plain) if re.fullmatch(r"\d+/\d+", plain) else plain)
     except (ValueError, ArithmeticError):

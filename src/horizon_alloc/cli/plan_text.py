@@ -29,7 +29,7 @@ def summary(found: Plan) -> str:
 
 def _guarantee_rows(found: Plan) -> dict[str, str]:
     guess = found.prediction or best_even_horizon(found.window)
-    rows = {"Guarantee": f"{_guarantee(found)} of the hindsight optimum, at every horizon"}
+    rows = {"Guarantee": f"{guarantee_text(found)} of the hindsight optimum, at every horizon"}
     if found.consistency is not None:
         where = (
             f"if the horizon is {guess:,}" if found.prediction else "expected under the forecast"
@@ -52,14 +52,14 @@ def _curve_rows(found: Plan) -> dict[str, str]:
     return {
         "Curve ratio": f"{found.curve_ratio:.6f} of the hindsight optimum at every horizon, "
         "for requests like the log's",
-        "Guarantee": f"{_guarantee(found)} for any requests",
+        "Guarantee": f"{guarantee_text(found)} for any requests",
         "Upper bound": f"{found.upper_bound:.6f}: no {rivals} has a higher curve ratio",
         "Paper's plan": f"{papers_ratio:.6f} for requests like the log's, "
-        f"and {_guarantee(papers)} for any requests",
+        f"and {guarantee_text(papers)} for any requests",
     }
 
 
-def _guarantee(found: Plan, digits: int = 6) -> str:
+def guarantee_text(found: Plan, digits: int = 6) -> str:
     """Round the guarantee down, so that it is true as printed and can be typed back as gamma."""
     value = found.competitiveness
     if found.consistency is None and found.curve is None:
@@ -72,7 +72,7 @@ def verdict(saved: Plan, found: Verification | CurveVerification) -> str:
     """Return a line for each claim that the checker confirmed."""
     rows = {
         "Budget": f"the targets add up to {found.spent:.9f} of it",
-        "Guarantee": f"at least {_guarantee(saved, 9)} at every horizon",
+        "Guarantee": f"at least {guarantee_text(saved, 9)} at every horizon",
     }
     if isinstance(found, CurveVerification):
         rows["Curve ratio"] = f"{found.curve_ratio:.9f} on the curve that the plan carries"

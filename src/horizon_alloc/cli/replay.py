@@ -98,15 +98,8 @@ def replay(
 
         question["policies"] = label_policies(policy)  # refuses a wrong name before the reading
     common.check_outputs(log, plot=plot)
-    given: tuple[Any, ...] = (
-        encoding,
-        delimiter,
-        decimal,
-        date_order,
-        sheet,
-        not no_header,
-        time_unit,
-    )
+    spelling: dict[str, Any] = {"encoding": encoding, "delimiter": delimiter, "decimal": decimal}
+    spelling |= {"date_order": date_order, "time_unit": time_unit, "sheet": sheet}
     with common.progress() as report:
         requests = read_log(
             log,
@@ -117,7 +110,7 @@ def replay(
             period=period,
             skip_invalid=skip_invalid,
             drop_edges=drop_edges,
-            dialect=Dialect(*given),
+            dialect=Dialect(**spelling, header=not no_header),
             progress=report,
         )
         from horizon_alloc.cli.replay_text import describe

@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Iterator
 
 from horizon_alloc.cli import common
+from horizon_alloc.cli.plan_text import guarantee_text
 from horizon_alloc.replay.comparison import Comparison
 from horizon_alloc.replay.verdict import CONFIDENCE, FEWEST_EPISODES, Gap, Verdict
 
@@ -93,7 +94,7 @@ def _promise(result: Comparison) -> Iterator[str]:
     if "robust" in result.rewards:
         yield (
             f"The {'last ' * result.backtest}plan of robust guarantees "
-            f"{result.plan.competitiveness:.3f} on average, for {_span(*result.plan.window)}. "
+            f"{guarantee_text(result.plan, 3)} on average, for {_span(*result.plan.window)}. "
             "A single episode can earn less. The guarantee needs independent requests from one "
             "distribution, each small beside the budget, and is proved for the paper's price rules "
             "but not for ours."
