@@ -48,6 +48,17 @@ def test_what_is_no_number_is_a_value_error(call):
         call()
 
 
+def test_an_array_with_no_dimensions_is_no_policy():
+    with pytest.raises(ValueError, match="polic"):
+        ha.compare_policies(ha.Log([1], [1], [0, 1], ["a"]), 1, policies=np.array(2.0))
+
+
+def test_a_missing_value_is_no_episode():
+    result = ha.compare_policies(ha.Log([1], [1], [0, 1], ["a"]), 1, policies="fcfs")
+    with pytest.raises(ValueError, match="no scored episode"):
+        result.spending(pd.NA)
+
+
 def test_arrays_with_no_dimensions_are_numbers():
     allocator = ha.Allocator(ha.plan(np.array(5.0), (np.array(1), np.array(9))))
     allocator.charge(np.array(2))

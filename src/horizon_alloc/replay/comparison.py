@@ -94,7 +94,7 @@ class Comparison:
         if episode is None:
             ranked = np.mean([*self.ratios().values()], axis=0).round(12).argsort(kind="stable")
             index = int(ranked[(len(ranked) - 1) // 2])
-        elif episode in self.ids:
+        elif np.isscalar(episode) and episode in self.ids:
             index = self.ids.index(episode)
         else:
             span = f"{self.ids[0]!r} to {self.ids[-1]!r}"

@@ -13,6 +13,7 @@ from horizon_alloc.online.learned.settings import Learned
 from horizon_alloc.online.pid import PID_GAINS, PidPacer
 from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.planning.inputs import as_list
 from horizon_alloc.replay.outlook import changes_in
 from horizon_alloc.replay.setting import Entrant, Gains, Report, Result, Setting
 
@@ -87,8 +88,7 @@ def label_policies(policies: Any) -> dict[str, Any]:
     if isinstance(policies, Mapping):
         pairs = list(policies.items())
     else:
-        several = isinstance(policies, Iterable) and not isinstance(policies, str)
-        given = policies if several else [policies]
+        given = as_list(policies)
         pairs = [(one if isinstance(one, str) else type(one).__name__, one) for one in given]
     if not pairs:
         raise ValueError("policies must hold at least one policy")
