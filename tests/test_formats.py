@@ -12,6 +12,7 @@ import sys
 import zipfile
 from contextlib import closing
 from datetime import datetime
+from decimal import Decimal
 from random import Random
 
 import numpy as np
@@ -94,6 +95,24 @@ FILES = {
     "json from jq": "\n".join(json.dumps(record, indent=2) for record in RECORDS),
     "aligned": PANDAS.to_string(index=False),
     "aligned, with an index": PANDAS.to_string(),
+    **{
+        f"aligned, one space apart, index {index}": PANDAS.assign(
+            shop=["St Ives", "b", "Le Puy en Velay"]
+        )
+        .iloc[:, [1, 0, 2, 3]]
+        .to_string(index=index)
+        for index in (False, True)
+    },
+    "json, by name and then by label": PANDAS.set_index("shop").to_json(date_format="iso"),
+    "from psql": CSV.replace(",", " | ").replace("\n", "\n----+----\n", 1) + "(3 rows)\n\n",
+    "from sql server": CSV + "\n(3 rows affected)\n",
+    "tabs, with quotes as text": CSV.replace(",", "\t")
+    .replace("a\t", '"a\t')
+    .replace("c\t", 'c"\t'),
+    "tabs, with a quoted word": CSV.replace(",", "\t")
+    .replace("b\t", '"b" c\t')
+    .replace("12.0", '"12"'),
+    "tabs, with a cell of two lines": PANDAS.assign(note="a\nb").to_csv(sep="\t"),
     "aligned, with phrases": "shop name  time              value  cost\n---------  ----\n"
     + "".join(f"the {s} shop  {t:%F %R}  {v:5}  {c:4}\n" for s, t, v, c in ROWS[1:]),
     "aligned, under a title": "Each value and cost by time for the shops of the north\n"
@@ -170,6 +189,12 @@ def test_pandas_missing_values_are_skipped(kind):
     [
         (np.ones((3, 2)), {}, "not a ndarray"),
         (None, {}, "not a NoneType"),
+        (io.StringIO(CSV), {}, "not a StringIO"),
+        (
+            DATA | {"value": [Decimal("1.234")] * 3},
+            {"dialect": ha.Dialect(decimal="comma")},
+            "comma",
+        ),
         ([], {}, "at least one file"),
         (RECORDS, {}, "must be a list or an array"),
         (DATA | {"cost": [1]}, {}, "differ in length"),
@@ -188,6 +213,7 @@ def test_what_is_no_table_is_refused(given, changes, message):
 def test_a_column_comes_before_a_constant(save):
     path = save("value,1\n5,7\n")
     assert ha.read_log(path, reward="value", cost=["1", "1.0", 2.5]).costs.tolist() == [[7, 1, 2.5]]
+    assert ha.read_log(path, reward="value", cost=np.array(2)).costs.tolist() == [[2]]
     assert ha.read_log(save("2023,2024\n5,7\n"), reward="2023", cost="2024").costs.tolist() == [[7]]
 
 
@@ -207,6 +233,9 @@ def test_no_header(save, content):
         ha.read_log(save(content), **COLUMNS)
     positions = {"time": "2", "reward": "3", "cost": "4", "dialect": ha.Dialect(header=False)}
     assert_right(ha.read_log(save(content), **COLUMNS | positions))
+    for wrong in ("0", "9"):
+        with pytest.raises(ValueError, match=f"no column '{wrong}'; with no header"):
+            ha.read_log(save(content), **COLUMNS | positions | {"cost": wrong})
 
 
 @pytest.mark.parametrize(
@@ -229,6 +258,16 @@ def test_a_workbook_keeps_its_digits_its_row_numbers_and_its_times_of_day(save):
     log = ha.read_log(path, reward="v", cost=1, time=["d", "t"], skip_invalid=True)
     assert log.rewards.tolist() == pytest.approx([1e-11, 1.234, 2 / 3], rel=1e-15, abs=0)
     assert (log.times[0], "first at row 7" in log.notes[-1]) == (TIMES[0], True)
+
+
+@pytest.mark.parametrize(
+    ("decimal", "cell", "value"),
+    [("comma", "1.234", 1234), ("comma", "1,5", 1.5), ("point", "1.5", 1.5)],
+)
+def test_the_decimal_mark_is_only_for_a_workbooks_text(save, decimal, cell, value):
+    path = save(workbook(one=[["v"], [1.234], [1e-12], [cell]]))
+    log = ha.read_log(path, reward="v", cost=1, dialect=ha.Dialect(decimal=decimal))
+    assert log.rewards.tolist() == [1.234, 1e-12, value]
 
 
 def test_a_stray_cell_in_the_far_corner_of_a_sheet(save):
@@ -355,6 +394,8 @@ def test_a_file_past_the_limit_is_refused_before_it_is_loaded(tmp_path):
         "from horizon_alloc.cli import main; main()",
         *("replay", path, "--reward=value", "--cost=cost", "--budget=1"),
     )
+    with pytest.raises(ValueError, match="larger than the limit of 4 GiB"):
+        ha.Plan.load(path)
     path.unlink()
     assert done.stderr == f"error: {path}: it is larger than the limit of 4 GiB\n"
 

@@ -167,6 +167,28 @@ def test_tables_against_the_csv_module(tmp_path):
         ]
 
 
+TERMS = ["kayak", "total gym", "Total Recall", "average cost", "Mean Girls", "sum of all fears"]
+
+
+def test_reports_lose_their_totals_and_nothing_else(tmp_path):
+    """Amounts are small, so a request often equals the sum of its neighbours by chance."""
+    for random in randoms(100):
+        rows = [
+            [random.choice(TERMS), random.randint(0, 3), random.randint(1, 400) / 4]
+            for _ in range(random.randint(4, 30))
+        ]
+        gain, cost = (sum(row[place] for row in rows) for place in (1, 2))
+        mark = random.choice([": ", " : ", " - ", " \u2014 ", "\uff1a"])
+        totals = [[f"Total{mark}{n}", gain * n, cost * n] for n in range(1, random.randint(1, 4))]
+        table = [["term", "r", "c"], *random.choice([rows + totals, totals + rows])]
+        first = random.choice(["", "status,"])
+        text = "".join(first + ",".join(map(str, row)) + "\n" for row in table)
+        (tmp_path / "log").write_bytes(text.encode())
+        log = ha.read_log(tmp_path / "log", reward="r", cost="c")
+        assert log.rewards.tolist() == [row[1] for row in rows], text
+        assert len(log.notes) == bool(totals), text
+
+
 @pytest.mark.parametrize("name", [name for name in FILES if "long" not in name])
 def test_damaged_files(tmp_path, name):
     path, content = tmp_path / "log", FILES[name]

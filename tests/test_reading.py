@@ -152,7 +152,7 @@ def test_parquet(tmp_path, zone):
         (text().replace("12:05:00", "12:05:00Z"), "row 3, .* has no time zone"),
         (text(when="{:%b %Y}"), "row 2, .* is not a date in a known spelling"),
         (text(when="{:%F %R} in the morning"), "row 2, .* is not a date in a known spelling"),
-        (text(when="{:%B %d, %Y} 9 PM"), "row 2, .* is not a date in a known spelling"),
+        (text(when="{:%B %d, %Y} 9 in the evening"), "row 2, .* is not a date in a known spelling"),
         (text(when="{:%H:%M}"), "row 2, .* is not a date but a time of day"),
         (text(when=lambda t: str(28_800 + 2000 * t.hour)), "not a date, a Unix time or a"),
         (text(when="{0.day}"), "not a date, a Unix time or a spreadsheet day"),
@@ -232,7 +232,8 @@ def test_a_total_needs_no_time(read, total):
         (
             "Good,1,3\nAverage,1,3\nGood,1,5\nAverage,1,5\nPoor,1,2\nAverage,1,4\nGood,1,9\nAverage,1,1\nGood,1,2",
             [
-                "Rows 3 ('Average'), 5 ('Average'), 7 ('Average'), 9 ('Average') may be a total, but was read as data"
+                "Rows 3 ('Average'), 5 ('Average'), 7 ('Average'), 9 ('Average') "
+                "may be a total, but was read as data"
             ],
         ),
         (ORDERS + "total,1,1", ["Row 5 ('total') may be a total, but was read as data"]),
@@ -443,6 +444,8 @@ def forecast(tmp_path, content, notes=None):
         "Weight;Horizon\n1,5;20\n1;1.000\n0,5;20\n",
         "[20, 1000, 20]",
         '{"20": 2, "1e3": 1}',
+        '{"20": "2", "1000": "1.0"}',
+        "```csv\nhorizon,weight\n20,2\n1000,1\n```\n",
     ],
 )
 def test_forecast_files(tmp_path, content):

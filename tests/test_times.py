@@ -155,6 +155,59 @@ def test_a_date_and_a_time(days, clock):
     assert log.times.tolist() == [datetime(2024, 3, 14, 8), datetime(2024, 3, 14, 17)]
 
 
+@pytest.mark.parametrize(
+    "cells",
+    [
+        ["[14/Mar/2024:22:00:00 +0100]"],
+        ["Thu Mar 14 2024 22:00:00 GMT+0100 (Mitteleuropäische Normalzeit)"],
+        ["20240314T220000+0100"],
+        ["20240314_210000"],
+        ["2024-03-14T21"],
+        ["3/14/2024 9 PM"],
+        ["March 14, 2024 9 PM"],
+        ["14/03/2024 9:00 p. m."],
+        ["1,710,450,000"],
+        ["3/14/2024 12:00:00 AM", "21:00"],
+        ["3/14/2024 0:00", "9 PM"],
+        ["2024-03-14T00:00:00Z", "2100"],
+        ["20240314", "210000"],
+    ],
+    ids=" ".join,
+)
+def test_spellings_of_one_moment(cells):
+    table = {f"t{place}": [cell] for place, cell in enumerate(cells)}
+    log = ha.read_log(table, reward=1, cost=1, time=list(table))
+    assert log.times.tolist() == [datetime(2024, 3, 14, 21)]
+
+
+def test_a_given_order_holds_for_named_months():
+    log = read(["24-Mar-14"], dialect=ha.Dialect(date_order="ymd"))
+    assert log.times.tolist() == [datetime(2024, 3, 14)]
+
+
+@pytest.mark.parametrize(
+    "times",
+    [
+        ["1 days 02:00:00.5", "0 days 09:00:00", "2 days"],
+        ["1 day, 2:00:00.500000", "9:00:00", "2 days, 0:00:00"],
+        [timedelta(hours=26, seconds=0.5), timedelta(hours=9), timedelta(2)],
+    ],
+)
+def test_lengths_of_time(times):
+    log = read(times, period="day")
+    assert (log.times.tolist(), len(log.ids)) == ([32400, 93600.5, 172800], 3)
+
+
+def test_thousands_separators_in_a_count_of_time():
+    with pytest.raises(ValueError, match="'1,000' is ambiguous"):
+        order(["1,000", "999"])
+    assert order(["1,000", "999"], dialect=ha.Dialect(decimal="point")) == [1, 0]
+    assert order(["1,000", "999"], dialect=ha.Dialect(decimal="comma")) == [0, 1]
+    assert order(["1.000", "999"], dialect=ha.Dialect(decimal="comma")) == [1, 0]
+    assert order(["1,000", "999", "0,5"]) == [2, 0, 1]
+    assert order(["2,250", "1,125"]) == [1, 0]
+
+
 def test_two_columns_that_are_not_a_date_and_a_time_are_refused():
     with pytest.raises(ValueError, match="must be a date and a time of day"):
         ha.read_log({"a": ["2024-01-01"], "b": ["2024-01-02"]}, reward=1, cost=1, time=["a", "b"])

@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 FilePath = str | os.PathLike[str]
+MAX_BYTES = 4 * 2**30  # of any file that is read whole
 
 
 @contextmanager
@@ -107,6 +108,10 @@ def check_format(content: object, name: str, version: int) -> None:
 
 def load_json(path: FilePath, build: Callable[[Any], T]) -> T:
     """Read a JSON file and build an object from it; any damage is a ValueError naming the file."""
+    if Path(path).stat().st_size > MAX_BYTES:
+        raise ValueError(
+            f"cannot load {path}: it is larger than the limit of {MAX_BYTES >> 30} GiB"
+        )
     raw = Path(path).read_bytes()
     try:
         return build(json.loads(raw))

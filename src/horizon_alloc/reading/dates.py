@@ -18,7 +18,7 @@ def read_dates(
 ) -> pl.Series:
     """Return the dates, in the one order of day, month and year that fits every row."""
     spellings = text.unique(maintain_order=True).to_list()
-    every = {order: {s: _read(s, order) for s in spellings} for order in _ORDERS}
+    every = {order: {s: _read(s, order, given == "ymd") for s in spellings} for order in _ORDERS}
     if hopeless := [s for s in spellings if not any(days[s] for days in every.values())]:
         unread = text.is_in(hopeless)
         problem = "is not a date in a known spelling, such as 2024-01-31 14:30"
@@ -59,7 +59,7 @@ def read_dates(
     return dates(chosen)
 
 
-def _read(spelling: str, order: DateOrder) -> date | None:
+def _read(spelling: str, order: DateOrder, year_first: bool) -> date | None:
     try:
         if re.fullmatch(r"\d{8}", spelling):
             return date.fromisoformat(spelling)
@@ -76,7 +76,13 @@ def _read(spelling: str, order: DateOrder) -> date | None:
             return None
         # The parser fills in what is missing, so a whole date is one that no default changes.
         one, other = (
-            parser.parse(spelling, default=default, dayfirst=True, ignoretz=True)
+            parser.parse(
+                spelling,
+                default=default,
+                dayfirst=not year_first,
+                yearfirst=year_first,
+                ignoretz=True,
+            )
             for default in (datetime(2000, 1, 1), datetime(2004, 3, 2))
         )
         return one.date() if one == other and one.time() == time() else None

@@ -13,7 +13,7 @@ from itertools import islice, takewhile
 import polars as pl
 
 from horizon_alloc.reading import source
-from horizon_alloc.reading.header import ALIGNED, DELIMITERS, RULE, Header, cells_of, locate
+from horizon_alloc.reading.header import ALIGNED, DELIMITERS, RULE, Header, cells_of, cut_at, locate
 from horizon_alloc.reading.labels import (
     LAST_ROWS,
     TOTAL_WORDS,
@@ -26,6 +26,8 @@ from horizon_alloc.reading.regular import pieces, read_regular
 from horizon_alloc.reading.table import Table, label_place, table_of
 
 _BATCH = 100_000
+#: What psql, MySQL, SQL Server and Oracle print under a table.
+_COUNT = re.compile(r"\(?([0-9]{1,9}) rows?(?:\)| affected\)| in set .*| selected\.)")
 _UTF8 = ("utf-8", "utf-8-sig")
 
 
@@ -43,7 +45,9 @@ def read_delimited(
     limit = csv.field_size_limit(2**31 - 1)  # a cell may hold a whole document
     try:
         table = _read_quickly(raw, header, places, kinds, progress)
-        table = table or _read_by_row(raw, header, places, progress)
+        if table is None:
+            header = header._replace(quotes=not _is_bare(raw, header))
+            table = _read_by_row(raw, header, places, progress)
         early = list(takewhile(lambda numbered: numbered[0] < 1000, _rows(raw, header)))
     finally:
         csv.field_size_limit(limit)
@@ -96,12 +100,24 @@ def _read_quickly(
     )
 
 
+def _is_bare(raw: bytes, header: Header) -> bool:
+    """Whether each line is one row between tabs. Databases write those without minding quotes."""
+    lines = islice(source.lines(raw, header.encoding), header.line, None)
+    gaps = (line.count("\t") for line in lines if line.strip())
+    return header.delimiter == "\t" and all(count == len(header.names) - 1 > 0 for count in gaps)
+
+
 def _rows(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
     """Yield the cells of each row under the header, with the line on which the row starts."""
     text = islice(source.lines(raw, header.encoding), header.line, None)
     number = header.line + 1
     if header.delimiter in ALIGNED:
-        yield from enumerate((cells_of(line, header.delimiter) for line in text), number)
+        yield from enumerate((_aligned_cells(line, header) for line in text), number)
+        return
+    if not header.quotes:
+        for number, line in enumerate(text, header.line + 1):
+            row = line.rstrip("\r\n").split("\t")
+            yield number, list(map(_unquoted, row)) if '"' in line else row
         return
     spaced = header.delimiter != " "
     reader = csv.reader(text, delimiter=header.delimiter, skipinitialspace=spaced, strict=True)
@@ -115,10 +131,22 @@ def _rows(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
         ) from None
 
 
+def _aligned_cells(line: str, header: Header) -> list[str]:
+    cells = cut_at(line, header.edges) if header.edges else None
+    if cells and len(cells) < len(header.names):  # the row's number has run into the first cell
+        return [*cells[0].split(maxsplit=1), *cells[1:]]
+    return cells or cells_of(line, header.delimiter)
+
+
+def _unquoted(cell: str) -> str:
+    quoted = re.fullmatch(r' *"((?:[^"]|"")*)"', cell)
+    return quoted[1].replace('""', '"') if quoted else cell
+
+
 def _read_by_row(
     raw: bytes, header: Header, places: Mapping[str, int], progress: Callable[[str], None]
 ) -> Table:
-    """Only empty rows and ruled lines are passed over."""
+    """Only empty rows, ruled lines and a true count of the rows are passed over."""
     width, first = len(header.names), label_place(header.names)
     cells: dict[int, list[str]] = {place: [] for place in places.values()}
     takers = [(gathered.append, place) for place, gathered in cells.items()]
@@ -139,9 +167,11 @@ def _read_by_row(
     unlabelled: set[int] = set()
     for number, row in _rows(raw, header):
         if len(row) != width or not (label := row[first].strip()):
-            if not "".join(row).strip().strip("\x1a\0") or (
-                len(row) == 1 and RULE.fullmatch(row[0])
-            ):
+            ruled = len(row) == 1 and RULE.fullmatch(row[0])
+            if ruled or not "".join(row).strip().strip("\x1a\0"):
+                continue
+            count = _COUNT.fullmatch(" ".join(row).strip())
+            if count and int(count[1]) == _BATCH * len(parts) + len(rows):
                 continue
             label = next(filter(str.strip, row[first:] + row))
             if len(row) < width or "".join(row[width:]).strip():

@@ -27,6 +27,7 @@ _WEIGHTS = re.compile(
     r"(weights?|probability|probabilities|prob|p|w|count|frequency|freq|share|mass|chance"
     r"|likelihood|percent|percentage)(\(?%\)?)?"
 )
+_QUOTED = re.compile(r"\d+(_\d+)*(\.\d*)?([eE][+-]?\d+)?")  # a number that JSON holds as text
 _NUMBER = re.compile(r"\W*\d[\d.,_'\s]*([eE][+-]?\d+)?\W*")
 
 
@@ -88,8 +89,10 @@ def _json(text: str) -> list[tuple[str, Any, Any]]:
         horizon, weight = entry if isinstance(entry, list) and len(entry) == 2 else (entry, 1)
         if isinstance(horizon, list) or isinstance(weight, list):
             raise ValueError('in JSON, a forecast is like [20, 22, 80] or {"20": 0.7, "80": 0.3}')
-        if isinstance(horizon, str) and re.fullmatch(r"\d+(_\d+)*(\.\d*)?([eE]\+?\d+)?", horizon):
-            horizon = float(horizon)
+        horizon, weight = (
+            float(part) if isinstance(part, str) and _QUOTED.fullmatch(part) else part
+            for part in (horizon, weight)
+        )
         entries.append((f"entry {number}", horizon, weight))
     return entries
 

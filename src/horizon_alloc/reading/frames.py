@@ -4,6 +4,8 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from datetime import timedelta
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -95,14 +97,16 @@ def _as_series(values: Any, name: str) -> pl.Series:
     with suppress(OverflowError, TypeError):  # a number that is too large stays as it is written
         if kinds <= {int}:
             return pl.Series(values, dtype=pl.Int64)
+        if kinds == {timedelta}:
+            return pl.Series(values)
         if all(issubclass(one, int | float | np.floating) for one in kinds):
             return pl.Series([None if v is None else float(v) for v in values], dtype=pl.Float64)
     return pl.Series(list(map(_as_text, values)), dtype=pl.String)
 
 
 def _as_text(value: Any) -> str | None:
-    if isinstance(value, float):  # the added 0 keeps 1.234 from being taken for thousands
-        return None if np.isnan(value) else re.sub(r"\.[0-9]{3}$", r"\g<0>0", str(value))
+    if isinstance(value, float | Decimal):  # the added 0 keeps 1.234 from being taken for thousands
+        return None if str(value) == "nan" else re.sub(r"\.[0-9]{3}$", r"\g<0>0", str(value))
     return None if value is None else str(value)
 
 

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import islice
+from itertools import islice, pairwise
 from typing import NamedTuple
 
 from horizon_alloc.reading import source
@@ -24,7 +24,7 @@ ALIGNED = {
 }
 
 _AMOUNT = re.compile(r"\W*\d[\d.,\s]*(?:[eE][+-]?\d+)?\W*")
-RULE = re.compile(r"(?=.*[-=]{3})[-=+|:,;\s]+")  # as under the header in Markdown or from SQL
+RULE = re.compile(r"(?=.*[-=]{3})[-=+|:,;\s]+|```\s*")  # as Markdown and SQL clients draw them
 
 
 class Header(NamedTuple):
@@ -34,6 +34,8 @@ class Header(NamedTuple):
     delimiter: str
     line: int  # the last line above the rows, or 0 if there is none
     names: list[str]
+    quotes: bool = True  # whether a quoted cell may hold a delimiter or a line end
+    edges: Sequence[int] = ()  # where each column ends, if only that tells cells from words
 
 
 def simplify(name: str) -> str:
@@ -61,9 +63,16 @@ def split(line: str, delimiter: str) -> list[str]:
     return cells
 
 
-def by_position(width: int) -> list[str]:
+def by_position(width: int, wanted: Wanted) -> list[str]:
     """Return the names of the columns in a table that has no header."""
-    return [str(place + 1) for place in range(width)]
+    names = [str(place + 1) for place in range(width)]
+    for name in wanted.amounts:
+        if name.isdigit() and name not in names:
+            raise ValueError(
+                f"there is no column {name!r}; with no header, the columns are 1 to {width}, and a "
+                f"constant is written {name}.0"
+            )
+    return names
 
 
 def locate(wanted: Wanted, present: list[str]) -> dict[str, int]:
@@ -140,7 +149,7 @@ def find_header(
     if not any(rows):
         raise ValueError("it is empty")
     if not dialect.header:
-        names = by_position(_usual_width(top, delimiter)[1])
+        names = by_position(_usual_width(top, delimiter)[1], wanted)
         locate(wanted, names)
         return Header(encoding, delimiter, 0, names)
     index = header_row(rows, wanted)
@@ -183,6 +192,22 @@ def _usual_width(lines: list[str], delimiter: str) -> tuple[int, int]:
     return max(((count, width) for width, count in widths.items()), default=(0, 0))
 
 
+def cut_at(line: str, edges: Sequence[int]) -> list[str] | None:
+    """Return a line's cells, if one of them ends at each edge, and nothing lies beyond."""
+    line = line.rstrip()
+    if len(line) != edges[-1] or any(line[e - 1] == " " or line[e] != " " for e in edges[:-1]):
+        return None
+    return [line[start:stop].strip() for start, stop in pairwise([0, *edges])]
+
+
+def _right_edges(names: list[str], titles: str, lines: list[str]) -> list[int]:
+    """Return where the titles end, if every cell ends there too, as pandas and R print them."""
+    edges = [0]
+    for name in names:
+        edges.append(titles.find(name, edges[-1]) + len(name))
+    return edges[1:] if all(cut_at(line, edges[1:]) for line in lines) else []
+
+
 def _fit_to_rows(header: Header, titles: str, lines: list[str], notes: list[str]) -> Header:
     """Choose how aligned rows are split, and allow for the untitled row names of R and pandas."""
     aligned = header.delimiter in ALIGNED
@@ -204,6 +229,11 @@ def _fit_to_rows(header: Header, titles: str, lines: list[str], notes: list[str]
         if in_margin or (not fitting and (quoted or numbered)):
             notes.append("The rows have one more cell than the header; the first is a row's name.")
             return header._replace(delimiter=named, names=["", *header.names])
+    if aligned and (edges := _right_edges(header.names, titles, lines)):
+        if len(lines) > 1 and all(line.startswith(f"{n} ") for n, line in enumerate(lines)):
+            return header._replace(delimiter=named, names=["", *header.names], edges=edges)
+        if fitting < len(lines):
+            return header._replace(delimiter=plain, edges=edges)
     if aligned and split(titles, "phrases") == header.names:
         # Otherwise "Route 66" and then an empty cell would pass for two cells.
         spacious = 2 * sum(len(row) == len(header.names) for row in rows["phrases"]) > len(lines)

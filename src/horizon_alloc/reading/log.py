@@ -1,5 +1,6 @@
 """A log of requests, cut into episodes."""
 
+import io
 import os
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
@@ -200,7 +201,7 @@ def read_log(
 
 def _named(given: Any) -> dict[str, Any]:
     """Return each file or table, by what a message calls it."""
-    several = isinstance(given, list | tuple | Iterator)
+    several = isinstance(given, list | tuple | Iterator) and not isinstance(given, io.IOBase)
     named, seen = {}, set()
     for number, one in enumerate(given if several else [given], start=1):
         if not isinstance(one, str | os.PathLike):

@@ -113,6 +113,7 @@ class Wanted(NamedTuple):
 
 
 def _name(given: Any, role: str) -> str:
+    given = given.item() if getattr(given, "shape", None) == () else given
     if isinstance(given, bool) or not isinstance(given, str | Real):
         raise ValueError(
             f"{role} must be a column's name, not a {type(given).__name__}; to read arrays, "

@@ -37,9 +37,10 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
         elif not isinstance(early[0], list):
             raise ValueError('in JSON, a log is like [{"value": 3, "cost": 1}, ...]')
         else:
-            names = by_position(len(early[0]))
             if dialect.header:
                 header_row([names := list(map(str, next(rest)))], wanted)
+            else:
+                names = by_position(len(early[0]), wanted)
             rest = (_titled(row, names) for row in rest)
         columns: list[list[Any]] = [[] for _ in names]
         needed = {*locate(wanted, names).values(), label_place(names)} if names else set()
@@ -93,7 +94,8 @@ def _unwrapped(document: dict[str, Any], wanted: Wanted) -> list[Any]:
         return [dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True)]
     if parts and all(isinstance(part, dict) for part in parts):
         rows = dict.fromkeys(chain.from_iterable(parts))
-        if all(map(str.isdigit, rows)):  # {name: {row: cell}}
+        by_name = shortfall(wanted, document) < shortfall(wanted, rows)
+        if by_name or all(map(str.isdigit, rows)):  # {name: {row: cell}}
             return [{name: part.get(row) for name, part in document.items()} for row in rows]
         return parts  # {row: record}
     return [document]

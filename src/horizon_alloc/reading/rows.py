@@ -124,7 +124,7 @@ def _convert(
         raise ValueError(f"column {wanted.amounts[0]!r} has rewards too large to add up")
     labels = columns[wanted.episode].text() if wanted.episode else None
     moments = [columns[name] for name in wanted.times]
-    times = read_times(moments, dialect, notes, dated=dated) if moments else None
+    times = read_times(moments, dialect, table.delimiter, notes, dated=dated) if moments else None
     return Requests(amounts, labels, times)
 
 

@@ -14,11 +14,10 @@ from contextlib import ExitStack
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
-from horizon_alloc._files import FilePath
+from horizon_alloc._files import MAX_BYTES, FilePath
 from horizon_alloc.reading.options import Dialect
 
 MAX_ROWS = 20_000_000
-MAX_BYTES = 4 * 2**30
 
 Format = Literal["text", "JSON", "Parquet", "Arrow", "workbook"]
 

@@ -1,5 +1,6 @@
 """Moments in time: a date with an optional time of day and zone, or a number."""
 
+from itertools import product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,18 +15,24 @@ from horizon_alloc.reading.zones import named_offsets
 
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})"
-    r"(?:[:.](?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]+))?)?\s*(?:(?P<half>[ap])\.?m\b\.?)?"
+    r"(?:[:.](?P<second>[0-9]{2})(?:[.,](?P<fraction>[0-9]+))?)?\s*(?:(?P<half>[ap])\.? ?m\b\.?)?"
     r"\s*(?P<utc>Z|UTC|GMT)?(?:(?P<sign>[+-])(?P<ahead>[0-9]{1,2}):?(?P<ahead_minutes>[0-9]{2})?)?"
     r"(?:\s*\[?(?P<zone>(?-i:[A-Z]{2,5}|(?:[A-Z][a-z]+ )+Time)|[a-z]+(?:/[a-z0-9_+-]+)+)\]?)?"
 )
 # What JavaScript and Go put after an offset says nothing more.
-_TAIL = r"(?: \([a-z ]+\)| [+-][0-9]{2,4})?(?: m=\S+)?"
+_TAIL = r"(?: \([\p{L} -]+\)| [+-][0-9]{2,4})?(?: m=\S+)?"
 _MOMENT = (
-    rf"(?i)^(?P<date>.+?)(?:(?:[T:_]|,?\s+(?:at\s+)?){_CLOCK}{_TAIL}(?P<year>\s[0-9]{{4}})?)?$"
+    rf"(?i)^\[?(?P<date>.+?)(?:(?:[T:_]|,?\s+(?:at\s+)?){_CLOCK}{_TAIL}"
+    rf"(?P<year>\s[0-9]{{4}})?)?\]?$"
 )
 _TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(?:[:.,][0-9]+)*\s*(?:[a-z+-][^:]*(?::[0-9]{2})?)?$"
 _DAY = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]"
-_COMPACT = r"^([0-9]{8})[T ]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?)$"
+_COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?|[+-][0-9:]+)$"
+_BARE_HOUR = r"(?i)^(.*-[0-9]{2}[T ][0-9]{2})$|^(.*[0-9] [0-9]{1,2})\s?([ap]m)$"
+_MIDNIGHT = r"[T ](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? AM)$"
+#: A length of time, as pandas, Python and Postgres write it.
+_INTERVAL = r"^(?:([0-9]{1,6}) days?,? ?)?(?:([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?))?$"
+_GROUPED = r"^[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]+)?$"
 _NUMBER = r"^-?[0-9]+([.,][0-9]*)?([eE][+-]?[0-9]+)?$"
 _NANOSECONDS: dict[TimeUnit, int] = {
     "days": 1000 * DAY,
@@ -70,13 +77,18 @@ class Times(NamedTuple):
         return self.clock if self.offsets is None else self.clock - self.offsets
 
 
-def read_times(columns: list[Column], dialect: Dialect, notes: list[str], *, dated: bool) -> Times:
+def read_times(
+    columns: list[Column], dialect: Dialect, delimiter: str | None, notes: list[str], *, dated: bool
+) -> Times:
     """Read one column, or a date's and a time's. Unless they must be `dated`, any numbers do."""
     column = columns[0] if len(columns) == 1 else _joined(columns[0], columns[1], notes)
     kind = column.cells.dtype
     if kind in (pl.Datetime, pl.Duration):
         return _from_typed(column)
     text = column.text()
+    if _most(text.str.contains(_INTERVAL)) and text.str.contains("day").any():
+        return _from_intervals(column, text)
+    text = _ungrouped(column, text, dialect, delimiter)
     numeric = text.str.contains(_NUMBER)
     if dialect.time_unit:
         column.refuse(~numeric, f"is not a number of {dialect.time_unit}", skippable=numeric.any())
@@ -95,6 +107,8 @@ def read_times(columns: list[Column], dialect: Dialect, notes: list[str], *, dat
         else "has no date",
         skippable=not _most(bare),
     )
+    if text.head(100).str.contains(_BARE_HOUR).any():
+        text = text.str.replace(_BARE_HOUR, "${1}${2}:00${3}")
     parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
     days = read_dates(column, parts["date"], dialect.date_order, notes).cast(pl.Int64)
     column.refuse(parts["wrong"], "is not a time of day", skippable=True)
@@ -117,18 +131,57 @@ def _most(where: pl.Series) -> bool:
 def _joined(one: Column, other: Column, notes: list[str]) -> Column:
     """Join a date and a time of day, whichever comes first."""
     pairs = [(one, other), (other, one)]
-    for pattern, ending in ((_TIME_OF_DAY, ""), (r"^(?:[01]?[0-9]|2[0-3])$", ":00")):
-        for date, time in pairs:
-            if _most(time.text().str.contains(pattern)):
-                if ending:
-                    notes.append(f"Column {time.name!r} was read as the hour of the day.")
-                days = date.text().str.replace(r"[T ]00:00(:00(\.0+)?)?$", "")
-                cells = days + " " + time.text() + ending
-                return Column(f"{date.name} + {time.name}", cells, date.rows)
+    clocks = {  # each spelling of a time of day, what it stands for, and what a note calls it
+        _TIME_OF_DAY: ("${0}", ""),
+        r"(?i)^([0-9]{1,2})\s?([ap]m)$": ("${1}:00${2}", ""),
+        r"^(?:[01]?[0-9]|2[0-3])$": ("${0}:00", "the hour of the day"),
+        r"^([01][0-9]|2[0-3])([0-5][0-9])$": ("${1}:${2}", "HHMM"),
+        r"^([01][0-9]|2[0-3])([0-5][0-9])([0-5][0-9])$": ("${1}:${2}:${3}", "HHMMSS"),
+    }
+    for (pattern, (spelling, called)), (date, time) in product(clocks.items(), pairs):
+        fits = time.text().str.contains(pattern)
+        if fits.all() if called.isupper() else _most(fits):  # other digits could be seconds
+            if called:
+                notes.append(f"Column {time.name!r} was read as {called}.")
+            days = date.text().str.replace(_MIDNIGHT, "")
+            cells = days + " " + time.text().str.replace(pattern, spelling)
+            return Column(f"{date.name} + {time.name}", cells, date.rows)
     raise ValueError(
         f"two time columns must be a date and a time of day, but neither {one.name!r} nor "
         f"{other.name!r} holds times such as 14:30"
     )
+
+
+def _ungrouped(
+    column: Column, text: pl.Series, dialect: Dialect, delimiter: str | None
+) -> pl.Series:
+    """Take out the thousands separators that a spreadsheet puts in counts of time."""
+    if dialect.decimal == "comma":
+        dotted = text.str.contains(r"^[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]+)?$")
+        return text.str.replace_all(".", "", literal=True).zip_with(dotted, text)
+    grouped = text.str.contains(_GROUPED)
+    if not grouped.any():
+        return text
+    if not dialect.decimal and not text.filter(grouped).str.contains(",.*[,.]").any():
+        decimals = text.str.contains(_NUMBER) & text.str.contains(",") & ~grouped
+        same_order = grouped.all() and not dialect.time_unit
+        if delimiter == ";" or decimals.any() or same_order:
+            return text
+        raise ValueError(
+            f"{column.cite(grouped)} is ambiguous: its comma could mark decimals or thousands; "
+            "settle it with --decimal point or --decimal comma"
+        )
+    return text.str.replace_all(",", "", literal=True).zip_with(grouped, text)
+
+
+def _from_intervals(column: Column, text: pl.Series) -> Times:
+    column.refuse(~text.str.contains(_INTERVAL), "is not a length of time", skippable=True)
+    days, hours, minutes, seconds = (
+        text.str.extract_groups(_INTERVAL).struct.unnest().fill_null("0")
+    )
+    whole = (days.cast(pl.Int64) * 24 + hours.cast(pl.Int64)) * 60 + minutes.cast(pl.Int64)
+    clock, fine = _from_counts(column, _exact(column, seconds), "seconds")
+    return Times("elapsed times", whole.to_numpy() * MINUTE + clock, None, fine)
 
 
 def _spelled_out(text: pl.Series, dated: bool) -> pl.Series | None:
@@ -137,7 +190,7 @@ def _spelled_out(text: pl.Series, dated: bool) -> pl.Series | None:
     hourly = rf"^({_DAY}[T ]?[0-2][0-9])(Z?)$"
     if text.str.contains(hourly).all():
         text = text.str.replace(hourly, "${1}00${2}")
-    if not _most(text.str.contains(rf"^{_DAY}[T ]?[0-2][0-9][0-5][0-9](?:[0-9]{{2}}|Z?$)")):
+    if not _most(text.str.contains(rf"^{_DAY}[T _]?[0-2][0-9][0-5][0-9](?:[0-9]{{2}}|Z?$)")):
         return None
     if not dated and text.str.contains("^[0-9]{19}$").all():
         return None

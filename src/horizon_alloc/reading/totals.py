@@ -135,12 +135,17 @@ def _beyond_chance(columns: list[Floats]) -> bool:
     return bool(filled > (5 if _differ(columns) else 50))
 
 
+def _titled(label: str) -> bool:
+    """Whether a label could be a report's own, as a search term in small letters could not."""
+    return not (label.islower() and label[0].islower())
+
+
 def _judge(labels: dict[int, str], grid: Floats, dated: set[int], undated: set[int]) -> set[int]:
     """Return those of the labelled rows that are totals. `grid` has every row's amounts."""
     plain = {index: match for index in labels if (match := _PLAIN.fullmatch(labels[index]))}
     # "March Total" where a time should be needs no sum. With a time, it is a request.
     totals = {i for i in undated & set(labels) if i in plain or _ENDING.search(labels[i])}
-    loose = (i for i, label in labels.items() if not label.islower() or _ENDING.search(label))
+    loose = (i for i, label in labels.items() if _titled(label) or _ENDING.search(label))
     suspects = {i: labels[i] for i in sorted({*plain, *(set(loose) - dated)})}
     totals |= _adding_up(grid, suspects, set(plain))
 
@@ -157,9 +162,9 @@ def _judge(labels: dict[int, str], grid: Floats, dated: set[int], undated: set[i
             continue
         repeats = Counter(labels[index] for index in block)
         # A search for "total" may stand right above a report's own "Total: Account".
-        for index in [i for i in block if not labels[i].islower()] or block:
+        for index in [i for i in block if _titled(labels[i])] or block:
             label, row = labels[index], grid[index]
-            titled, average = not label.islower(), bool(_AVERAGE.search(label))
+            titled, average = _titled(label), bool(_AVERAGE.search(label))
             company = titled and (beside_total or len(block) > 1)
             # A column of rates or prices has an average in the row of totals.
             one_sum = (many & np.isclose(row, whole, _ROUNDING, 0)).any()

@@ -15,7 +15,7 @@ import polars as pl
 from horizon_alloc.reading import source
 from horizon_alloc.reading.header import PREAMBLE, by_position, header_row, locate, shortfall
 from horizon_alloc.reading.labels import TOTAL_WORDS, inner_labels, labels_in, nameless_first
-from horizon_alloc.reading.options import Dialect, Wanted
+from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
 
 _MAX_CELLS = 200_000_000
@@ -100,7 +100,7 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
         if not any(map(any, top)):
             raise ValueError("it is empty")
         line = header_row(top, wanted) + 1 if dialect.header else 0
-        names = top[line - 1] if line else by_position(text.width)
+        names = top[line - 1] if line else by_position(text.width, wanted)
         if any(map(any, top[: max(line - 1, 0)])):
             notes.append(f"The header is on row {line}; what is above it was not read.")
         places, text = locate(wanted, names), text[line:]
@@ -120,8 +120,10 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
                 place = amounts[column.name]
                 if column.dtype.is_numeric() or column.dtype == pl.Duration:
                     cells[place] = column
-                elif not dialect.decimal:
-                    cells[place] = _in_full(cells[place], load(dtypes="float")[column.name])
+                else:  # a cell of text is neither true nor false, even if it reads "1.234"
+                    numbers, truths = (load(dtypes=k)[column.name] for k in ("float", "boolean"))
+                    numbers = numbers.set(truths.is_null(), None)
+                    cells[place] = _in_full(cells[place], numbers, dialect.decimal)
 
     rows = pl.int_range(line + 1, line + 1 + len(text), eager=True)
     # A remark beside the table is in none of its rows.
@@ -137,8 +139,9 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
     return replace(table, labels=nameless_first(sample) | labels | inner_labels(sample))
 
 
-def _in_full(text: pl.Series, numbers: pl.Series) -> pl.Series:
+def _in_full(text: pl.Series, numbers: pl.Series, decimal: Decimal | None) -> pl.Series:
     """Among text, numbers come rounded. Restore them, in a form that cannot be taken for 1,234."""
     exact = numbers.cast(pl.String).str.replace(r"\.0$", "").str.replace(r"(\.[0-9]{3})$", "${1}0")
-    numeric = text.str.contains(r"^-?[0-9]+(\.[0-9]*[1-9])?$") & numbers.is_not_null()
+    exact = exact.str.replace(".", ",", literal=True) if decimal == "comma" else exact
+    numeric = text.str.contains(r"^-?[0-9.]+$") & numbers.is_not_null()  # a date is no amount
     return exact.zip_with(numeric.fill_null(False), text)
