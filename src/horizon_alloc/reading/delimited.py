@@ -16,7 +16,7 @@ from horizon_alloc.reading import source
 from horizon_alloc.reading.header import ALIGNED, DELIMITERS, RULE, Header, cells_of, cut_at, locate
 from horizon_alloc.reading.labels import (
     LAST_ROWS,
-    TOTAL_WORDS,
+    MENTION,
     inner_labels,
     labels_in,
     nameless_first,
@@ -59,14 +59,13 @@ def read_delimited(
 
 def _speaking_of_totals(raw: bytes, header: Header) -> Iterator[tuple[int, list[str]]]:
     """Yield the number and the cells of each line that has a word such as "Total"."""
-    word = f"(?i){TOTAL_WORDS}"
     if header.encoding in _UTF8:  # this search is far quicker than going line by line
         parts = (pl.Series([piece]) for piece in pieces(raw, _start_of_rows(raw, header)))
-        if not any(part.cast(pl.String).str.contains(word).item() for part in parts):
+        if not any(part.cast(pl.String).str.contains(MENTION).item() for part in parts):
             return
     lines, number = islice(source.lines(raw, header.encoding), header.line, None), header.line + 1
     while batch := list(islice(lines, _BATCH)):
-        for index in pl.Series(batch).str.contains(word).arg_true():
+        for index in pl.Series(batch).str.contains(MENTION).arg_true():
             yield number + index, cells_of(batch[index], header.delimiter)
         number += len(batch)
 

@@ -6,19 +6,21 @@ from typing import Any
 
 import polars as pl
 
-TOTAL_WORDS = (
+_TOTAL_WORDS = (
     "(?:sub-?|sous-)?total(?:s|e|es|t)?|totaux|totaal|(?:gesamt|zwischen)?summe|(?:ins)?gesamt|"
     "(?:gesamt)?ergebnis|summ?a|razem|łącznie|celkem|összesen|yhteensä|i alt|toplam|σύνολο|"
     "итого?|всего|усього|الإجمالي|[合小総總]計|[合小总]计|[총합소]계"
 )
-SUMMARY_WORDS = f"{TOTAL_WORDS}|sum|average|mean"
+SUMMARY_WORDS = f"{_TOTAL_WORDS}|sum|average|mean"
+#: Such a word within any text. It is quicker to search for than one between word boundaries.
+MENTION = rf"(?i)(?:^|[^a-z])(?:{_TOTAL_WORDS})(?:[^a-z]|$)"
 #: What may stand before such a word, and what may follow it to say what is summed.
 BEFORE = r"(?:(?:grand|overall|report) )?"
 OF_WHAT = r"\s*(?:[:\uff1a\u2013\u2014].*|[(\uff08].*[)\uff09]| - .*)"
 ENDS = 1000  # in a table of typed columns, so many rows at each end are searched in every column
 
 #: A cell that is a label even though it is not the first of its row.
-_INNER = rf"(?i)^\s*(?:{BEFORE}(?:{TOTAL_WORDS})(?:{OF_WHAT})?|.+ (?-i:Total|Ergebnis))\s*$"
+_INNER = rf"(?i)^\s*(?:{BEFORE}(?:{_TOTAL_WORDS})(?:{OF_WHAT})?|.+ (?-i:Total|Ergebnis))\s*$"
 #: A first cell that names no request.
 _NAMELESS = r"(?i)^\W*(?:all(?: \w+)?|overall|summary)?\W*$"
 LAST_ROWS = 5  # a total with no label is looked for among so many, since footnotes may follow it

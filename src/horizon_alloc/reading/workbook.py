@@ -14,7 +14,7 @@ import polars as pl
 
 from horizon_alloc.reading import source
 from horizon_alloc.reading.header import PREAMBLE, by_position, header_row, locate, shortfall
-from horizon_alloc.reading.labels import TOTAL_WORDS, inner_labels, labels_in, nameless_first
+from horizon_alloc.reading.labels import MENTION, inner_labels, labels_in, nameless_first
 from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
 
@@ -130,7 +130,7 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
     text = text[:, : max(place for place, name in enumerate(names) if name) + 1]
     firsts = text.select(pl.coalesce(pl.all().str.strip_chars().replace("", None))).to_series()
     filled = firsts.is_not_null()
-    telling = text.select(pl.any_horizontal(pl.all().str.contains(f"(?i){TOTAL_WORDS}")))
+    telling = text.select(pl.any_horizontal(pl.all().str.contains(MENTION)))
     sampled = filled & (telling.to_series().fill_null(False) | (rows <= line + PREAMBLE))
     sample = list(zip(rows.filter(sampled), text.filter(sampled).rows(), strict=True))
     table = table_of(cells, rows, names, places).without(~filled)
