@@ -78,6 +78,8 @@ def test_a_damaged_number_is_never_another_number():
         ]
         cells = [cell for cell in cells if not re.search(r"\$|[A-Z]€|[eE].*[0-9]{3}", cell)]
         cells = [cell for cell in cells if not re.search(r",(?![0-9]{3}\b)|\.[0-9]{3}(\.|,)", cell)]
+        # Where a comma cannot mark thousands, it contradicts the dialect and stops the reading.
+        cells = [cell for cell in cells if not re.search(r"([0-9]{4}|\b0[0-9]*|^\W*),", cell)]
         table = {"v": cells, "row": range(len(cells))}
         point = ha.Dialect(decimal="point")
         log = ha.read_log(table, reward="v", cost="row", skip_invalid=True, dialect=point)
