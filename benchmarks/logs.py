@@ -11,6 +11,11 @@ SHORT = (
     "--reward revenue --cost a --cost b --cost c --budget 80 --budget 100 --budget 120 "
     "--episode episode"
 )
+#: Limits a replay to the policies that version 0.1.0 has.
+SIX_POLICIES = "".join(
+    f" --policy {name}"
+    for name in ("robust", "pid", "even_shortest", "even_median", "even_longest", "fcfs")
+)
 _BATCH = 100_000  # written a little at a time, since a child's peak memory starts at its parent's
 
 

@@ -104,10 +104,12 @@ def replay_targets(table: Table, old: dict[str, str], folder: Path) -> None:
     table.memory("Replay, 10⁷ rows", many.megabytes, released.megabytes / 2, half)
 
     logs.write_short_episodes(path, 100_000)
-    new, released = replay(path, logs.SHORT), replay(path, logs.SHORT, **old)
-    logs.check_agreement(json.loads(new.output), json.loads(released.output))
-    work = "Replay, 100,000 ten-row episodes, 3 resources"
-    table.faster(work, RELEASE, new.seconds, released.seconds, 5)
+    released = replay(path, logs.SHORT, **old)
+    for policies, options in (("the six policies", logs.SIX_POLICIES), ("all eight", "")):
+        new = replay(path, logs.SHORT + options)
+        logs.check_agreement(json.loads(new.output), json.loads(released.output))
+        work = f"Replay, 100,000 ten-row episodes, 3 resources, {policies}"
+        table.faster(work, f"{RELEASE}, which has six", new.seconds, released.seconds, 5)
 
 
 def first_call_lines(old: dict[str, str]) -> list[str]:
