@@ -124,7 +124,7 @@ def test_a_file_name_in_a_plot_stays_text(cli, tmp_path):
         (f"{PLAN} --out plan.json --plot plan.bmp", ".png, .pdf or .svg"),
         ("verify log.csv", "not valid JSON"),
         (f"{REPLAY} --cost revenue", "one --budget for each --cost"),
-        (f"{REPLAY} --period week", "needs a time column"),
+        (f"{REPLAY} --period week", "needs a time column: name it with --time"),
         (f"{REPLAY} --time time --period 6m", "week, month, quarter, year, or a length"),
         (f"{REPLAY} --episode shop", "the columns are 'time', 'units', 'revenue'"),
         (f"{REPLAY} --encoding klingon", "not a known encoding"),

@@ -12,13 +12,16 @@ from horizon_alloc.cli.reproduce import require_pipeline
 
 def audit(
     claims: Annotated[
-        list[str] | None, typer.Argument(metavar="[ID]...", help="By default, every claim.")
+        list[str] | None,
+        typer.Argument(metavar="[ID]...", help="Claims' names, such as lemma3. By default, all."),
     ] = None,
     configfile: Annotated[
-        list[Path] | None, typer.Option(metavar="FILE", help="An overlay; repeat for several.")
+        list[Path] | None,
+        typer.Option(metavar="FILE", help="YAML that overrides config.yaml; repeat for several."),
     ] = None,
     config: Annotated[
-        list[str] | None, typer.Option(metavar="KEY=VALUE", help="As Snakemake's; repeat it.")
+        list[str] | None,
+        typer.Option(metavar="KEY=VALUE", help="Override one setting; repeat for several."),
     ] = None,
     as_json: common.Json = False,
 ) -> None:

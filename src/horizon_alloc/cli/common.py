@@ -11,10 +11,15 @@ from typing import Annotated
 
 import typer
 
-Prediction = Annotated[str | None, typer.Option(metavar="T", help="The horizon that you expect.")]
+Prediction = Annotated[
+    str | None, typer.Option(metavar="T", help="The number of requests that you expect.")
+]
 Gamma = Annotated[
     str | None,
-    typer.Option(metavar="G", help="The guarantee to keep at every horizon. By default, none."),
+    typer.Option(
+        metavar="G",
+        help="The share of the optimum to guarantee if the prediction is wrong. By default, none.",
+    ),
 ]
 Plot = Annotated[Path | None, typer.Option(metavar="FILE", help="Draw a .png, .pdf or .svg.")]
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of the summary.")]
@@ -43,15 +48,21 @@ TimeUnit = Annotated[
         rich_help_panel=_FILE,
     ),
 ]
-Encoding = Annotated[str | None, typer.Option(help="Such as cp1250.", rich_help_panel=_FILE)]
+Encoding = Annotated[
+    str | None, typer.Option(help="The text's encoding, such as cp1250.", rich_help_panel=_FILE)
+]
 Delimiter = Annotated[
-    str | None, typer.Option(help="A character, tab, or spaces.", rich_help_panel=_FILE)
+    str | None,
+    typer.Option(help="Between cells: a character, tab, or spaces.", rich_help_panel=_FILE),
 ]
 Decimal = Annotated[
     str | None, typer.Option(metavar="point|comma", help="The decimal mark.", rich_help_panel=_FILE)
 ]
 DateOrder = Annotated[
-    str | None, typer.Option(metavar="dmy|mdy|ymd", help="How dates run.", rich_help_panel=_FILE)
+    str | None,
+    typer.Option(
+        metavar="dmy|mdy|ymd", help="The order of day, month and year.", rich_help_panel=_FILE
+    ),
 ]
 
 

@@ -15,14 +15,22 @@ def plan(
     window: Annotated[
         tuple[str, str], typer.Option(metavar="A B", help="The fewest and the most requests.")
     ],
-    budget: Annotated[list[str], typer.Option(metavar="B", help="Repeat for each resource.")],
+    budget: Annotated[
+        list[str], typer.Option(metavar="B", help="The amount to spend. Repeat for each resource.")
+    ],
     prediction: common.Prediction = None,
     gamma: common.Gamma = None,
     forecast: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Past horizons, or horizon,weight rows, or JSON."),
+        typer.Option(
+            metavar="FILE",
+            help="Past numbers of requests, one in each row; or horizon,weight rows; or JSON.",
+        ),
     ] = None,
-    method: Annotated[str, typer.Option(metavar="M", help="chain, greedy or lp.")] = "chain",
+    method: Annotated[
+        str,
+        typer.Option(metavar="M", help="chain (ours), greedy (Algorithm 2) or lp (an LP solver)."),
+    ] = "chain",
     time_limit: Annotated[str, typer.Option(metavar="S", help="Seconds allowed for lp.")] = "60",
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the plan as JSON.")] = None,
     plot: common.Plot = None,
@@ -33,7 +41,9 @@ def plan(
     requests: Annotated[
         list[Path] | None,
         typer.Option(
-            metavar="LOG", help="A sample; repeat for several files.", rich_help_panel=_SAMPLE
+            metavar="LOG",
+            help="A log of typical requests; repeat for several files.",
+            rich_help_panel=_SAMPLE,
         ),
     ] = None,
     reward: Annotated[
@@ -42,13 +52,15 @@ def plan(
     ] = None,
     cost: Annotated[
         list[str] | None,
-        typer.Option(metavar="COL", help="Repeat for each resource.", rich_help_panel=_SAMPLE),
+        typer.Option(
+            metavar="COL", help="What it costs. Repeat for each resource.", rich_help_panel=_SAMPLE
+        ),
     ] = None,
     skip_invalid: common.SkipInvalid = False,
     sheet: common.Sheet = None,
     no_header: common.NoHeader = False,
 ) -> None:
-    """Plan how fast to spend a budget, for any horizon in a window."""
+    """Plan how fast to spend a budget, for any number of requests (the horizon) in a window."""
     from horizon_alloc.planning import inputs
 
     checked = inputs.as_window([common.whole(end, "--window") for end in window])

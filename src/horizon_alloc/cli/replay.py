@@ -21,23 +21,33 @@ def replay(
         ),
     ],
     reward: Annotated[
-        str, typer.Option(metavar="COL", help="What a request earns, or a constant.")
+        str, typer.Option(metavar="COL", help="The column of what a request earns, or a constant.")
     ],
     cost: Annotated[
         list[str],
-        typer.Option(metavar="COL", help="What it costs, or a constant; one per resource."),
+        typer.Option(
+            metavar="COL", help="The column of what it costs, or a constant; one per resource."
+        ),
     ],
-    budget: Annotated[list[str], typer.Option(metavar="B", help="Per episode; one per --cost.")],
-    episode: Annotated[str | None, typer.Option(metavar="COL", help="Names the episodes.")] = None,
+    budget: Annotated[
+        list[str], typer.Option(metavar="B", help="What each episode may spend; one per --cost.")
+    ],
+    episode: Annotated[
+        str | None, typer.Option(metavar="COL", help="The column that names each row's episode.")
+    ] = None,
     time: Annotated[
         list[str] | None,
-        typer.Option(metavar="COL", help="Orders the rows. Give it twice for a date and a time."),
+        typer.Option(
+            metavar="COL",
+            help="The column that orders the rows. Give it twice for a date and a time.",
+        ),
     ] = None,
     period: Annotated[
         str | None,
         typer.Option(
             metavar="P",
-            help="Cut by --time: minute, hour, day, week, month, quarter, year, or such as 6h.",
+            help="Cut --time into episodes of a minute, hour, day, week, month, quarter or year, "
+            "or of a length such as 6h.",
         ),
     ] = None,
     skip_invalid: common.SkipInvalid = False,
@@ -55,7 +65,8 @@ def replay(
         tuple[str, str] | None,
         typer.Option(
             metavar="A B",
-            help="By default, the shortest and longest episode; in a backtest, of the last 30.",
+            help="The fewest and the most requests to expect in an episode. By default, those of "
+            "the log; in a backtest, of the last 30 episodes.",
         ),
     ] = None,
     prediction: common.Prediction = None,
@@ -78,7 +89,10 @@ def replay(
     sheet: common.Sheet = None,
     no_header: common.NoHeader = False,
 ) -> None:
-    """Compare policies on a log of requests, and say which did best."""
+    """Compare policies on a log of requests, and say which did best.
+
+    The log is cut into episodes, such as days, and each episode starts with the full budget.
+    """
     from horizon_alloc.planning import inputs
     from horizon_alloc.reading.log import read_log
     from horizon_alloc.reading.options import Dialect
@@ -86,6 +100,8 @@ def replay(
     amounts = inputs.as_budget([common.number(amount, "--budget") for amount in budget])
     if len(amounts) != len(cost):
         raise ValueError(f"give one --budget for each --cost, not {len(amounts)} for {len(cost)}")
+    if period and not time:
+        raise ValueError("--period needs a time column: name it with --time")
     question: dict[str, Any] = {
         "window": window and inputs.as_window([common.whole(end, "--window") for end in window]),
         "prediction": None if prediction is None else common.whole(prediction, "--prediction"),
