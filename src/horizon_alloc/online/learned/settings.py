@@ -30,10 +30,12 @@ class History(Protocol):
 class Learned:
     """A policy that learns what requests are worth and how many may remain. It needs no plan.
 
-    Pass it to `Allocator`, and call `next_episode()` whenever the budget is renewed. The policy
-    keeps a sample of past requests, and counts of how they arrived. From those it sets a price on
-    each resource, and takes a request whose reward exceeds the price of its cost. It has nothing
-    to tune, and the units of rewards and costs do not matter. It is not from the paper, and
+    Pass it to `Allocator`, which has the methods that decide requests. An episode is the life of
+    one budget, such as a day. After each, go on with the allocator that `next_episode()` returns.
+
+    The policy keeps a sample of past requests, and counts of when they arrived. From those it sets
+    a price on each resource, and takes a request whose reward exceeds the price of its cost. It has
+    nothing to tune, and the units of rewards and costs do not matter. It is not from the paper, and
     Theorem 1 does not cover it.
 
     The policy does better if each call says, with `at`, how much of the episode's time has gone.
@@ -47,7 +49,8 @@ class Learned:
             fixed length such as "6h" or a timedelta.
         timezone: the zone whose midnights start the periods, such as "Europe/Paris". A datetime
             that has no zone is read as a local time there.
-        history: a `Log` of whole past episodes to learn from before the first request.
+        history: a `Log` of whole past episodes to learn from before the first request. Cut it by
+            the same period and in the same time zone, because its times are not converted.
 
     Examples:
         Eight requests come each day, and the budget pays for two. The best come last.
