@@ -340,3 +340,10 @@ def test_max_bid_limits_every_kind_of_bid_and_is_kept():
     assert allocator.bid(9, max_bid=7) == 7
     with pytest.raises(ValueError, match="max_bid must be positive"):
         allocator.max_bid = 0
+
+
+@pytest.mark.parametrize("sigma", [None, 1])
+@pytest.mark.parametrize("rule", ["euclidean", None, ha.Euclidean, ha.Adaptive(), ha.Policy()])
+def test_regret_constants_need_a_rule_with_a_divergence(rule, sigma):
+    with pytest.raises(ValueError, match="start and divergence methods"):
+        ha.regret_constants(5, (4, 8), rule, max_reward=1, max_cost=1, max_target=1, sigma=sigma)

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -83,3 +84,13 @@ def test_the_step_gives_what_the_vectorised_kernel_gives():
     assert np.array_equal(
         ha.simulate(found, rule, rewards), ha.simulate(found, rule, rewards, ones)
     )
+
+
+@pytest.mark.parametrize("budget", [[2], np.array([2]), pd.DataFrame({"seats": [2]})])
+def test_the_running_optimum_takes_a_budget_in_any_form(budget):
+    assert ha.hindsight_by_horizon([1, 3, 2, 5], budget).tolist() == [1, 4, 5, 8]
+
+
+def test_the_running_optimum_refuses_several_resources():
+    with pytest.raises(ValueError, match="budget needs 1 amount"):
+        ha.hindsight_by_horizon([1, 3], [2, 2])

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import kernel
-from horizon_alloc.online.amounts import as_amounts
+from horizon_alloc.online.amounts import as_amounts, as_entries
 from horizon_alloc.planning.inputs import as_budget, as_positive
 
 _DIRECT = 2_000  # up to this many requests go to the LP solver one by one
@@ -20,7 +20,7 @@ _GAP = 1e-10
 
 
 def hindsight_by_horizon(
-    rewards: ArrayLike, budget: float, costs: ArrayLike | None = None
+    rewards: ArrayLike, budget: ArrayLike, costs: ArrayLike | None = None
 ) -> Floats:
     """Return the most that could have been earned by each horizon, with one resource.
 
@@ -41,13 +41,14 @@ def hindsight_by_horizon(
         >>> ha.hindsight_by_horizon([1, 3, 2, 5], budget=2).tolist()
         [1.0, 4.0, 5.0, 8.0]
     """
+    limit = as_positive(as_entries(budget, 1, "budget")[0], "budget")
     values = as_amounts(rewards, "rewards")
     amounts = np.ones(values.shape) if costs is None else as_amounts(costs, "costs")
     if values.ndim not in (1, 2) or amounts.shape != values.shape:
         raise ValueError(f"rewards {values.shape} and costs {amounts.shape} must be (steps, runs)")
     by_run = [np.ascontiguousarray(np.atleast_2d(array.T)) for array in (values, amounts)]
     optimum = np.empty_like(by_run[0])
-    _running_optimum(by_run[0], by_run[1], as_positive(budget, "budget"), optimum)
+    _running_optimum(by_run[0], by_run[1], limit, optimum)
     return optimum.T.reshape(values.shape)
 
 

@@ -100,6 +100,11 @@ def regret_constants(
         (0.03, 246.2)
     """
     amounts, checked = as_budget(budget), as_window(window)
+    if isinstance(rule, type) or not (hasattr(rule, "start") and hasattr(rule, "divergence")):
+        raise ValueError(
+            "rule must be Euclidean(step), Entropy(step), or an object with start and divergence "
+            f"methods; not {rule!r}"
+        )
     if sigma is None and not isinstance(rule, Euclidean):
         raise ValueError("give sigma: for entropy it is 1/M if prices sum to at most M")
     sigma = 1 / len(amounts) if sigma is None else as_positive(sigma, "sigma")
