@@ -15,6 +15,7 @@ from support import ROOT, seeds
 
 import horizon_alloc as ha
 from horizon_alloc.online.learned import curve, hedge, memory, volume, worst_case
+from horizon_alloc.replay import engine
 
 
 def log_of(draw, sizes, clock=True, seed=0):
@@ -155,6 +156,53 @@ def test_requests_stamped_in_a_neighbouring_period_do_no_harm():
     assert ratios(replace(log, at=at), 50)[3:].mean() > ratios(log, 50)[3:].mean() - 0.02
 
 
+@pytest.mark.parametrize("first", [1e-300, 1e-110, 1e160, 1e300])
+def test_a_freak_first_reward_does_no_lasting_harm(first):
+    log = log_of(lognormal, [300] * 4)
+    freak = replace(log, rewards=np.append(first, log.rewards[1:]))
+    assert ratios(freak, 60)[1:] == pytest.approx(ratios(log, 60)[1:], abs=0.03)
+
+
+@pytest.mark.parametrize("clock", [True, False])
+@pytest.mark.parametrize("stub", [1, 3])
+def test_a_few_trial_requests_do_not_pass_for_a_usual_episode(stub, clock):
+    """At most the cost of the requests that show up the stub is wasted, and only once."""
+    log = log_of(lognormal, [stub, 5000, 5000], clock)
+    at = log.at[stub:] if clock else None
+    without = ha.Log(log.rewards[stub:], log.costs[stub:], log.starts[1:] - stub, ["", ""], at=at)
+    (_, first, second), usual = ratios(log, 1000), ratios(without, 1000)
+    assert first > usual[0] * (1 - without.costs[: 50 * stub].sum() / 1000)
+    assert second == pytest.approx(usual[1], abs=0.01)
+
+
+def test_compiled_code_recovers_from_a_stub_and_a_freak_in_the_same_way():
+    log = log_of(lognormal, [1, 300, 300])
+    log.rewards[0] = 1e-300
+    run = ha.Allocator(ha.Learned(60))._current_run()
+    earned = engine.replay(run, engine.Requests.of(log), compiled=True)
+    assert earned.tolist() == [a.reward for a in play(ha.Allocator(ha.Learned(60)), log)[1]]
+
+
+def test_auctions_lost_for_want_of_money_do_not_pass_for_cheap_ones():
+    log, today = log_of(lognormal, [300] * 5), log_of(lognormal, [300], seed=1)
+    usual = play(ha.Allocator(ha.Learned(60)), log, auction)[1][-1].next_episode()
+    broke = usual.next_episode()
+    broke.charge(60)
+    after = play(broke, log_of(lognormal, [300], seed=2), auction)[1][-1].next_episode()
+    earned = [play(allocator, today, auction)[1][0].reward for allocator in (after, usual)]
+    assert earned[0] == pytest.approx(earned[1], rel=0.03)
+
+
+def test_it_starts_afresh_once_its_whole_sample_has_expired():
+    allocator = ha.Allocator(ha.Learned(5, history=log_of(lognormal, [20])))
+    for _ in range(70):
+        allocator.charge(5)
+        auction(allocator, 1.0, [1.0], 0.5)
+        allocator = allocator.next_episode()
+    allocator = ha.Allocator.from_dict(allocator.to_dict())
+    assert allocator.bid(1.0) == ha.Allocator(ha.Learned(5)).bid(1.0)
+
+
 def test_options_are_priced_by_how_their_use_responds():
     """Spending x earns sqrt(x), so it is best to spend evenly."""
     allocator = ha.Allocator(ha.Learned(50))
@@ -219,6 +267,17 @@ def test_it_paces_what_is_left_after_the_money_changes(change, spent):
     assert allocator.next_episode(budget=7).next_episode().budget == (7,)
 
 
+def test_a_refund_after_the_money_ran_out_is_paced():
+    allocator = ha.Allocator(ha.Learned(600, history=log_of(lognormal, [3000] * 6)))
+    allocator.charge(600)
+    log = log_of(lognormal, [3000], seed=1)
+    for step, (reward, cost) in enumerate(zip(log.rewards[:1100], log.costs, strict=False)):
+        if step == 1000:
+            allocator.refund(200)
+        allocator.offer(reward, cost, at=step / 3000)
+    assert 0 < allocator.spent[0] - 400 < 25  # an even pace spends 10
+
+
 def any_call(allocator, rng):
     """Make one random call, with amounts from tiny to huge. Return the allocator and the answer."""
     reward, cost = rng.choice([0, 1e-300, 0.1, 1, 1, 2, 5, 1e300], 2) * rng.choice(
@@ -268,6 +327,10 @@ def test_a_damaged_state_is_refused():
     damaged = [state | {key: bad} for key in state if key != "noted" for bad in (-2, [[1]], "x")]
     damaged += [state | {"mark": 128}, state | {"size": 0}, state | {"episode": 0}]
     damaged += [state | {"sample": np.add(state["sample"], 5).tolist()}]
+    damaged += [state | {"sample": np.multiply(state["sample"], [[1], [-1], [1], [1], [1]])}]
+    damaged += [state | {"counts": np.subtract(state["counts"], 1)}, state | {"steps": 2**60}]
+    damaged += [state | {"steps": 2}, state | {"levels": [4096, 4096]}]
+    damaged += [state | {"counts": np.add(state["counts"], 99 * np.eye(2, memory.MARKS + 1, 5))}]
     for pricer in damaged:
         with pytest.raises((ValueError, TypeError, KeyError)):  # `load` makes each a ValueError
             ha.Allocator.from_dict(saved | {"pricer": pricer})

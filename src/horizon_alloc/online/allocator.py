@@ -397,7 +397,7 @@ class Allocator:
             (9.0,)
         """
         with self.__lock:
-            ledger.refund(self.__resources, as_cost(cost, len(self.__resources)))
+            self.__run.refund(as_cost(cost, len(self.__resources)))
 
     def top_up(self, amount: ArrayLike) -> None:
         """Raise or cut this episode's budget. Later episodes keep the original one.

@@ -12,7 +12,7 @@ from horizon_alloc.online import flat, ledger, step
 from horizon_alloc.online.adaptive import Adaptive, AdaptivePolicy
 from horizon_alloc.online.amounts import Usage, as_amounts
 from horizon_alloc.online.guard import Guarded
-from horizon_alloc.online.learned.memory import EPISODES
+from horizon_alloc.online.learned.memory import EPISODES, Stock
 from horizon_alloc.online.learned.policy import LearnedPolicy
 from horizon_alloc.online.learned.sample import OLDEST
 from horizon_alloc.online.learned.settings import History, Learned, schedule_of
@@ -140,6 +140,12 @@ class Run:
                 resource.pace = max(resource.pace * (1 - added) + added / share, 0.0)
         self.seek(self.now.step - 1)
         self.policy.rebudget(self.resources)
+
+    def refund(self, amounts: Sequence[float]) -> None:
+        """Give back money that was spent."""
+        ledger.refund(self.resources, amounts)
+        if isinstance(self.policy, LearnedPolicy):  # the others price each request afresh
+            self.policy.notice_refund(cast(list[Stock], self.resources))
 
     def prices(self) -> list[float]:
         if self._records is None:

@@ -1,7 +1,7 @@
 """All that the learned policy knows, in arrays of a fixed size, and its saved format.
 
 Rewards are kept in units of the first positive reward, and costs in units of the first budget, so
-the user's own units drop out.
+the user's own units drop out. If that reward proves to be a freak, the sample starts again.
 """
 
 from collections.abc import Sequence
@@ -35,6 +35,8 @@ KNOTS = 64
 #: A plan is a table of prices. Entry i holds once (i / CENTRE)^2 times as much budget is left
 #: as the plan expected.
 POINTS, CENTRE = 25, 12
+
+_MOST = 2**52  # the arrays hold counts as floats, which must be exact
 
 
 @dataclass(slots=True)
@@ -115,12 +117,20 @@ def restore(saved: Any, memory: Memory, stocks: Sequence[Stock]) -> None:
 
     # Kernels index and divide by these, with no checks of their own.
     ages = memory.episode - memory.sample[EPISODE, : memory.size]
+    today = memory.counts[0, : max(memory.mark, 0) + 1]
+    past = memory.counts[1 : memory.episode + 1]
     sound = (
         memory.mark < MARKS
         and (memory.size > 0 or memory.unit == 0.0)
         and ((ages >= 0) & (ages <= min(memory.episode, EPISODES - 1))).all()
         and (np.diff(ages) <= 0).all()
-        and (memory.counts[1 : memory.episode + 1, MARKS] >= 1).all()
+        and (memory.counts >= 0).all()
+        and (today <= memory.steps).all()
+        and (past[:, MARKS] >= past.max(axis=1, initial=1)).all()
+        and (past < _MOST).all()
+        and (np.abs(memory.levels) < 100).all()  # they are logs of counts
+        and (memory.sample >= 0).all()
+        and all((stock.costs >= 0).all() for stock in stocks)
         and all(stock.unit > 0.0 and (stock.left > 0.0 or memory.due == 0) for stock in stocks)
     )
     if not sound:
@@ -132,7 +142,8 @@ def _as_field(value: Any, of: Field[Any]) -> Any:
         return as_flag(value, of.name)
     if of.type is float:
         return as_amount(value, of.name)
-    least, most = -1 if of.name.endswith("mark") else 0, ENTRIES if of.name == "size" else 2**62
+    least = -1 if of.name.endswith("mark") else 0
+    most = ENTRIES if of.name == "size" else _MOST
     if not least <= (number := as_whole(value, of.name)) <= most:
         raise ValueError(f"{of.name} cannot be {number}")
     return number

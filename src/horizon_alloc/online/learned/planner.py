@@ -7,6 +7,7 @@ from horizon_alloc.online.learned import curve, hedge, relevance, volume, worst_
 from horizon_alloc.online.learned.memory import (
     CENTRE,
     COST,
+    EPISODE,
     EPISODES,
     KNOTS,
     MARKS,
@@ -23,6 +24,7 @@ _TICKS = 8  # and any plan ends once the clock has moved by so many marks
 _PLANS_A_CURVE = 3  # curves take longest to draw and change least, so plans share them
 
 _STRAYS = 8
+_DWARFS = 50  # an episode so many times as long as every earlier one is treated as the first
 _GUESS = 20.0  # with no window, suppose that demand is up to so many times the budget
 _LEAST_RATE = 0.01  # keeps a resource in view while it is not scarce
 
@@ -42,6 +44,8 @@ def follow_clock(memory: Memory, mark: int) -> None:
 @shared
 def plan(memory: Memory, stocks: Sequence[Stock], earned: float) -> None:
     """Plan the rest of the episode. The sample must not be empty."""
+    if memory.steps > _DWARFS * memory.typical > 0.0 and _dwarfs_the_past(memory):
+        _make_first(memory)
     for stock in stocks:
         stock.left = max(stock.budget - stock.spent, 1e-9 * stock.budget) / stock.unit
     if memory.episode > 0 or memory.counts[0, max(memory.mark, 0)] > 0:  # or the clock has moved
@@ -53,6 +57,24 @@ def plan(memory: Memory, stocks: Sequence[Stock], earned: float) -> None:
     for stock in stocks:
         if memory.steps <= memory.typical / 4 or stock.spent <= stock.budget / 4:
             stock.opening = float(stock.table[CENTRE])
+
+
+@shared
+def _dwarfs_the_past(memory: Memory) -> bool:
+    """Say whether every past episode was a mere stub beside this one, as a trial call would be."""
+    longest = 0.0
+    for e in range(1, min(memory.episode + 1, EPISODES)):
+        longest = max(longest, memory.counts[e, MARKS])
+    return memory.steps > _DWARFS * longest
+
+
+@shared
+def _make_first(memory: Memory) -> None:
+    """Make this episode the first. The earlier ones' requests count as its own."""
+    for i in range(memory.size):
+        memory.sample[EPISODE, i] = 0.0
+    memory.episode = memory.fresh_plans = 0
+    memory.typical = 0.0
 
 
 @shared

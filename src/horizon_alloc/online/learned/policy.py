@@ -103,13 +103,18 @@ class LearnedPolicy(Memory, Policy):
             if mark != self.mark:
                 planner.follow_clock(self, mark)
         if self.steps >= self.due and self.unit:
-            planner.plan(self, resources, now.earned)
+            if sample.has_wrong_unit(self):
+                sample.clear(self, resources)
+            else:
+                planner.plan(self, resources, now.earned)
         for stock in resources:
             stock.price = _price(self, stock, now.reward, stock.cost)
 
     def observe(self, now: Moment, resources: Sequence[Stock]) -> None:
-        if not self.noted:
-            charge, lost = 0.0, now.bidding and not now.wanted
+        lost = now.bidding and not now.wanted
+        broke = lost and resources[0].spent >= resources[0].budget  # a bid of 0 shows nothing
+        if not (self.noted or broke):
+            charge = 0.0
             for stock in resources:
                 charge += stock.price * stock.cost
             near = now.reward > _NEAR * charge and not lost
@@ -164,6 +169,11 @@ class LearnedPolicy(Memory, Policy):
 
     def rebudget(self, resources: Sequence[Stock]) -> None:
         self.fresh_plans = self.due = 0
+
+    def notice_refund(self, resources: Sequence[Stock]) -> None:
+        """Plan again if far more is left than the last plan had, which may have been nothing."""
+        if any(stock.budget - stock.spent > 2.0 * stock.left * stock.unit for stock in resources):
+            self.rebudget(resources)
 
     def to_dict(self, resources: Sequence[Stock]) -> dict[str, Any]:
         return memory.to_dict(self, resources)

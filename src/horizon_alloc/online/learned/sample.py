@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import kernel, shared
 from horizon_alloc.online.learned.memory import (
+    CENTRE,
     ENTRIES,
     EPISODE,
     REWARD,
@@ -29,6 +30,7 @@ GOLDEN, SILVER, BRONZE = 0.6180339887498949, 0.41421356237309515, 0.302775637731
 LARGEST = 1e100  # amounts are cut to so many units, which keeps every product finite
 OLDEST = 30  # the most past episodes that the sample holds
 _SPAN = 4  # and how many it holds once it has to be thinned
+_FAR = 1e80  # a reward is far from the unit if either is so many times the other
 
 
 @shared
@@ -67,8 +69,34 @@ def forget_old_episodes(memory: Memory, stocks: Sequence[Stock]) -> None:
     count = 0
     while count < memory.size and memory.sample[EPISODE, count] < memory.episode - OLDEST:
         count += 1
-    if count:
+    if count == memory.size:
+        clear(memory, stocks)
+    elif count:
         _drop(memory, stocks, count)
+
+
+@shared
+def has_wrong_unit(memory: Memory) -> bool:
+    """Say whether the reward that set the unit was a freak, too far from the rest to rank them."""
+    near = far = 0
+    for i in range(memory.size):
+        reward = memory.sample[REWARD, i]
+        if 1.0 / _FAR < reward < _FAR:
+            near += 1
+        elif reward > 0.0:
+            far += 1
+        if near > 1:
+            return False
+    return far > 2
+
+
+@shared
+def clear(memory: Memory, stocks: Sequence[Stock]) -> None:
+    """Empty the sample, and drop the plans made from it. The next reward sets a new unit."""
+    memory.size = memory.fresh_plans = memory.due = 0
+    memory.unit = 0.0
+    for stock in stocks:
+        stock.left = stock.opening = stock.table[CENTRE] = 0.0
 
 
 @shared
