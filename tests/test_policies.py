@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from support import seeds
 
 import horizon_alloc as ha
+from horizon_alloc.online.clock_pid import ClockPid
 from horizon_alloc.online.first_come import FirstCome
 from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.pid import PID_GAINS, PidPacer
@@ -57,6 +58,7 @@ POLICIES = {
     "entropy": ha.Entropy(0.1),
     "fcfs": FirstCome(),
     "pid": PidPacer(40, 4.0, 4.0, 0.25),
+    "clock_pid": ClockPid(1.0, 2.0),
     "learned": ha.Learned([3.0, 4.1]),
     "clock": ByTheClock(),
     "history": WithHistory(),
