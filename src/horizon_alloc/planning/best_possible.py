@@ -2,6 +2,7 @@
 
 Ours; docs/curves.md has the proofs. Both bounds are limits as tau1 grows with k = tau2/tau1 fixed.
 A curve's x is the spending a step in units of B/tau1, so the window's rates run from 1/k to 1.
+Up to k = 64 the two bounds are equal, at (1 + k^(-1/2)) / 2.
 """
 
 import math
@@ -9,9 +10,6 @@ from itertools import accumulate, pairwise
 from operator import mul
 
 from horizon_alloc.planning.closed_forms import as_spread
-
-#: Up to this k the two bounds are equal, at (1 + k^(-1/2)) / 2.
-EXACT_UP_TO = 64
 
 Points = list[tuple[float, float]]  # the corners (x, F(x)) of a curve that starts at (0, 0)
 
