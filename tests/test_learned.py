@@ -149,6 +149,21 @@ def test_a_first_episode_follows_the_clock_from_its_first_request():
     assert ratios(replace(log, at=0.4 + 0.6 * log.at), 200)[0] > 0.9
 
 
+def test_an_allocator_started_in_mid_episode_does_not_take_it_for_a_quiet_one():
+    past, today = log_of(lognormal, [600] * 8), log_of(lognormal, [300], seed=1)
+    allocator = ha.Allocator(ha.Learned(40, history=past))
+    assert allocator.next_episode().bid(1.0, at=0.5) < 2  # a price of 0 would bid all 40
+    play(allocator, replace(today, at=0.5 + today.at / 2))
+    assert allocator.reward > 0.9 * ha.hindsight_bound(today.rewards, today.costs, 40)
+
+
+@pytest.mark.parametrize("clock", [True, False])
+def test_an_outage_does_not_spoil_the_episodes_after_it(clock):
+    usual = ratios(log_of(lognormal, [800] * 13, clock), 100)[-3:]
+    after = ratios(log_of(lognormal, [800] * 10 + [1] + [800] * 3, clock), 100)[-3:]
+    assert after.min() > usual.min() - 0.03
+
+
 def test_requests_stamped_in_a_neighbouring_period_do_no_harm():
     log = log_of(lognormal, [400] * 8)
     at = log.at.copy()

@@ -1,6 +1,7 @@
 """Generate the API reference from the public names, and link each mention of a name to it."""
 
 import re
+from typing import cast
 
 import typer
 from mkdocs.config.defaults import MkDocsConfig
@@ -8,6 +9,7 @@ from mkdocs.structure.files import File, Files
 from mkdocs.structure.pages import Page
 from mkdocs.utils import get_relative_url
 from typer.cli import get_docs_for_click
+from typer.core import TyperGroup
 
 import horizon_alloc as ha
 from horizon_alloc.cli import app
@@ -47,6 +49,8 @@ def _names_page(page: str) -> str:
 def _commands_page() -> str:
     command = typer.main.get_command(app)
     context = typer.Context(command)
+    for subcommand in cast(TyperGroup, command).commands.values():  # or its summary is cut short
+        subcommand.short_help = (subcommand.help or "").partition("\n")[0]
     return get_docs_for_click(obj=command, ctx=context, name="horizon-alloc", title="Commands")
 
 

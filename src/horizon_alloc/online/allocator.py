@@ -323,11 +323,13 @@ class Allocator:
             return
         now, calendar = self.__run.now, self.__calendar
         if is_datetime(at):
-            if calendar is None or time is not None:
+            if calendar is None:
                 raise ValueError(
-                    "at can be a datetime only in place of time, and only with a period, as in "
-                    'Learned(budget, period="day"); otherwise it is a share from 0 to 1'
+                    'at can be a datetime only with a period, as in Learned(budget, period="day"); '
+                    "otherwise it is a share from 0 to 1"
                 )
+            if time is not None:
+                raise ValueError("give the datetime as at or as time, but not as both")
             at, time = None, at
         if calendar and time is not None:
             time = calendar.seconds(time)

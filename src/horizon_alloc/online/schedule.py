@@ -27,7 +27,10 @@ class Schedule(NamedTuple):
             segments = plan.segments
             return cls(plan.budget, segments.ends, np.outer(segments.shares, plan.budget))._valid()
         if budget is None:
-            raise ValueError("pass a Plan, or an array of targets together with budget=...")
+            raise ValueError(
+                "pass a Plan, or an array of targets together with budget=...; an Allocator also "
+                "takes Learned(budget)"
+            )
         amounts = as_budget(budget)
         targets = as_targets(plan, len(amounts)).copy()
         return cls(amounts, np.arange(1, len(targets) + 1), targets)._valid()

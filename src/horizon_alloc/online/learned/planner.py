@@ -24,7 +24,7 @@ _TICKS = 8  # and any plan ends once the clock has moved by so many marks
 _PLANS_A_CURVE = 3  # curves take longest to draw and change least, so plans share them
 
 _STRAYS = 8
-_DWARFS = 50  # an episode so many times as long as every earlier one is treated as the first
+_DWARFS = 12  # an episode so many times as long as every earlier one is treated as the first
 _GUESS = 20.0  # with no window, suppose that demand is up to so many times the budget
 _LEAST_RATE = 0.01  # keeps a resource in view while it is not scarce
 

@@ -45,18 +45,29 @@ def close_episode(counts: Floats, levels: Floats, past: int, mark: int, horizon:
 
 
 @helper
+def is_freak(miss: float, usual: float) -> bool:
+    """Say whether a log horizon missed its level by far more than is usual, as in an outage."""
+    return abs(miss) > max(5.0 * usual, 2.0)
+
+
+@helper
 def _holt_winters(sizes: Floats, gain: float, cycle: int, forecasts: Floats) -> float:
     """Forecast each size from the older ones, and return the faded sum of the absolute errors."""
     past, effects = len(sizes) - 1, np.empty(cycle)
     for i in range(cycle):
         effects[i] = 0.0
-    level = error = 0.0
+    level = error = evidence = usual = freak = 0.0
     for e in range(min(past, _START)):
         level += sizes[past - e] / min(past, _START)
     for e in range(past, 0, -1):
         forecasts[e] = level + effects[e % cycle]
         miss = sizes[e] - forecasts[e]
-        error = FADE * error + abs(miss)
+        error, evidence = FADE * error + abs(miss), FADE * evidence + 1.0
+        if is_freak(miss, usual) and miss * freak <= 0.0:
+            freak, miss = miss, 0.0  # passed over, but a second in a row is a real change
+        else:
+            freak = 0.0
+        usual = error / evidence
         level += gain * miss
         if cycle > 1:
             turns = (past - e) // cycle

@@ -15,7 +15,7 @@ import numpy as np
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
 from horizon_alloc.online.learned.memory import MARKS
-from horizon_alloc.online.learned.trend import FADE
+from horizon_alloc.online.learned.trend import FADE, is_freak
 
 #: The scenarios have a column each, and these rows: a rising COUNT of requests, and its CHANCE.
 COUNT, CHANCE = range(2)
@@ -26,6 +26,7 @@ _DOUBT = 0.7  # the spread of a log count after one episode, which cannot show a
 _BLUR = 0.5  # as a share of the outcomes' own spread, before it shrinks with their number
 _SUDDEN = 0.005  # the chance that requests stop at an arbitrary point, as in an outage
 _FEW = 3.0  # added to a count before it is compared, so that 0 or 1 says little
+_UNUSUAL = 0.1  # a late start is unusual if less than this share of past episodes had one
 _SLOPE = 0.5  # how much of a busy start is expected to last, before the past has shown it
 _RIDGE = 0.05  # the weight of that guess
 
@@ -76,14 +77,18 @@ def forecast(
 @helper
 def _outcomes(counts: Floats, levels: Floats, mark: int, logs: Floats, weights: Floats) -> None:
     """Fill in the log count that each past episode suggests, and weights that sum to 1."""
-    past, total, usual, fade = len(logs) - 1, 0.0, 0.0, 1.0
+    past, total, fade = len(logs) - 1, 0.0, 1.0
+    misses, usual_miss = np.empty(past + 1), 0.0
+    for e in range(1, past + 1):
+        misses[e] = log(counts[e, MARKS]) - levels[e]
+        usual_miss += abs(misses[e]) / past
     logs[0] = weights[0] = 0.0
     for e in range(1, past + 1):
         left = counts[e, MARKS] - counts[e, mark]
         logs[e] = log(max(left, 1.0)) - levels[e]
-        weights[e] = fade if left > 0.0 else 0.0  # we know that a request has come
+        telling = left > 0.0 and not is_freak(misses[e], usual_miss)  # a request has just come
+        weights[e] = fade if telling else 0.0
         total += weights[e]
-        usual += weights[e] * counts[e, mark] * exp(-levels[e])
         fade *= FADE
     if total == 0.0:  # no episode has gone on this late: suppose that requests keep their pace
         busy_marks = 1
@@ -93,10 +98,14 @@ def _outcomes(counts: Floats, levels: Floats, mark: int, logs: Floats, weights: 
         return
 
     # Regress the log count that remained on how much busier than expected the start had been.
-    busy = np.empty(past + 1)
     for e in range(past + 1):
         weights[e] /= total
-        busy[e] = log((counts[e, mark] + _FEW) / (usual / total * exp(levels[e]) + _FEW))
+    busy, first, usual = np.empty(past + 1), _watched_from(counts, mark, weights), 0.0
+    for e in range(past + 1):
+        busy[e] = counts[e, mark] - counts[e, first]
+        usual += weights[e] * busy[e] * exp(-levels[e])
+    for e in range(past + 1):
+        busy[e] = log((busy[e] + _FEW) / (usual * exp(levels[e]) + _FEW))
     mean_busy, mean_log = _mean(busy, weights), _mean(logs, weights)
     variance, covariance = _RIDGE / total, _RIDGE / total * _SLOPE
     for e in range(1, past + 1):
@@ -105,6 +114,21 @@ def _outcomes(counts: Floats, levels: Floats, mark: int, logs: Floats, weights: 
     slope = min(max(covariance / variance, -1.0), 1.0)
     for e in range(1, past + 1):
         logs[e] += levels[0] + slope * (busy[0] - busy[e])
+
+
+@helper
+def _watched_from(counts: Floats, mark: int, weights: Floats) -> int:
+    """Return the mark from which this episode's count says how busy it is.
+
+    That is 0, unless its first request came far later than is usual. The allocator was then
+    probably not running, so the silence says nothing of the demand.
+    """
+    first, as_silent = 0, 0.0
+    while first < mark and counts[0, first + 1] == 0.0:
+        first += 1
+    for e in range(1, len(weights)):
+        as_silent += weights[e] * (counts[e, first] < _FEW)
+    return first if as_silent < _UNUSUAL else 0
 
 
 @helper
