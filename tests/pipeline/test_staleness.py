@@ -12,7 +12,7 @@ from support import config_with
 pytestmark = pytest.mark.slow
 EVERY_FIGURE = set(config_with({}).studies)
 FIG3, FIG6, FIG7 = "fig3_simple_sequence", "fig6_frontier", "fig7_multisecretary"
-SIMULATED = {FIG7, "extra_sequence_choice"}
+SIMULATED = {FIG7, "extra_sequence_choice", "extra_curve_plan"}
 SOURCE = "src/horizon_alloc/"
 
 
