@@ -19,6 +19,7 @@ def test_the_benchmark_runs_beside_the_default_target_and_leaves_it_alone(finish
     for log, path in files.items():
         sources = "src/horizon_alloc/paper/public_logs/sources.py"
         finished.edit(sources, SOURCES[log].sha256, sha256(path))
+    assert "Drawing" not in finished.snakemake()  # only the manifest notices that edit
     verified = finished.verify()
     with serving(folder) as address:
         mirror = ("public_logs", "--config", f"public_logs_from={address}")
