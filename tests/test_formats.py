@@ -177,7 +177,7 @@ def test_a_table_in_memory_is_a_log(monkeypatch, name):
     assert_right(ha.read_log(TABLES[name], **COLUMNS))
 
 
-@pytest.mark.parametrize("kind", ["Float64", "float64", "object", "str", "category"])
+@pytest.mark.parametrize("kind", ["Float64", "float64", "object", "string", "category"])
 def test_pandas_missing_values_are_skipped(kind):
     frame = pd.DataFrame({"v": [1.5, None, 2, 3], "e": [7, 7, None, 8]}).astype(kind)
     log = ha.read_log(frame, reward="v", cost=1, episode="e", skip_invalid=True)

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
@@ -15,6 +16,8 @@ from support import ROOT, seeds
 
 import horizon_alloc as ha
 from horizon_alloc.online.learned import curve, hedge, memory, volume, worst_case
+from horizon_alloc.online.learned.settings import schedule_of
+from horizon_alloc.online.run import Run
 from horizon_alloc.replay import engine
 
 
@@ -358,6 +361,22 @@ def test_the_state_stays_bounded():
 
     assert size_after([3] * 300) < 1.05 * size_after([3] * 70)
     assert size_after([40_000]) < 1.1 * size_after([5_000])
+
+
+def test_a_compiled_replay_frees_what_its_plans_allocate():
+    log, schedule = log_of(lognormal, [500] * 10), schedule_of(ha.Learned(50))
+
+    def replay():
+        run = Run.of(ha.Learned(50), schedule)
+        run.start()
+        engine.replay(run, engine.Requests.of(log), compiled=True)
+
+    replay()  # compiles
+    tracemalloc.start()
+    replay()
+    kept = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert kept < 2e6  # the plans allocate about ten times that
 
 
 def test_threads_can_share_it():

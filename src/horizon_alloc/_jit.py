@@ -97,5 +97,15 @@ def helper(function: Callable[P, R]) -> Callable[P, R]:
 
 
 def shared(function: Callable[P, R]) -> Callable[P, R]:
-    """Leave a function as plain Python, and let kernels call it too. It cannot create arrays."""
+    """Leave a function as plain Python, and let kernels call it too.
+
+    It counts no references. So it cannot create an array, and one that it got from a kernel would
+    never be freed.
+    """
     return cast(Callable[P, R], register_jitable(**INLINED)(function))
+
+
+def shared_with_arrays(function: Callable[P, R]) -> Callable[P, R]:
+    """Like `shared`, but slower to call, because it frees the arrays that kernels return to it."""
+    options = INLINED | {"forceinline": False, "_nrt": True}
+    return cast(Callable[P, R], register_jitable(**options)(function))

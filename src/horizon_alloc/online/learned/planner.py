@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from horizon_alloc._jit import shared
+from horizon_alloc._jit import shared, shared_with_arrays
 from horizon_alloc.online.learned import curve, hedge, relevance, volume, worst_case
 from horizon_alloc.online.learned.memory import (
     CENTRE,
@@ -87,7 +87,7 @@ def _lasts(memory: Memory, ahead: float) -> int:
     return max(int(min(_SHARE * ahead, early)), 1)
 
 
-@shared
+@shared_with_arrays
 def _plan_for_scenarios(memory: Memory, stocks: Sequence[Stock], earned: float) -> int:
     """Aim for a good mean ratio, and return how long the plan lasts."""
     steps, mark, past = memory.steps, max(memory.mark, 0), min(memory.episode, EPISODES - 1)
@@ -128,7 +128,7 @@ def _plan_for_window(memory: Memory, stocks: Sequence[Stock]) -> int:
     return lasts
 
 
-@shared
+@shared_with_arrays
 def _trace_curves(memory: Memory, stocks: Sequence[Stock], gone: float) -> None:
     """Redraw each resource's curve, with requests ranked at the last plan's relative prices.
 
