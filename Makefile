@@ -2,11 +2,16 @@
 PYTHON ?= python3
 CORES ?= 4
 ARGS ?=
+# A folder's name stays text, even with a $ in it.
+override OUTPUT := $(value OUTPUT)
 export OUTPUT
+# .venv comes without bytecode, so Python must be free to keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
 
 READY := .venv/installed
+PREPARE := $(PYTHON) workflow/scripts/make_venv.py
 # This checkout's source is the one that runs, whatever has been installed into .venv.
-RUN := PYTHONPATH="$$PWD/src$${PYTHONPATH:+:$$PYTHONPATH}" .venv/bin/python -m
+RUN := PYTHONPATH="$$PWD/src$${PYTHONPATH:+:$$PYTHONPATH}" .venv/bin/python -P -m
 # Snakemake needs a cache folder. Without a writable home, it gets one in the project.
 SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 	{ mkdir -p "$$cache" 2>/dev/null && test -w "$$cache"; } \
@@ -14,7 +19,7 @@ SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 FIGURES = $(SNAKEMAKE) $(ARGS) --cores $(CORES)
 
 .PHONY: figures resume verify notebook clean help test test-slow lint reference benchmark lock
-.PHONY: docs mutants $(READY)
+.PHONY: docs tutorial mutants $(READY)
 
 figures: $(READY)  ## Make every table and figure, the audit and the report; ARGS go to Snakemake
 	@$(FIGURES)
@@ -23,15 +28,15 @@ resume: $(READY)  ## Go on after a run was killed; not while one is still going
 	@$(SNAKEMAKE) --unlock $(ARGS)
 	@$(FIGURES)
 
-verify: $(READY)  ## Check that the last run is up to date and matches reference/; OUTPUT names its folder
+verify: $(READY)  ## Check a run, and compare it with reference/; OUTPUT names its folder
 	@test -n "$$OUTPUT" || test -d .snakemake || test -d results || { $(FIGURES); }
 	@$(RUN) horizon_alloc.paper.reference $${OUTPUT:+-- "$$OUTPUT"}
 
 notebook:  ## Open JupyterLab on this checkout; ARGS go to Jupyter
-	@$(PYTHON) workflow/scripts/make_venv.py --jupyter
+	@$(PREPARE) jupyter
 	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) jupyterlab $(ARGS)
 
-docs: $(READY)  ## Build the manual as a searchable site, and fail on a broken link or formula
+docs: figures .venv/with-docs  ## Build the manual and the report as a site; fail on a broken link or formula
 	@NO_MKDOCS_2_WARNING=1 $(RUN) mkdocs build
 	@echo "Open site/index.html"
 
@@ -42,13 +47,13 @@ clean:  ## Remove results/, site/ and the caches; keep figures/, variations/ and
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
 
-test: $(READY)  ## Run the unit, property and documentation tests
+test: .venv/with-test-docs  ## Run the unit, property and documentation tests
 	$(RUN) pytest
 
-test-slow: $(READY)  ## Test whole pipelines, faults and installation, and the report and manual in Chromium
+test-slow: .venv/with-test-docs-browser  ## Test whole pipelines, faults and installation, and the report and manual in Chromium
 	$(RUN) pytest -m slow
 
-lint: $(READY)  ## Run ruff, mypy and snakefmt
+lint: .venv/with-lint-docs  ## Run ruff, mypy and snakefmt
 	$(RUN) ruff check .
 	$(RUN) ruff format --check .
 	$(RUN) mypy
@@ -56,19 +61,24 @@ lint: $(READY)  ## Run ruff, mypy and snakefmt
 
 reference: figures  ## Accept this run as the reference; then commit reference/ and figures/
 	@$(RUN) horizon_alloc.paper.reference --update
+	@$(RUN) horizon_alloc.pipeline.report.verdicts > docs/verdicts.md
 	@$(FIGURES)
 
-mutants: $(READY)  ## Plant bugs, and count those that the audit and the tests catch; ARGS select some
+mutants: .venv/with-test-docs  ## Plant bugs, and count those that the audit and the tests catch; ARGS select some
 	.venv/bin/python tests/mutants/run.py $(ARGS)
 
 benchmark: $(READY)  ## Measure the library's speed
 	.venv/bin/python benchmarks/speed.py
 
-lock:  ## Rewrite the lock and environment.yml after editing pyproject.toml; needs uv
-	uv pip compile --quiet pyproject.toml --universal --python-version 3.11 --generate-hashes \
-		--extra pipeline --extra slurm --extra docs --extra dev --no-header --no-annotate \
-		--output-file workflow/requirements.lock
-	$(PYTHON) workflow/scripts/conda_environment.py > environment.yml
+tutorial: $(READY)  ## Run the tutorial, and keep its outputs in the notebook
+	@$(RUN) horizon_alloc.pipeline.execution notebooks/tutorial.ipynb
+
+lock:  ## Rewrite the locks and environment.yml after editing pyproject.toml; needs uv
+	$(PYTHON) -B workflow/scripts/lock.py
 
 $(READY):
-	@$(PYTHON) workflow/scripts/make_venv.py
+	@$(PREPARE)
+
+# Adds the tools that it names, each from its lock in workflow/locks/.
+.venv/with-%: $(READY)
+	@$(PREPARE) $(subst -, ,$*)

@@ -6,7 +6,7 @@ Implements Balseiro, Kroer and Kumar, "Online Resource Allocation under Horizon 
 
 import lazy_loader
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 try:
     __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
