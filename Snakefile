@@ -21,6 +21,11 @@ include: "workflow/rules/audit.smk"
 include: "workflow/rules/public_logs.smk"  # only on request: snakemake public_logs
 
 
+onsuccess:
+    for warning in RUN.notebook_warnings():
+        print(warning, file=sys.stderr)
+
+
 onerror:
     # Snakemake prints the failed command, which is long. End with the cause.
     print(*RUN.errors(), sep="\n", file=sys.stderr)

@@ -10,6 +10,8 @@ nav:
   - Installation: docs/installation.md
   - Check the paper:
       - Figures: docs/figures.md
+      - Verdicts: docs/verdicts.md
+      - The report: report.html
       - Auditing: docs/auditing.md
   - Vary it:
       - Configuration: docs/configuration.md

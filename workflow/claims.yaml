@@ -14,6 +14,9 @@
 #   reading     how we read the text, where it is open or we depart from it
 #   reason      why a claim cannot be checked
 
+# The text that was audited: a LaTeX source of the paper, whose arXiv version is unknown.
+text_sha256: 48e3919e9a13bd9445eaf380bcce921bc5fab82fbaaa6d0ec7c9e14c3caf1179
+
 # The report's sections, in the paper's order. One that is named after a study shows its figure.
 topics:
   fig1_competitive_ratio: "Figure 1: the price of not knowing the horizon"

@@ -1,7 +1,7 @@
 """Lay the site out like the repository, so that a relative link works here and on GitHub.
 
-The site holds the README, docs/*.md, and whatever those link to. A linked notebook, source file or
-folder becomes a page that shows it.
+The site holds the README, docs/*.md, the report, and whatever those link to. A linked notebook,
+source file or folder becomes a page that shows it.
 """
 
 import re
@@ -33,6 +33,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     for asset in (HERE / "assets").iterdir():
         files.append(File.generated(config, f"assets/{asset.name}", abs_src_path=str(asset)))
 
+    files.append(File.generated(config, "report.html", content=_report()))
+
     manual = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
     waiting = list(manual)
     while waiting:
@@ -46,6 +48,13 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
             if path.suffix in (".md", ".ipynb"):
                 waiting += _linked(file.content_string, path.parent)
     return files
+
+
+def _report() -> str:
+    """`make docs` runs the pipeline first. MkDocs alone may find no report."""
+    path = ROOT / "results" / "report.html"
+    missing = "<!DOCTYPE html><title>The report</title><p>Run make docs to add the report here."
+    return path.read_text(encoding="utf-8") if path.is_file() else missing
 
 
 def _linked(text: str, folder: Path) -> Iterator[Path]:

@@ -2,10 +2,10 @@
 
 
 rule evidence:
-    """Observe one group of claims. The job is told their names, and never what is expected."""
+    """Observe one group of claims. The code that observes is never told what is expected."""
     input:
         tables=lambda w: of_each("table", RUN.read_by(w.group)),
-        data=lambda w: ancient([path for name in RUN.read_by(w.group) for path in RUN.data(name)]),
+        hook=require_hook,
     output:
         evidence=RUN.output("results/evidence/{group}.json"),
         record=RUN.output("results/records/evidence/{group}.json"),
@@ -21,13 +21,14 @@ rule evidence:
         claims=lambda w: json.dumps(RUN.catalogue.to_observe(w.group, RUN.studies)),
         seed=RUN.options.seed,
         settings=lambda w: json.dumps(RUN.catalogue.sections(w.group, RUN.studies)),
+        data=lambda w: [path for name in RUN.read_by(w.group) for path in RUN.data(name)],
     message:
         "Observing the claims of the group {wildcards.group}"
     shell:
         job(
             "evidence --group {wildcards.group} --claims {params.claims:q} --seed {params.seed}"
             " --settings {params.settings:q} --tables {input.tables:q}"
-            " --data {input.data:q} --evidence {output.evidence:q}"
+            " --data {params.data:q} --evidence {output.evidence:q}"
         )
 
 
@@ -66,7 +67,7 @@ rule page:
         tables=of_each("table", RUN.studies),
         notebooks=expand(rules.figure.output.executed, name=RUN.studies),
         records=records_before_the_page(),
-        reference=RUN.sources("reference/*.json", "reference/*.csv"),
+        reference=RUN.sources("reference/**/*.*"),
     output:
         page=report(
             RUN.output("results/report.html"), caption="../report/page.rst", category="Audit"

@@ -3,30 +3,36 @@
 import json
 import re
 
-from horizon_alloc.pipeline.freshness import rerun_by_content
+from horizon_alloc._errors import plain_errors
 from horizon_alloc.pipeline.project import commit_of, shell_prefix
 from horizon_alloc.pipeline.run import Run
+from horizon_alloc.pipeline.snakemake_internals import command_line, require_hook, rerun_by_content
 
-try:
+with plain_errors():
     # config.yaml, then each --configfile, then --config. Snakemake's `configfile:` would read
     # a folder named 2024_01_15 as a number.
-    RUN = Run.of(workflow)
-except (OSError, ValueError) as error:
-    sys.exit(f"error: {error}")
+    RUN = Run(Path(workflow.basedir), **command_line(workflow))
 
-shell.prefix(shell_prefix())
+shell.prefix(shell_prefix(RUN.output(".")))
 
 # Each job has an output `record`, with the hashes of all that it used and wrote. The job runs
-# again when that record no longer holds.
-rerun_by_content()
+# again when that record no longer holds. The rules that begin the graph ask for `require_hook`.
+rerun_by_content(RUN.output("."))
 
 
 def job(command):
-    """Return the shell command for a module of horizon_alloc.pipeline.jobs, and its options."""
+    """Return the shell command for a module of horizon_alloc.pipeline.jobs, and its options.
+
+    A user's files are the param `data`. As inputs, Snakemake would read <eu> in a name as a variable.
+    """
+    data = " {params.data:q}" if "{params.data:q}" in command else ""
     return (
         '"$JOB_PYTHON" -P -m horizon_alloc.pipeline.jobs '
         + command
-        + " --inputs {input:q} --outputs {output:q} --record {output.record:q} 2>&1 | tee {log:q}"
+        + " --inputs {input:q}"
+        + data
+        + ' --outputs {output:q} --record {output.record:q} --output-folder "$JOB_FOLDER"'
+        + " 2>&1 | tee {log:q}"
     )
 
 

@@ -23,7 +23,7 @@ rule figure:
     wildcard_constraints:
         name=one_of(RUN.studies),
     resources:
-        mem_mb=lambda w, input: 2000 + int(25 * input.size_mb),
+        mem_mb=lambda w: RUN.drawing_megabytes(of_each("table", [w.name])[0]),
         runtime=15,
     params:
         settings=lambda w: RUN.settings(w.name),

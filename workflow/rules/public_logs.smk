@@ -13,6 +13,8 @@ localrules:
 
 rule fetch:
     """Download one published file, or take it from `public_logs_from`, and check its hash."""
+    input:
+        hook=require_hook,
     output:
         file=RUN.output("results/public_logs/published/{file}"),
         record=RUN.output("results/public_logs/records/fetch/{file}.json"),

@@ -37,7 +37,7 @@ rule table:
     """
     input:
         experiment=lambda w: RUN.experiment(w.name),
-        data=lambda w: ancient(RUN.data(w.name)),  # its hash is checked, and not its date
+        hook=require_hook,
         shards=lambda w: expand(rules.shard.output.sums, name=w.name, index=RUN.shards(w.name)),
     output:
         table=RUN.output("results/{name}.csv"),
@@ -55,12 +55,13 @@ rule table:
     params:
         kind=lambda w: RUN.kind(w.name),
         settings=lambda w: RUN.settings(w.name),
+        data=lambda w: RUN.data(w.name),
     message:
         "Computing the table of {wildcards.name}"
     shell:
         job(
             "table --name {wildcards.name} --kind {params.kind} --settings {params.settings:q}"
-            " --data {input.data:q} --shards {input.shards:q} --table {output.table:q}"
+            " --data {params.data:q} --shards {input.shards:q} --table {output.table:q}"
         )
 
 

@@ -4,8 +4,7 @@ import json
 import os
 import re
 import sys
-import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from contextlib import chdir
 from pathlib import Path
 from typing import Any
@@ -13,23 +12,20 @@ from typing import Any
 import polars as pl
 
 from horizon_alloc.paper.settings import StudySettings
-from horizon_alloc.paper.studies import experiment, kind_of, parse_settings, settings_model
-from horizon_alloc.paper.tables import read_table, write_table
+from horizon_alloc.paper.studies import Study, kind_of, parse_settings, settings_model
 from horizon_alloc.pipeline.config import Config, read_config, with_base
 from horizon_alloc.pipeline.config_files import parse_yaml
+from horizon_alloc.pipeline.destination import HOW_TO_KEEP, Destination, Finder
 from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, locate
-from horizon_alloc.pipeline.records import Present, read_record
-
-Finder = Callable[[str], Path]  # from the name of a log to the file
 
 
 def open_study(
     name: str, settings: Any, named: Mapping[str, Any], output_dir: Any
-) -> tuple[StudySettings, pl.DataFrame, list[Path]]:
-    """Return a study's settings, a table made with them, and the files for its figure.
+) -> tuple[StudySettings, pl.DataFrame, Destination]:
+    """Return a study's settings, a table made with them, and the place for its figure.
 
-    The results go to `output_dir`. With none, they go to the config's output folder if the
-    settings are the config's, and otherwise nowhere.
+    The results go to `output_dir`. With none, and with the config's own settings, they go to the
+    config's output folder, where they replace nothing. Otherwise they go nowhere.
     """
     if not re.fullmatch(r"[\w-]+", name):
         raise ValueError(f"name: {name!r} may have only letters, digits, _ and -")
@@ -40,21 +36,16 @@ def open_study(
     chosen = _settings(config, name, settings, named)
     find = data_finder(config, base, project or HOME)
     usual = config.studies.get(name)
+    folder: Path | None = None
     if output_dir is not None:
         folder = _as_folder(output_dir)
     elif base and usual and chosen.plain() == usual.settings.plain():
         folder = base / expand_home(config.options.output)
     else:
-        print("Nothing is saved. To keep this table and figure, set output_dir.", file=sys.stderr)
-        with tempfile.TemporaryDirectory() as scratch:
-            return chosen, compute_table(name, chosen, find, Path(scratch, "table.csv")), []
-
-    table = folder / "results" / f"{name}.csv"
-    pictures = [folder / "figures" / f"{name}.{suffix}" for suffix in config.options.formats]
-    if base and _is_current(name, chosen, find, base, folder):
-        return chosen, read_table(table), pictures
-    table.parent.mkdir(parents=True, exist_ok=True)
-    return chosen, compute_table(name, chosen, find, table), pictures
+        print(f"Nothing is saved. {HOW_TO_KEEP}", file=sys.stderr)
+    study = Study(name, kind_of(name), chosen)
+    destination = Destination(folder, study, config.options.formats, replace=output_dir is not None)
+    return chosen, destination.table(find), destination
 
 
 def data_finder(config: Config, base: Path | None, project: Path) -> Finder:
@@ -108,31 +99,3 @@ def _as_folder(output_dir: Any) -> Path:
     if str(folder).startswith("~"):
         raise ValueError(f"output_dir: there is no home folder {folder.parts[0]}")
     return folder.absolute()
-
-
-def _is_current(name: str, settings: StudySettings, find: Finder, base: Path, folder: Path) -> bool:
-    """Whether the workflow has made this very table, from the files and code as they are now."""
-    record = read_record(folder / "results" / "records" / "table" / f"{name}.json")
-    if not record or record["parameters"].get("settings") != settings.plain():
-        return False
-    table = (folder / "results" / f"{name}.csv").resolve()
-    data = {find(file).resolve() for _, file in settings.files()}
-    with chdir(base):
-        made_here = table in (Path(path).resolve() for path in record["outputs"])
-        same_data = data <= {Path(path).resolve() for path in record["inputs"]}
-        return made_here and same_data and not any(Present().changes(record))
-
-
-def compute_table(name: str, settings: Any, find: Finder, table: Path) -> pl.DataFrame:
-    """Compute a study's table in this process, write it, and return it as it was written."""
-
-    def rows(kind: str, settings: StudySettings) -> Any:
-        found = [find(file) for _, file in settings.files()]
-        return experiment(kind).rows(settings.with_files(found))
-
-    if kind_of(name) == "sweep":
-        parts = (rows(kind_of(settings.study), point.settings) for point in settings.points)
-        write_table(table, experiment("sweep").rows(settings, parts))
-    else:
-        write_table(table, rows(kind_of(name), settings))
-    return read_table(table)

@@ -63,7 +63,7 @@ class Config:
             for key, value in study.settings.plain().items():
                 follows_the_top = key in INHERITED and value == top[key]
                 if not follows_the_top and (study.kind, key) != ("sweep", "base"):
-                    values[f"{block_of(study)}.{key}"] = value
+                    values[f"{block_of(study.name)}.{key}"] = value
         return values
 
 
@@ -80,10 +80,10 @@ def reread_config(files: Sequence[Path], overrides: Mapping[str, Any], digest: s
     return config
 
 
-def block_of(study: Study) -> str:
+def block_of(name: str) -> str:
     """Return the key of a study's block: that of `replay_mine` is `replays.mine`."""
-    family = FAMILIES.get(study.kind)
-    return f"{family}.{study.name.partition('_')[2]}" if family else study.name
+    kind, _, own = name.partition("_")
+    return f"{FAMILIES[kind]}.{own}" if kind in FAMILIES else name
 
 
 def validate(raw: Mapping[str, Any]) -> Config:

@@ -12,6 +12,8 @@ from typing import Any
 
 import yaml
 
+#: The key with which a config file asks for Snakemake's templates.
+TEMPLATED = "__use_yte__"
 _MAX_DEPTH, _MAX_VALUES = 20, 100_000
 _OPTIONS = {"--config": ("--config", "-C"), "--configfile": ("--configfile", "--configfiles")}
 
@@ -79,15 +81,15 @@ def _with_text_keys(value: Any) -> Any:
     return list(map(_with_text_keys, value)) if isinstance(value, list) else value
 
 
-def read_config_file(path: Path) -> dict[str, Any]:
-    """Return config.yaml or an overlay."""
+def read_config_file(path: Path, *, templates: bool = True) -> dict[str, Any]:
+    """Return config.yaml or an overlay. Without `templates`, no code in it is run."""
     content = parse_yaml(path.read_bytes(), str(path))
     if not isinstance(content, dict):
         raise ValueError(f"{path} must hold keys and their values")
-    if "__use_yte__" in content:  # Snakemake's own templates
-        from snakemake.common.configfile import load_configfile
+    if templates and TEMPLATED in content:
+        from horizon_alloc.pipeline.snakemake_internals import templated_config
 
-        return dict(load_configfile(path))
+        return templated_config(path)
     return content
 
 

@@ -1,68 +1,41 @@
-"""Make Snakemake rerun a job when its record no longer holds, whatever the files' dates say.
-
-Snakemake looks at an input's content only if its date is newer, and never at an output's. It has
-no public hook for a further test, so this is the one module that reaches into it.
-"""
+"""Whether a job of the workflow must run again: it must if its record no longer holds."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
-
-import snakemake.api  # snakemake.workflow fails if it is imported first
-import snakemake.workflow
-from snakemake.dag import DAG
-from snakemake.logging import logger
+from typing import Any, NamedTuple
 
 from horizon_alloc.pipeline.records import Present, Record, read_record, source_file
 
-_MOST_SHOWN = 20
+
+class PlannedJob(NamedTuple):
+    """What a rule would hand to a job now. `outputs` leaves out the record."""
+
+    label: str
+    record: str
+    params: Mapping[str, Any]
+    inputs: Sequence[str]
+    outputs: Sequence[str]
 
 
-def rerun_by_content() -> None:
-    """Apply to every rule that has an output named `record`. Call it from the Snakefile."""
-    snakemake.workflow.DAG = _ByContent
-
-
-class _ByContent(DAG):  # type: ignore[misc]
-    _checked = False
-
-    async def update_needrun(self, *arguments: Any, **options: Any) -> None:
-        if self.workflow.is_main_process and not self._checked:
-            self._checked = True
-            self._force_stale_jobs()
-        await super().update_needrun(*arguments, **options)
-
-    async def check_output_mtime(self, *_: Any) -> None:
-        """Snakemake would fail a job whose input is dated in the future. Dates play no part."""
-
-    def _force_stale_jobs(self) -> None:
-        present, causes = Present(), list[str]()
-        for job in self.jobs:
-            if not (path := job.output.get("record")):
-                continue
-            record = read_record(Path(path))
-            changes = [*present.changes(record), *_rule_changes(job, record)] if record else []
-            if changes or not record:
-                self.forcefiles.add(path)  # as `--forcerun` would, without making it a target
-            if changes and record:
-                causes.append(changes[0])
-                _forget_compiled_code(record, present)
-        for cause in list(dict.fromkeys(causes))[:_MOST_SHOWN]:
-            logger.warning(f"Out of date: {cause}")
-
-
-def _rule_changes(job: Any, record: Record) -> Iterator[str]:
-    """Yield the ways in which the rule now hands the job something else."""
-    what = " ".join([job.rule.name, *job.wildcards])
-    for name, value in job.params.items():
-        was = record["parameters"].get(name, value)
-        if str(value) not in (str(was), json.dumps(was)):
-            yield f"{what} has other {name}"
-    outputs = set(job.output) - {job.output.record}
-    if set(job.input) != set(record["inputs"]) or outputs != set(record["outputs"]):
-        yield f"{what} has other inputs or outputs"
+def stale_jobs(jobs: Sequence[PlannedJob], folder: str) -> dict[str, str | None]:
+    """Return the record of each job that must run, with the cause. A new job has no cause."""
+    present, stale = Present(), dict[str, str | None]()
+    for job in jobs:
+        if not (record := read_record(Path(job.record))):
+            stale[job.record] = None
+            continue
+        inputs = [*job.inputs, *job.params.get("data", [])]
+        changes = list(present.changes(record, folder, inputs, job.outputs))
+        for name, value in job.params.items():
+            was = record["parameters"].get(name, value)
+            if str(value) not in (str(was), json.dumps(was)):
+                changes.insert(0, f"{job.label} has other {name}")
+        if changes:
+            stale[job.record] = changes[0]
+            _forget_compiled_code(record, present)
+    return stale
 
 
 def _forget_compiled_code(record: Record, present: Present) -> None:

@@ -2,7 +2,8 @@
 
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,7 @@ import polars as pl
 from IPython.display import Image
 from matplotlib.figure import Figure
 
-from horizon_alloc._files import write_json
+from horizon_alloc._files import replacing, write_json
 from horizon_alloc.paper.studies import kind_of, parse_settings, settings_model
 from horizon_alloc.paper.tables import read_table
 from horizon_alloc.pipeline.parameters import ORDER_VARIABLE, given_parameters, own_name
@@ -46,6 +47,7 @@ class Notebook:
     ) -> None:
         self.name = name
         self.settings: Any
+        self._save: Callable[[Callable[[str], bytes]], None]
         try:
             self._open(name, settings, variables or {})
         except (OSError, ValueError) as error:
@@ -62,15 +64,16 @@ class Notebook:
                     "those of the config; change them there"
                 )
             self.table = read_table(order["table"])
-            self._pictures = [Path(path) for path in order["pictures"]]
+            self._save = partial(_write_pictures, [Path(path) for path in order["pictures"]])
         else:
             from horizon_alloc.pipeline.by_hand import open_study
 
             if (own := own_name(variables)) and kind_of(own) != kind:
                 raise ValueError(f"name: this notebook draws {own}; {name} needs {kind}.ipynb")
-            self.settings, self.table, self._pictures = open_study(
+            self.settings, self.table, destination = open_study(
                 name, settings, named, variables.get("output_dir")
             )
+            self._save = destination.save_figure
 
     def parts(
         self, *columns: str, of: pl.DataFrame | None = None
@@ -83,13 +86,17 @@ class Notebook:
     def save(self, figure: Figure) -> Any:
         """Write the figure's files, if this run has a place for them, and return it to be shown."""
         style.settle(figure)
-        for path in self._pictures:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            style.save(figure, path)
-        written = [path for path in self._pictures if path.suffix == ".png"]
-        picture = written[0].read_bytes() if written else style.render(figure, ".png")
+        render = cache(partial(style.render, figure))
+        self._save(render)
         width = round(110 * figure.get_figwidth())
-        return Image(picture, width=width, metadata={"figure": self.name})  # type: ignore[no-untyped-call]
+        return Image(render(".png"), width=width, metadata={"figure": self.name})  # type: ignore[no-untyped-call]
+
+
+def _write_pictures(paths: list[Path], render: Callable[[str], bytes]) -> None:
+    for path in paths:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as file:
+            file.write_bytes(render(path.suffix))
 
 
 def _order() -> dict[str, Any] | None:

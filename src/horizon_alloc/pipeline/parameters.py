@@ -1,6 +1,7 @@
 """A notebook's parameters: which it has, and which it was given."""
 
 import ast
+import json
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -15,13 +16,33 @@ COMMON = ("name", "settings", "output_dir")
 
 def assigned_names(cell: str) -> list[str]:
     """Return the variables that a cell assigns."""
+    return list(_assignments(cell))
+
+
+def _assignments(cell: str) -> dict[str, ast.expr | None]:
     try:
         statements = ast.parse(cell).body
     except SyntaxError:
-        return []
-    targets = [target for s in statements if isinstance(s, ast.Assign) for target in s.targets]
-    targets += [s.target for s in statements if isinstance(s, ast.AnnAssign)]
-    return [target.id for target in targets if isinstance(target, ast.Name)]
+        return {}
+    pairs = [(t, s.value) for s in statements if isinstance(s, ast.Assign) for t in s.targets]
+    noted = [(s.target, s.value) for s in statements if isinstance(s, ast.AnnAssign)]
+    return {t.id: value for t, value in (*pairs, *noted) if isinstance(t, ast.Name)}
+
+
+def overridden(cell: str, settings: Mapping[str, Any]) -> list[str]:
+    """Return each value saved in a parameters cell that the workflow replaces with another."""
+    found = []
+    for name, node in _assignments(cell).items():
+        if node is None or name == "name":
+            continue
+        try:
+            saved = json.loads(json.dumps(ast.literal_eval(node)))
+        except (ValueError, TypeError):
+            saved = ast.unparse(node)
+        used = settings if name == "settings" else settings.get(name)
+        if saved not in (None, used) and [saved] != used:
+            found.append(f"{name} = {ast.unparse(node)}")
+    return found
 
 
 def given_parameters(variables: Mapping[str, Any], fields: list[str]) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Where a project's files are, and the environment that its jobs run in."""
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -44,6 +45,16 @@ def for_rule(path: Path) -> str:
     return str(Path.cwd() / name) if name.startswith("-") else name
 
 
+def literal_path(path: Path) -> str:
+    """Name a rule's input or output, and refuse a name in which Snakemake would replace a part."""
+    name = for_rule(path)
+    if set("{}") & set(name):
+        raise ValueError(f"Snakemake reads braces in a path as wildcards; rename {name}")
+    if variable := re.search(r"<[a-z][a-z0-9_]*>", name):
+        raise ValueError(f"Snakemake reads {variable[0]} in a path as a variable; rename {name}")
+    return name
+
+
 def commit_of(project: Path) -> str:
     """Return the project's git commit, and whether files that shape the results were edited."""
 
@@ -62,10 +73,11 @@ def commit_of(project: Path) -> str:
         return "unknown: git could not tell"
 
 
-def shell_prefix() -> str:
+def shell_prefix(folder: str) -> str:
     """Return the shell text that gives jobs this interpreter, this package and one thread."""
     threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
-    variables = dict.fromkeys(threads, "1") | {"PYTHONUTF8": "1", "JOB_PYTHON": sys.executable}
+    variables = dict.fromkeys([*threads, "PYTHONUTF8"], "1")
+    variables |= {"JOB_PYTHON": sys.executable, "JOB_FOLDER": folder}
     # Absolute, because a notebook runs in the output folder.
     theirs = map(Path, filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep)))
     ours = [PACKAGE.parent] if PACKAGE.parent.name == "src" else []

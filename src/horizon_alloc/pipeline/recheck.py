@@ -8,8 +8,9 @@ from typing import Any
 from horizon_alloc.paper.audit.claims import Catalogue, Claim
 from horizon_alloc.paper.audit.context import Context, observe
 from horizon_alloc.paper.studies import nearest
-from horizon_alloc.pipeline.by_hand import compute_table, data_finder
+from horizon_alloc.pipeline.by_hand import data_finder
 from horizon_alloc.pipeline.config import Config
+from horizon_alloc.pipeline.destination import compute_table
 from horizon_alloc.pipeline.project import MARKER
 
 
@@ -43,5 +44,5 @@ def recheck(
             if claim.id in departures:
                 evidence = {"reason": departures[claim.id]}
             elif claim.group:
-                evidence = observe(context, claim.group, claim.id)
+                evidence = claim.recorded(observe(context, claim.group, claim.id))
             yield claim, claim.judge(evidence)

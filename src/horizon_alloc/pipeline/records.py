@@ -9,6 +9,10 @@ A record is a JSON object:
     code         {file: SHA-256} of each module that Python loaded, other than installed packages
     packages     {name: version} of each installed package that Python loaded
     outputs      {file: SHA-256} of what the job wrote
+    folder       the output folder, as those files spell it, so that it can be renamed
+    place        a hash of where that folder and the package were
+    release      the package's version
+    processor    its architecture and features, which can explain a difference in last digits
 
 The code and packages are seen, not inferred from import statements, so no way of importing hides
 one. A module that is imported later can only be reached through an edit to a recorded one.
@@ -16,15 +20,18 @@ one. A module that is imported later can only be reached through an edit to a re
 
 import hashlib
 import json
+import os
 import platform
+import re
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from horizon_alloc._files import sha256
+from horizon_alloc import __version__
+from horizon_alloc._files import sha256, write_json
 from horizon_alloc.pipeline.project import PACKAGE, relative
 
 Record = dict[str, Any]
@@ -32,6 +39,8 @@ Record = dict[str, Any]
 _SECTIONS = ("parameters", "inputs", "code", "packages", "outputs")
 _SOURCES = (".py", ".pyi", ".jinja", ".css", ".js")
 _INSTALLED = {"site-packages", "dist-packages"}
+#: The environment variables that make a library use other features than the processor's own.
+_OVERRIDES = ("NPY_DISABLE_CPU_FEATURES", "OPENBLAS_CORETYPE", "NUMBA_CPU_NAME")
 
 
 def digest_of(content: object) -> str:
@@ -61,7 +70,7 @@ def _modules() -> list[Any]:
     return [module for module in list(sys.modules.values()) if isinstance(module, type(sys))]
 
 
-def code_and_packages(
+def _code_and_packages(
     files: list[str], at_start: Mapping[str, str]
 ) -> tuple[dict[str, str], dict[str, str]]:
     """Sort loaded files into code and packages. `at_start` is `package_hashes` from before."""
@@ -110,13 +119,85 @@ def version(package: str) -> str | None:
         return None
 
 
+def processor() -> dict[str, Any]:
+    """Return the processor's architecture, and the vector instructions that NumPy uses on it."""
+    import numpy as np
+
+    vectors = np.show_config(mode="dicts").get("SIMD Extensions", {})
+    return {
+        "architecture": platform.machine(),
+        "features": [*vectors.get("baseline", []), *vectors.get("found", [])],
+        "overrides": {name: os.environ[name] for name in _OVERRIDES if name in os.environ},
+    }
+
+
+def place_of(folder: Path) -> str:
+    """Return what tells this folder, beside this package, from a copy of either."""
+    return digest_of([str(folder.resolve()), str(PACKAGE)])[:16]
+
+
+class Recorder:
+    """Begin before a job does, so that an edit made while it runs counts as new."""
+
+    def __init__(self, job: str, folder: str, inputs: Iterable[str]) -> None:
+        self.job, self._folder, self._code = job, folder, package_hashes()
+        self._inputs = {path: sha256(Path(path)) for path in inputs}
+
+    def write(
+        self,
+        path: str | Path,
+        parameters: Mapping[str, Any],
+        outputs: Iterable[str],
+        *,
+        measured: bool,
+        also_loaded: Sequence[str] = (),
+    ) -> None:
+        """Write the record of the finished job."""
+        code, packages = _code_and_packages([*loaded_files(), *also_loaded], self._code)
+        content = {
+            "job": self.job,
+            "parameters": parameters,
+            "measured": measured,
+            "inputs": self._inputs,
+            "code": code,
+            "packages": packages,
+            "outputs": {output: sha256(Path(output)) for output in outputs},
+            "folder": self._folder,
+            "place": place_of(Path(self._folder)),
+            "release": __version__,
+            "processor": processor(),
+        }
+        write_json(path, content)
+
+
 def read_record(path: Path) -> Record | None:
     """Return a record, or None if it is missing or damaged."""
     try:
-        record: Record = json.loads(path.read_bytes())
-        return record if all(isinstance(record[key], dict) for key in _SECTIONS) else None
-    except (OSError, ValueError, LookupError, TypeError):
+        record: Record = json.loads(path.read_bytes()) if path.is_file() else {}
+        if not all(isinstance(record[key], dict) for key in _SECTIONS):
+            return None
+        if "folder" not in record:  # release 0.3.0 wrote the first seven fields alone
+            inside = r"(^|/)(results|figures|benchmarks)/(?!(.*/)?(results|figures)/).*"
+            folder = re.sub(inside, "", next(iter(record["outputs"]))) or "."
+            record |= {"folder": folder, "place": None, "release": "0.3.0", "processor": None}
+        return record
+    except (OSError, ValueError, LookupError, TypeError, StopIteration, RecursionError):
         return None
+
+
+def in_folder(record: Record, path: str) -> str:
+    """Return the name of one of a record's files, from the output folder that it had."""
+    return os.path.relpath(path, record["folder"])
+
+
+def logged_errors(folder: Path, since: float = 0.0) -> Iterator[str]:
+    """Yield the message of each job whose last run, in an output folder, failed."""
+    for log in sorted((folder / "results" / "logs").rglob("*.log")):
+        if log.is_file() and log.stat().st_mtime >= since:
+            text = "\n" + log.read_text(encoding="utf-8", errors="replace")
+            _, found, message = text.rpartition("\nerror: ")
+            if found:
+                yield f"error: {message.rstrip()}\n  (from {log})"
 
 
 def source_file(name: str, folder: Path = Path()) -> Path:
@@ -147,11 +228,21 @@ class Present:
             if self._versions[name] != was:
                 yield f"{name} was {was}, and is now {self._versions[name] or 'not installed'}"
 
-    def changes(self, record: Record) -> Iterator[str]:
-        """Yield each way in which a record no longer holds."""
-        for section in ("inputs", "code", "outputs"):
-            for name, digest in record[section].items():
-                path = source_file(name) if section == "code" else Path(name)
-                if change := self.file_change(name, path, digest):
-                    yield change
+    def changes(
+        self, record: Record, folder: str, inputs: Sequence[str], outputs: Sequence[str]
+    ) -> Iterator[str]:
+        """Yield each way in which a record does not hold for a job that has these files now.
+
+        The inputs go by their order, and the outputs by their names in the output folder.
+        """
+        inputs = list(dict.fromkeys(inputs))
+        wrote = {in_folder(record, path): digest for path, digest in record["outputs"].items()}
+        writes = {os.path.relpath(path, folder): path for path in outputs}
+        if len(inputs) != len(record["inputs"]) or wrote.keys() != writes.keys():
+            yield f"{', '.join(outputs[:1])} had other inputs, or was made with other outputs"
+            return
+        files = [(p, Path(p), d) for p, d in zip(inputs, record["inputs"].values(), strict=True)]
+        files += [(name, source_file(name), digest) for name, digest in record["code"].items()]
+        files += [(path, Path(path), wrote[name]) for name, path in writes.items()]
+        yield from filter(None, (self.file_change(*file) for file in files))
         yield from self.version_changes(record["packages"])

@@ -1,16 +1,18 @@
 """The committed reference: compare a run with it, or replace it."""
 
 import csv
-import json
 import math
 import shutil
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from horizon_alloc._files import load_json, write_json
+from horizon_alloc._files import load_json, sha256, write_json
+from horizon_alloc.pipeline.config import INHERITED, block_of
 from horizon_alloc.pipeline.manifest import Manifest, differences
+from horizon_alloc.pipeline.pictures import DRAWING_LIBRARIES, picture_in, visible_difference
+from horizon_alloc.pipeline.project import relative
 from horizon_alloc.pipeline.records import digest_of
 
 TOLERANCE = 1e-7  # relative or absolute, on every number of every table
@@ -20,7 +22,7 @@ _SOLVER_DEPENDENT = {
     ("fig8_work.csv", "operations"): 0.2,
     ("extra_forecast.csv", "guarantee"): 1e-3,
 }
-_FIELDS = ("packages", "machine", "measured", "config", "data", "sha256", "questions")
+_FIELDS = ("packages", "machine", "config", "data", "sha256", "questions", "verdicts")
 
 
 @dataclass
@@ -30,89 +32,180 @@ class Match:
     Attributes:
         settings: the keys and data files that differ. With any, the run is a variation.
         versions: the packages, and the kind of machine, that differ.
+        only: the studies that the folder holds, if it is not a whole run.
         identical: the outputs that have the reference's bytes.
-        close: tables whose numbers agree, and other outputs whose bytes differ.
+        close: those whose bytes differ, while their numbers, verdicts or pictures agree.
+        unjudged: pictures whose bytes differ, and whose pixels need not agree.
         varied: the outputs that the variation changes or adds, which are not compared.
         problems: how the remaining outputs differ. With any, the reproduction has failed.
+        pictures: the file of each picture among those, and the reference's.
     """
 
     settings: list[str]
     versions: list[str]
+    only: list[str] = field(default_factory=list)
     identical: list[str] = field(default_factory=list)
     close: list[str] = field(default_factory=list)
+    unjudged: list[str] = field(default_factory=list)
     varied: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    pictures: list[tuple[Path, Path]] = field(default_factory=list)
 
     @property
     def level(self) -> Literal["bytes", "numeric", "variation", "mismatch"]:
         """The strongest statement that holds."""
         if self.problems:
             return "mismatch"
-        return "variation" if self.settings else "numeric" if self.close else "bytes"
+        if self.settings:
+            return "variation"
+        return "numeric" if self.close or self.unjudged else "bytes"
 
     def summary(self) -> str:
-        """Say in a sentence or two what the level means."""
+        """Say in a few sentences what the level means."""
         compared = len(self.identical) + len(self.close)
-        return {
+        sentences = [f"This is not a whole run: it holds only {', '.join(self.only)}."]
+        meaning = {
             "bytes": f"All {compared} outputs are identical to the reference.",
             "numeric": "Every table agrees with the reference within tolerance, and every verdict "
-            "is the same.",
+            "is the same." + " No picture differs visibly." * (not self.unjudged),
             "variation": "This run is a variation, and not a failed reproduction. Outputs that it "
             f"changes or adds, and so are not compared: {len(self.varied)}. Others, which agree "
             f"with the reference: {compared}.",
             "mismatch": "This run does not match the reference.",
         }[self.level]
+        sentences = [*sentences * bool(self.only), meaning]
+        if self.unjudged:
+            sentences.append(
+                "The pictures could not be judged where the drawing libraries, or the solver's "
+                "counts, are not the reference's."
+            )
+        return " ".join(sentences)
 
 
 def update(manifest: Manifest, folder: Path, reference: Path) -> None:
-    """Keep the run's tables and audit, and the hash of every output that should repeat."""
+    """Keep the run's tables, pictures and audit, and the hash of each output that should repeat."""
     names = _repeatable(manifest)
     reference.mkdir(exist_ok=True)
-    for stale in reference.glob("*.csv"):
+    for stale in [*reference.glob("*.csv"), *reference.glob("*.png")]:
         stale.unlink()
-    for name in filter(_is_kept, names):
-        shutil.copyfile(folder / name, reference / Path(name).name)
-    kept = {key: manifest[key] for key in ("packages", "machine", "measured", "config")}
+    kept = {key: manifest[key] for key in ("packages", "machine", "processors", "config")}
+    for name in names:
+        if name.endswith((".csv", ".png")) or _is_audit(name):
+            shutil.copyfile(folder / name, reference / Path(name).name)
     kept["data"] = _data(manifest, names)
     kept["sha256"] = {name: manifest["outputs"][name]["sha256"] for name in names}
     kept["questions"] = _questions(manifest)
+    kept["verdicts"] = _verdicts(reference / "audit.json")
     write_json(reference / "hashes.json", kept)
 
 
 def compare(manifest: Manifest, folder: Path, reference: Path) -> Match:
-    """Compare every output that the run's settings and data leave as they are in the reference."""
+    """Compare every output that the run's settings and data leave as they are in the reference.
+
+    A run of an earlier release is compared with the hashes that the release had.
+    """
+    releases = {path.stem: path for path in reference.glob("released/*.json")}
+    hashes = releases.get(manifest["packages"].get("horizon-alloc"), reference / "hashes.json")
     try:
-        kept = load_json(reference / "hashes.json", lambda saved: {k: saved[k] for k in _FIELDS})
+        kept = load_json(hashes, lambda saved: saved | {key: saved[key] for key in _FIELDS})
     except (OSError, ValueError) as error:
         return Match([], [], problems=[f"there is no reference to compare with: {error}"])
-    names, questions = _repeatable(manifest), _questions(manifest)
-    settings = differences(manifest["config"], kept["config"], "the reference") + [
+    match = Match(_other_settings(manifest, kept), _other_versions(manifest, kept))
+    match.only, questions = manifest.get("studies", []), _questions(manifest)
+    # Outputs go by their own names, so that a rule may put them in another folder.
+    places, differing = {Path(name).name: name for name in kept["sha256"]}, []
+    for name in _repeatable(manifest):
+        place = places.pop(Path(name).name, None)
+        if place and manifest["outputs"][name]["sha256"] == kept["sha256"][place]:
+            match.identical.append(name)
+        elif not place or (match.settings and questions[name] != kept["questions"][place]):
+            match.varied.append(name)
+        else:
+            differing.append(name)
+    _Judge(manifest, kept, folder, reference, differing).sort_into(match)
+    if not (match.settings or match.only):
+        match.problems += [f"{name}: this run did not make it" for name in places.values()]
+    if match.level != "bytes" and manifest.get("processors") and "processors" in kept:
+        ours, theirs = (_described(run["processors"]) for run in (manifest, kept))
+        if ours != theirs and (match.close or match.problems):
+            match.versions.append(f"the processor is {ours}, and in the reference it is {theirs}")
+    return match
+
+
+@dataclass
+class _Judge:
+    """Looks into the outputs whose bytes differ from the reference's."""
+
+    manifest: Manifest
+    kept: dict[str, Any]
+    folder: Path
+    reference: Path
+    differing: list[str]
+
+    def sort_into(self, match: Match) -> None:
+        for name in self.differing:
+            path, fault = self.folder / name, None
+            if self.manifest["outputs"][name]["job"] == "figure":
+                if not (wanted := self._picture_for(path.stem)):
+                    match.unjudged.append(name)
+                    continue
+                if path.suffix in (".png", ".ipynb"):  # the other formats show the same figure
+                    fault = visible_difference(picture_in(path), wanted.read_bytes())
+                if fault and wanted not in (theirs for _, theirs in match.pictures):
+                    match.pictures.append((Path(relative(path, Path.cwd())), wanted))
+            elif _is_audit(name):
+                fault = _other_verdict(_verdicts(path), self.kept["verdicts"])
+            elif path.suffix == ".csv":
+                wanted = self._copy_of(path.name)
+                fault = _difference(path, wanted) if wanted else "the reference has no copy of it"
+            (match.problems if fault else match.close).append(f"{name}: {fault}" if fault else name)
+        failed = {theirs.stem for _, theirs in match.pictures}
+        match.close = [n for n in match.close if n.endswith(".csv") or Path(n).stem not in failed]
+
+    def _copy_of(self, file: str) -> Path | None:
+        """A later release may have replaced the copy that goes with these hashes."""
+        path = self.reference / file
+        intact = path.is_file() and sha256(path) in self.kept["sha256"].values()
+        return path if intact else None
+
+    def _picture_for(self, study: str) -> Path | None:
+        """Return the reference's picture, if this run should have drawn the same pixels."""
+        ours, theirs = self.manifest["packages"], self.kept["packages"]
+        moved = {Path(name).name for name in self.differing} & {t for t, _ in _SOLVER_DEPENDENT}
+        if f"{study}.csv" in moved or any(ours.get(n) != theirs.get(n) for n in DRAWING_LIBRARIES):
+            return None
+        return self._copy_of(f"{study}.png")
+
+
+def _other_settings(manifest: Manifest, kept: dict[str, Any]) -> list[str]:
+    ours, theirs = manifest["config"], kept["config"]
+    if blocks := [block_of(name) for name in manifest.get("studies", [])]:
+        # Each study's own values stand alone here, with those that it takes from the top.
+        theirs = {key: value for key, value in theirs.items() if key.rpartition(".")[0] in blocks}
+        for block, _, key in (dotted.rpartition(".") for dotted in ours):
+            if key in INHERITED and any(other.startswith(f"{block}.") for other in theirs):
+                theirs.setdefault(f"{block}.{key}", kept["config"][key])
+    return differences(ours, theirs, "the reference") + [
         f"{name} is not the file that the reference read"
-        for name, digest in _data(manifest, names).items()
+        for name, digest in _data(manifest, _repeatable(manifest)).items()
         if kept["data"].get(name, digest) != digest
     ]
+
+
+def _other_versions(manifest: Manifest, kept: dict[str, Any]) -> list[str]:
     ours, theirs = (run["packages"] | {"the machine": run["machine"]} for run in (manifest, kept))
-    versions = [
+    return [
         f"{name} is {ours[name]}, and in the reference it is {theirs[name]}"
         for name in ours
         if theirs.get(name, ours[name]) != ours[name]
     ]
-    match = Match(settings, versions)
-    # Outputs go by their own names, so that a rule may put them in another folder.
-    places = {Path(name).name: name for name in kept["sha256"]}
-    for name in names:
-        place = places.pop(Path(name).name, None)
-        if place and manifest["outputs"][name]["sha256"] == kept["sha256"][place]:
-            match.identical.append(name)
-        elif not place or (settings and questions[name] != kept["questions"][place]):
-            match.varied.append(name)
-        elif _is_kept(name) and (fault := _difference(folder / name, reference / Path(name).name)):
-            match.problems.append(f"{name}: {fault}")
-        else:
-            match.close.append(name)
-    if not settings:
-        match.problems += [f"{name}: this run did not make it" for name in places.values()]
-    return match
+
+
+def _described(processors: list[dict[str, Any]]) -> str:
+    return " and ".join(
+        " ".join([p["architecture"], *p["features"], *map("=".join, p["overrides"].items())])
+        for p in processors
+    )
 
 
 def _repeatable(manifest: Manifest) -> list[str]:
@@ -145,21 +238,32 @@ def _questions(manifest: Manifest) -> dict[str, str]:
         data = sorted(_data(manifest, [name]).values())
         return digest_of([values, data, sorted(map(question, before))])[:16]
 
-    return {name: question(name) for name in _repeatable(manifest)}
+    try:
+        return {name: question(name) for name in _repeatable(manifest)}
+    except RecursionError:
+        raise ValueError("the manifest is damaged: an output is made from itself") from None
 
 
-def _is_kept(name: str) -> bool:
-    return name.endswith(".csv") or Path(name).name == "audit.json"
+def _is_audit(name: str) -> bool:
+    return Path(name).name == "audit.json"
+
+
+def _verdicts(audit: Path) -> dict[str, str]:
+    return load_json(audit, lambda saved: {c["id"]: c["verdict"] for c in saved["claims"]})
+
+
+def _other_verdict(found: dict[str, str], wanted: dict[str, str]) -> str | None:
+    for claim in found | wanted:
+        if (ours := found.get(claim, "missing")) != (theirs := wanted.get(claim, "none")):
+            return f"for {claim} the verdict is {ours}, and the reference has {theirs}"
+    return None
 
 
 def _rows(path: Path) -> list[list[str]]:
-    text = path.read_text(encoding="utf-8")
-    if path.suffix == ".json":
-        return [
-            ["claim", "verdict"],
-            *([c["id"], c["verdict"]] for c in json.loads(text)["claims"]),
-        ]
-    return list(csv.reader(text.splitlines(keepends=True)))
+    try:
+        return list(csv.reader(path.read_text(encoding="utf-8").splitlines(keepends=True)))
+    except (csv.Error, UnicodeDecodeError):
+        return []
 
 
 def _difference(path: Path, kept: Path) -> str | None:

@@ -1,7 +1,6 @@
 """One run of the workflow, as the rules see it: its config, its tables, and where its files are."""
 
 import json
-import sys
 import time
 from pathlib import Path
 from typing import Any
@@ -9,10 +8,10 @@ from typing import Any
 from horizon_alloc.paper.audit.claims import Catalogue
 from horizon_alloc.paper.settings import Needs, StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
-from horizon_alloc.pipeline import config_files
 from horizon_alloc.pipeline.config import block_of, invalid, read_config
-from horizon_alloc.pipeline.project import MARKER, WEB, expand_home, for_rule, locate
-from horizon_alloc.pipeline.records import digest_of
+from horizon_alloc.pipeline.parameters import overridden
+from horizon_alloc.pipeline.project import MARKER, WEB, expand_home, for_rule, literal_path, locate
+from horizon_alloc.pipeline.records import digest_of, logged_errors
 
 
 class Run:
@@ -33,9 +32,11 @@ class Run:
         files = overlays if alone else [locate("config.yaml", project), *overlays]
         if pipes := [path for path in files if path.exists() and not path.is_file()]:
             raise ValueError(f"{pipes[0]} must be a regular file, since later jobs read it again")
-        self.config_files = [for_rule(path) for path in files]
+        self.config_files = [literal_path(path) for path in files]
         config = read_config([Path(path) for path in self.config_files], overrides)
-        self.overrides, self.config_digest = json.dumps(overrides), digest_of(config.values())
+        # No job's result depends on the folder's name, so none is told it here.
+        self.overrides = json.dumps({key: v for key, v in overrides.items() if key != "output"})
+        self.config_digest = digest_of(config.values())
         self.options, self.studies = config.options, config.studies
         self.folder = expand_home(self.options.output)
         self.catalogue = Catalogue.load(locate(MARKER, project))
@@ -52,34 +53,23 @@ class Run:
         if faults:
             raise invalid(list(dict.fromkeys(faults)))
 
-    @classmethod
-    def of(cls, workflow: Any) -> "Run":
-        """Return the run that Snakemake's command line asks for."""
-        config_files.refuse_repeated_options(sys.argv[1:])
-        given = workflow.config_settings
-        overrides = config_files.read_overrides(given.config_args or [])
-        return cls(
-            Path(workflow.basedir),
-            list(given.configfiles),
-            overrides,
-            alone=given.replace_workflow_config,
-        )
-
     def _file_faults(self, study: Study, parts: list[Study]) -> list[str]:
         faults = []
         if not Path(self.notebook(study.name)).is_file():
-            faults.append(f"{block_of(study)}: there is no notebook notebooks/{study.kind}.ipynb")
+            faults.append(
+                f"{block_of(study.name)}: there is no notebook notebooks/{study.kind}.ipynb"
+            )
         for part in parts:
-            faults += [f"{block_of(study)}.{fault}" for fault in self._data_faults(part.settings)]
+            faults += [
+                f"{block_of(study.name)}.{fault}" for fault in self._data_faults(part.settings)
+            ]
         return faults
 
     def _data_faults(self, settings: StudySettings) -> list[str]:
         faults, found = [], []
         for field, text in settings.files():
             found.append(locate(text, self.project))
-            if set("{}") & set(text):
-                faults.append(f"{field}: Snakemake reads braces in a path as wildcards")
-            elif not found[-1].is_file():
+            if not found[-1].is_file():
                 faults.append(f"{field}: there is no file {text}")
         return faults or list(settings.file_faults(found))
 
@@ -89,11 +79,11 @@ class Run:
 
     def source(self, path: str | Path) -> str:
         """Return the place of a file that the workflow reads, and does not make."""
-        return for_rule(locate(path, self.project))
+        return literal_path(locate(path, self.project))
 
     def sources(self, *patterns: str) -> list[str]:
         """Return the project's files that match some patterns."""
-        return [for_rule(p) for pattern in patterns for p in sorted(self.project.glob(pattern))]
+        return [self.source(p) for pattern in patterns for p in sorted(self.project.glob(pattern))]
 
     def origin(self, file: str, address: str) -> str:
         """Return where to get a public log: in the config's folder or mirror, or at its address."""
@@ -105,7 +95,7 @@ class Run:
 
     def experiment(self, name: str) -> str:
         """Return the module that computes a table."""
-        return for_rule(Path(str(experiment(self._study(name).kind).__file__)))
+        return literal_path(Path(str(experiment(self._study(name).kind).__file__)))
 
     def notebook(self, name: str) -> str:
         """Return the notebook that draws a study."""
@@ -113,7 +103,8 @@ class Run:
 
     def data(self, name: str) -> list[str]:
         """Return the files that a table is computed from, such as a replay's log."""
-        return [self.source(file) for _, file in self.tables[name].settings.files()]
+        files = self.tables[name].settings.files()
+        return [for_rule(locate(file, self.project)) for _, file in files]
 
     def kind(self, name: str) -> str:
         """Return the experiment of a study or a point."""
@@ -142,24 +133,40 @@ class Run:
         jobs = len(self.shards(name)) or 1
         return Needs(whole.megabytes, max(whole.minutes // jobs, min(whole.minutes, 90)))
 
+    def drawing_megabytes(self, table: str) -> int:
+        """Return the memory for drawing a table. Snakemake asks again once the table is made."""
+        return 2000 + (25 * Path(table).stat().st_size // 10**6 if Path(table).is_file() else 0)
+
     def caption(self, name: str) -> str:
         """Return the title and first paragraph of a study's notebook, for Snakemake's report."""
-        try:
-            notebook = json.loads(Path(self.notebook(name)).read_bytes())
-            opening = "".join(notebook["cells"][0]["source"]).lstrip("# ")
-        except (OSError, ValueError, LookupError):
-            return name  # the figure's job will say what is wrong with its notebook
+        opening = "".join(cells[0]["source"]).lstrip("# ") if (cells := self._cells(name)) else name
         return ". ".join(opening.split("\n\n")[:2]).replace("`", "``")
+
+    def notebook_warnings(self) -> list[str]:
+        """Return a line for each value that is saved in a notebook, and that this run ignores."""
+        lines = []
+        for name, study in self.studies.items():
+            cells = [c for c in self._cells(name) if "parameters" in c["metadata"].get("tags", [])]
+            for value in overridden(
+                "".join(cells[0]["source"] if cells else ""), study.settings.plain()
+            ):
+                lines.append(
+                    f"warning: {self.notebook(name)} has {value} in its parameters cell, which the "
+                    f"workflow ignores; {name} is drawn as config.yaml says"
+                )
+        return lines
+
+    def _cells(self, name: str) -> list[Any]:
+        """The figure's job will say what is wrong with a notebook that cannot be read."""
+        try:
+            cells = json.loads(Path(self.notebook(name)).read_bytes())["cells"]
+            return [{key: cell[key] for key in ("metadata", "source")} for cell in cells]
+        except (OSError, ValueError, LookupError, TypeError):
+            return []
 
     def errors(self) -> list[str]:
         """Return the message of each job that has failed since this run began."""
-        messages = []
-        for log in sorted((self.folder / "results" / "logs").rglob("*.log")):
-            if log.stat().st_mtime >= self._began:
-                text = "\n" + log.read_text(encoding="utf-8", errors="replace")
-                _, found, message = text.rpartition("\nerror: ")
-                messages += [f"error: {message.rstrip()}\n  (from {log})"] if found else []
-        return messages
+        return list(logged_errors(self.folder, since=self._began))
 
     def _study(self, name: str) -> Study:
         return self.studies.get(name) or self.tables[name]
@@ -176,8 +183,10 @@ def _points_of(sweep: Study) -> list[Study]:
 
 
 def _folder_faults(text: str, folder: Path) -> list[str]:
-    if set("{}") & set(text):
-        return ["output: Snakemake reads braces in a path as wildcards"]
+    try:
+        literal_path(folder)
+    except ValueError as error:
+        return [f"output: {error}"]
     if any(path.is_file() for path in (folder, *folder.absolute().parents)):
         return [f"output: {text} is a file, or lies under one"]
     return []

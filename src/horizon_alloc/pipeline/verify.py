@@ -1,87 +1,132 @@
-"""`make verify`: check that a run is up to date, then compare it with the reference."""
+"""`make verify`: check that a run is whole and up to date, then compare it with the reference.
+
+The folder may come from anyone. Nothing that it holds or names is imported, evaluated or unpickled.
+"""
 
 import argparse
+import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
+from horizon_alloc import __version__
 from horizon_alloc._errors import plain_errors
+from horizon_alloc._files import sha256
 from horizon_alloc.pipeline import reference
-from horizon_alloc.pipeline.config import read_config, validate
-from horizon_alloc.pipeline.config_files import merged, read_config_file
-from horizon_alloc.pipeline.manifest import Manifest, differences, read_manifest
+from horizon_alloc.pipeline.config import validate
+from horizon_alloc.pipeline.config_files import TEMPLATED, merged, read_config_file
+from horizon_alloc.pipeline.manifest import Manifest, differences, manifest_of
 from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, relative
-from horizon_alloc.pipeline.records import Present, source_file
+from horizon_alloc.pipeline.records import Present, place_of, source_file
 
 _MOST_SHOWN = 30
 
 
-def stale_causes(manifest: Manifest, folder: Path, project: Path) -> Iterator[str]:
-    """Yield each setting, file and version that is no longer what the run used or wrote."""
-    layers = []
-    for file in manifest["origin"]["files"]:
-        path = project / file["path"]  # an overlay that is gone counts as it was
-        layers.append(read_config_file(path) if path.is_file() else file["content"])
-    config = validate(merged(*layers, manifest["origin"]["overrides"]))
-    for line in differences(config.values(), manifest["config"], "the run"):
-        yield f"the config has changed: {line}"
-
-    present, outputs = Present(), manifest["outputs"]
-    used = [manifest["source"], *(entry["inputs"] for entry in outputs.values())]
-    used += [{name: entry["sha256"] for name, entry in outputs.items()}]
-    by_value = {file["path"] for file in manifest["origin"]["files"]}
-    for name, digest in (pair for files in used for pair in files.items()):
-        path = folder / name if name in outputs else source_file(name, project)
-        shown = relative(path, Path.cwd())
-        if name not in by_value and (change := present.file_change(shown, path, digest)):
-            yield change
-    packages = {k: v for k, v in manifest["packages"].items() if k != "horizon-alloc"}
-    yield from present.version_changes(packages)
-
-
 def verify(folder: Path, project: Path, *, update: bool = False, strict: bool = False) -> str:
     """Return how a run compares with the reference. Raise a ValueError if stale or different."""
-    manifest = read_manifest(folder / "results" / "manifest.json")
-    if causes := list(dict.fromkeys(stale_causes(manifest, folder, project))):
+    manifest = manifest_of(folder, project)
+    release, at_home = manifest["packages"]["horizon-alloc"], folder.resolve() == project.resolve()
+    own = release == __version__ and (at_home or manifest.get("place") == place_of(folder))
+    # Git replaces a checkout's figures when it brings a new release.
+    changed = list(_output_changes(manifest, folder, figures=own or not at_home))
+    sources = list(dict.fromkeys(_source_changes(manifest, project)))
+    if own and (causes := [*_config_changes(manifest, project), *changed, *sources]):
         raise ValueError(_list("the results are out of date, so run the pipeline again", causes))
+    if changed:
+        raise ValueError(_list("these files are not as the run wrote them", changed))
     if update:
+        if not own or manifest.get("studies"):
+            raise ValueError("only a whole run of this checkout can become its reference")
         reference.update(manifest, folder, project / "reference")
+
     match = reference.compare(manifest, folder, project / "reference")
+    if release != __version__:
+        sources = [f"it comes from release {release}, and this is {__version__}"]
+    pictures = [f"{ours} against {theirs}" for ours, theirs in match.pictures]
     sections = [
         _list("These outputs differ", match.problems),
+        _list("Look at these pictures", pictures),
         _list("These settings differ from the reference", match.settings),
         _list("These versions differ from the reference", match.versions),
-        _list("These differ in their bytes; only tables and verdicts were compared", match.close),
-        _list("These files are left from another run", _leftovers(manifest, folder)),
-        f"Measured, so not compared: {', '.join(manifest['measured'])}",
+        _list("These differ in their bytes alone", match.close),
+        _list("These pictures could not be judged", match.unjudged),
+        _list("The run was not made by this checkout as it now stands", sources),
+        _list("These files are left from another run", _leftovers(manifest, folder, project)),
+        _list("These hold running times, and are not compared", manifest["measured"]),
     ]
     text = "\n".join([match.summary(), *filter(None, sections)])
-    if match.level == "mismatch" or (strict and match.level == "variation"):
+    if match.level == "mismatch" or (strict and (match.level == "variation" or match.only)):
         raise ValueError(text)
     return f"Level: {match.level}. {text}"
 
 
-def _leftovers(manifest: Manifest, folder: Path) -> list[str]:
+def _output_changes(manifest: Manifest, folder: Path, *, figures: bool) -> Iterator[str]:
+    present = Present()
+    for name, entry in manifest["outputs"].items():
+        if figures or not name.startswith("figures/"):
+            shown = relative(folder / name, Path.cwd())
+            yield from filter(None, [present.file_change(shown, folder / name, entry["sha256"])])
+
+
+def _source_changes(manifest: Manifest, project: Path) -> Iterator[str]:
+    """Yield each source file and version that is not, here and now, what the run used."""
+    present, outputs = Present(), manifest["outputs"]
+    by_value = {file["path"] for file in manifest["origin"]["files"]}
+    for files in [manifest["source"], *(entry["inputs"] for entry in outputs.values())]:
+        for name in (name for name in files if name not in outputs and name not in by_value):
+            path = source_file(name, project)
+            if change := present.file_change(relative(path, Path.cwd()), path, files[name]):
+                yield change
+    packages = {k: v for k, v in manifest["packages"].items() if k != "horizon-alloc"}
+    yield from present.version_changes(packages)
+
+
+def _config_changes(manifest: Manifest, project: Path) -> Iterator[str]:
+    """Yield each setting that the run's config files now give another value."""
+    files, layers = manifest["origin"]["files"], []
+    for file in files:
+        path, content = project / file["path"], file["content"]
+        # An overlay that is gone counts as it was.
+        if path.is_file() and sha256(path) != file.get("sha256"):
+            content = read_config_file(path, templates=False)
+        if TEMPLATED in content:
+            yield f"{file['path']} has changed"
+            return
+        layers.append(content)
+    if layers != [file["content"] for file in files]:
+        config = validate(merged(*layers, manifest["origin"]["overrides"]))
+        for line in differences(config.values(), manifest["config"], "the run"):
+            yield f"the config has changed: {line}"
+
+
+def _leftovers(manifest: Manifest, folder: Path, project: Path) -> list[str]:
     """Figures and tables that this run did not make, and which may have other settings."""
-    files = [*folder.glob("figures/[!.]*"), *folder.glob("results/*.csv")]
+    committed = manifest.get("studies") and folder.resolve() == project.resolve()
+    files = [*([] if committed else folder.glob("figures/[!.]*")), *folder.glob("results/*.csv")]
     return sorted({relative(path, folder) for path in files} - set(manifest["outputs"]))
 
 
 def _list(heading: str, items: Iterable[str]) -> str:
-    lines = list(items)
+    """A name from another's folder could hold a line break, or a code that steers the terminal."""
+    lines = [re.sub(r"[\x00-\x1f\x7f-\x9f]", "?", item) for item in items]
     if len(lines) > _MOST_SHOWN:
         lines[_MOST_SHOWN:] = [f"and {len(lines) - _MOST_SHOWN} more"]
     return "\n  ".join([f"{heading}:", *lines]) if lines else ""
+
+
+def _usual_folder(project: Path) -> Path:
+    config = read_config_file(project / "config.yaml", templates=False)
+    if TEMPLATED in config or not config.get("output"):
+        raise ValueError("config.yaml has no plain value for output; name the folder to verify")
+    return (enclosing_project() or Path()) / expand_home(str(config["output"]))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Compare a run with the folder reference/.")
     parser.add_argument("folder", nargs="?", type=Path, help="by default, config.yaml's output")
     parser.add_argument("--update", action="store_true", help="make this run the reference")
-    parser.add_argument("--strict", action="store_true", help="fail for a variation too")
+    parser.add_argument("--strict", action="store_true", help="fail for a variation or a part too")
     arguments = parser.parse_args()
     with plain_errors():
-        project, folder = enclosing_project() or HOME, arguments.folder
-        if folder is None:
-            output = read_config([project / "config.yaml"], {}).options.output
-            folder = (enclosing_project() or Path()) / expand_home(output)
+        project = enclosing_project() or HOME
+        folder = expand_home(arguments.folder) if arguments.folder else _usual_folder(project)
         print(verify(folder, project, update=arguments.update, strict=arguments.strict))

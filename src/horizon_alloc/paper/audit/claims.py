@@ -1,5 +1,6 @@
 """The catalogue of claims, and the verdict on each."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -12,10 +13,54 @@ from horizon_alloc.paper.studies import Study
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
 
-class Claim(BaseModel):
-    """One entry of workflow/claims.yaml, whose opening comment explains the fields."""
+class Criterion(BaseModel):
+    """What a claim implies for its number."""
 
     model_config = ConfigDict(extra="forbid", frozen=True)
+
+    relation: Literal["=", "<=", ">=", "<", ">"] = "="
+    expected: float | None = None
+    tolerance: float = 0.0
+
+    def holds(self, observed: float) -> bool:
+        """Compare with the expected value. A strict relation must clear the tolerance."""
+        assert self.expected is not None
+        excess = observed - self.expected
+        return {
+            "=": abs(excess) <= self.tolerance,
+            "<=": excess <= self.tolerance,
+            ">=": excess >= -self.tolerance,
+            "<": excess < -self.tolerance,
+            ">": excess > self.tolerance,
+        }[self.relation]
+
+    def recorded(self, evidence: Mapping[str, Any]) -> dict[str, Any]:
+        """Return evidence without the digits that depend on the processor.
+
+        A small tolerance allows for numerical error, so digits below a tenth of it are noise. The
+        number is judged first, and is kept whole if rounding would change its verdict.
+        """
+        if "observed" not in evidence:
+            return dict(evidence)
+        numerical = 0 < self.tolerance < 1e-3
+        places = math.ceil(1 - math.log10(self.tolerance)) if numerical else 10
+
+        def rounded(value: Any, digits: int) -> Any:
+            if not isinstance(value, float):
+                return value
+            return float(f"{round(float(value), places):.{digits}g}") + 0.0
+
+        exact = evidence["observed"]
+        short = rounded(exact, 7)
+        cases = [{key: rounded(v, 4) for key, v in case.items()} for case in evidence["cases"]]
+        return {
+            "observed": short if self.holds(short) == self.holds(exact) else exact,
+            "cases": cases,
+        }
+
+
+class Claim(Criterion):
+    """One entry of workflow/claims.yaml, whose opening comment explains the fields."""
 
     id: str
     source: str
@@ -26,9 +71,6 @@ class Claim(BaseModel):
     severity: Literal["typo", "repairable", "changes_result"] | None = None
     topic: str | None = None
     measure: str | None = None
-    relation: Literal["=", "<=", ">=", "<", ">"] = "="
-    expected: float | None = None
-    tolerance: float = 0.0
     figure: str | None = None
     tied_to: list[str] = []
     reading: str | None = None
@@ -50,18 +92,6 @@ class Claim(BaseModel):
     def section(self) -> Literal["paper", "ours"]:
         """Whose claim this is. Only the paper's count in the headline."""
         return "ours" if self.ours else "paper"
-
-    def holds(self, observed: float) -> bool:
-        """Compare with the expected value. A strict relation must clear the tolerance."""
-        assert self.expected is not None
-        excess = observed - self.expected
-        return {
-            "=": abs(excess) <= self.tolerance,
-            "<=": excess <= self.tolerance,
-            ">=": excess >= -self.tolerance,
-            "<": excess < -self.tolerance,
-            ">": excess > self.tolerance,
-        }[self.relation]
 
     def judge(self, evidence: Mapping[str, Any]) -> dict[str, Any]:
         """Return this claim's entry in audit.json. With no observation, a `reason` says why."""
@@ -102,6 +132,7 @@ class Catalogue(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True)
 
+    text_sha256: str | None = None
     topics: dict[str, str]
     reads: dict[str, list[str]]
     audited_settings: dict[str, dict[str, Any]]
@@ -142,10 +173,11 @@ class Catalogue(BaseModel):
                         )
         return reasons
 
-    def to_observe(self, group: str, studies: Mapping[str, Study]) -> list[str]:
-        """Return the claims of a group that apply to this config."""
-        departed = self.departures(studies)
-        return [c.id for c in self.claims if c.group == group and c.id not in departed]
+    def to_observe(self, group: str, studies: Mapping[str, Study]) -> dict[str, Any]:
+        """Return the claims of a group that apply to this config, each with its criterion."""
+        departed, fields = self.departures(studies), set(Criterion.model_fields)
+        claims = (c for c in self.claims if c.group == group and c.id not in departed)
+        return {claim.id: claim.model_dump(include=fields) for claim in claims}
 
     def sections(self, group: str, studies: Mapping[str, Study]) -> dict[str, Any]:
         """Return the settings of each study that a group reads, or None if it is left out."""

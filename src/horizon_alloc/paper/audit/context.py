@@ -75,12 +75,7 @@ def observe(context: Context, group: str, claim: str) -> dict[str, Any]:
         raise ValueError(
             f"the audit could not observe {claim}: {type(error).__name__}: {error}"
         ) from None
-    shown = [{key: _rounded(value, 4) for key, value in case.items()} for case in cases]
-    return {"observed": _rounded(float(observed), 10), "cases": shown}
-
-
-def _rounded(value: Any, digits: int) -> Any:
-    return float(f"{value:.{digits}g}") + 0.0 if isinstance(value, float) else value
+    return {"observed": float(observed), "cases": cases}
 
 
 def largest(values: Iterable[Any]) -> float:

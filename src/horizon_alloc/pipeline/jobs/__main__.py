@@ -11,17 +11,23 @@ from pathlib import Path
 from typing import Any
 
 from horizon_alloc._errors import plain_errors
-from horizon_alloc._files import sha256, write_json
-from horizon_alloc.pipeline import records
 from horizon_alloc.pipeline.jobs import Outcome
+from horizon_alloc.pipeline.records import Recorder
+
+
+def _common_options(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
+    """Return the options that every job has, and the other words."""
+    parser = argparse.ArgumentParser(allow_abbrev=False)
+    parser.add_argument("--inputs", nargs="*", required=True, help="all that the job reads")
+    parser.add_argument("--outputs", nargs="*", required=True, help="all the rule's outputs")
+    parser.add_argument("--record", required=True)
+    parser.add_argument("--output-folder", required=True)
+    return parser.parse_known_args(words)
 
 
 def _options(name: str, job: Callable[..., Any], words: list[str]) -> dict[str, Any]:
     """Read the job's arguments by their annotations. All but text, numbers and paths are JSON."""
     parser = argparse.ArgumentParser(prog=name, allow_abbrev=False)
-    parser.add_argument("--inputs", nargs="*", required=True, help="all the rule's inputs")
-    parser.add_argument("--outputs", nargs="*", required=True, help="all the rule's outputs")
-    parser.add_argument("--record", required=True)
     for key, parameter in inspect.signature(job).parameters.items():
         kind = parameter.annotation
         if kind == list[Path]:
@@ -43,26 +49,16 @@ def _parameters(job: Callable[..., Any], options: dict[str, Any], inputs: list[s
 def main() -> None:
     gc.set_threshold(100_000, 50)  # a job is short, and loading libraries makes many objects
     name, *words = sys.argv[1:]
-    code_at_start = records.package_hashes()  # an edit made while the job runs must count as new
+    common, words = _common_options(words)
+    recorder = Recorder(name, common.output_folder, common.inputs)
     job = import_module(f"{__package__}.{name}").main
     options = _options(name, job, words)
-    inputs, outputs, record = (options.pop(key) for key in ("inputs", "outputs", "record"))
-    read = {path: sha256(Path(path)) for path in inputs}
 
     outcome: Outcome = job(**options) or Outcome()
 
-    loaded = [*records.loaded_files(), *outcome.also_loaded]
-    code, packages = records.code_and_packages(loaded, code_at_start)
-    content = {
-        "job": name,
-        "parameters": _parameters(job, options, inputs),
-        "measured": outcome.measured,
-        "inputs": read,
-        "code": code,
-        "packages": packages,
-        "outputs": {path: sha256(Path(path)) for path in outputs if path != record},
-    }
-    write_json(record, content)
+    outputs = [path for path in common.outputs if path != common.record]
+    parameters = _parameters(job, options, common.inputs)
+    recorder.write(common.record, parameters, outputs, **outcome._asdict())
     gc.freeze()  # or Python would search all those objects once more on its way out
 
 

@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from horizon_alloc._files import write_json
+from horizon_alloc.paper.audit.claims import Criterion
 from horizon_alloc.paper.audit.context import Context, observe
 
 
 def main(
     group: str,
-    claims: list[str],
+    claims: dict[str, Any],
     seed: int,
     settings: dict[str, Any],
     tables: list[Path],
@@ -19,4 +20,5 @@ def main(
     present = [name for name, section in settings.items() if section is not None]
     table_files = dict(zip(present, tables, strict=True))
     context = Context(seed, settings, table_files.__getitem__, data)
-    write_json(evidence, {claim: observe(context, group, claim) for claim in claims})
+    found = {claim: observe(context, group, claim) for claim in claims}  # blind to the criteria
+    write_json(evidence, {c: Criterion(**claims[c]).recorded(found[c]) for c in claims})

@@ -27,7 +27,10 @@ def main(
     content, package = collect(records, folder, project, values), package_hashes()
     content["packages"]["snakemake"] = version("snakemake")
     content["measured"].append(os.path.relpath(manifest, folder))
-    files = [{"path": source_name(str(p), project), "content": read_config_file(p)} for p in config]
+    files = [
+        {"path": source_name(str(p), project), "sha256": sha256(p), "content": read_config_file(p)}
+        for p in config
+    ]
     content["origin"] = {"files": files, "overrides": overrides}
     content["source"] = package | {source_name(str(p), project): sha256(p) for p in workflow}
     write_json(manifest, content | {"sha256": digest_of(content)})

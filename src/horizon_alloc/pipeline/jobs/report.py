@@ -15,7 +15,7 @@ from horizon_alloc.pipeline.jobs import Outcome
 from horizon_alloc.pipeline.manifest import collect, source_name
 from horizon_alloc.pipeline.reference import compare
 from horizon_alloc.pipeline.report import checks, text
-from horizon_alloc.pipeline.report.figures import study_view
+from horizon_alloc.pipeline.report.figures import picture_url, study_view
 
 _TEMPLATES = Path(checks.__file__).parent
 
@@ -61,10 +61,12 @@ def main(
         trim_blocks=True,
     )
     environment.filters |= {"shown": text.shown, "typeset": text.inline, "log10": math.log10}
-    environment.filters["severities"] = text.severities
+    environment.filters |= {"severities": text.severities, "picture": picture_url}
     content = environment.get_template("page.html.jinja").render(
         claims=claims,
         topics=listed.topics,
+        kinds=text.OUR_KINDS,
+        text_sha256=listed.text_sha256,
         studies=studies,
         run=run,
         commit=commit,

@@ -12,6 +12,12 @@ from markdown_it import MarkdownIt
 from markupsafe import Markup
 from mdit_py_plugins.dollarmath import dollarmath_plugin
 
+#: The headings of our own claims.
+OUR_KINDS = {
+    "observation": "Ours: observations about the paper, which it does not assert",
+    "check": "Ours: checks that the library and the figures are what we say they are",
+    "result": "Ours: results, which the manual proves or calls evidence",
+}
 _NUMBERS = ("no", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 
 
