@@ -71,7 +71,7 @@ benchmark: $(READY)  ## Measure the library's speed
 	.venv/bin/python benchmarks/speed.py
 
 tutorial: $(READY)  ## Run the tutorial, and keep its outputs in the notebook
-	@$(RUN) horizon_alloc.pipeline.execution notebooks/tutorial.ipynb
+	@$(RUN) horizon_alloc.pipeline.notebooks.execution notebooks/tutorial.ipynb
 
 lock:  ## Rewrite the locks and environment.yml after editing pyproject.toml; needs uv
 	$(PYTHON) -B workflow/scripts/lock.py

@@ -21,8 +21,8 @@ from baselines import bare_loop
 from learned_traffic import KINDS, airline, generated
 
 import horizon_alloc as ha
-from horizon_alloc.paper.public_logs.recipes import as_log
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.recipes import as_log
+from horizon_alloc.public_logs.sources import SOURCES
 
 Rows = Iterator[list[str]]
 WARM_UP = 5  # episodes that are not scored

@@ -19,7 +19,7 @@ from learned import WARM_UP, earnings, public_log
 from policies import table
 
 import horizon_alloc as ha
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.sources import SOURCES
 
 VALUES = {
     "hedge._CAUTION": (0.0, 6.0),
@@ -34,7 +34,7 @@ def scores(folder: Path, constants: dict[str, float]) -> list[tuple[float, float
     """Return each log's mean and worst ratio. numba freezes constants, so call this only once."""
     for name, value in constants.items():
         module, constant = name.split(".")
-        setattr(import_module(f"horizon_alloc.online.learned.{module}"), constant, value)
+        setattr(import_module(f"horizon_alloc.online.policies.learned.{module}"), constant, value)
     found = []
     for name, source in SOURCES.items():
         log = public_log(folder, name)

@@ -16,8 +16,8 @@ import polars as pl
 
 import horizon_alloc as ha
 from horizon_alloc import Log
-from horizon_alloc.paper.public_logs.recipes import as_log
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.recipes import as_log
+from horizon_alloc.public_logs.sources import SOURCES
 
 Case = tuple[str, Log, list[float]]
 

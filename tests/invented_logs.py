@@ -12,7 +12,7 @@ import pandas as pd
 import polars as pl
 import rdata
 
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.sources import SOURCES
 
 
 def write_file(path, **columns):

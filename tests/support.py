@@ -46,7 +46,7 @@ fractions = st.sampled_from([0.0, 1.0]) | st.floats(0, 1)
 def config_with(overlay):
     """The shipped config, with an overlay given as YAML or as a dictionary."""
     from horizon_alloc.pipeline.config import read_config
-    from horizon_alloc.pipeline.config_files import parse_yaml
+    from horizon_alloc.pipeline.config.files import parse_yaml
 
     changes = parse_yaml(overlay, "overlay") if isinstance(overlay, str) else overlay
     return read_config([ROOT / "config.yaml"], changes)

@@ -1,16 +1,16 @@
 # The public names. Type checkers, the manual and `__init__.py` all read this one list.
 
 from .certificate import verify as verify
-from .online.adaptive import Adaptive as Adaptive
 from .online.allocator import Allocator as Allocator
 from .online.batch import simulate as simulate
 from .online.hindsight import hindsight_bound as hindsight_bound
 from .online.hindsight import hindsight_by_horizon as hindsight_by_horizon
-from .online.learned.settings import Learned as Learned
 from .online.ledger import Ticket as Ticket
-from .online.mirror import Entropy as Entropy
-from .online.mirror import Euclidean as Euclidean
-from .online.mirror import MirrorRule as MirrorRule
+from .online.policies.adaptive import Adaptive as Adaptive
+from .online.policies.learned.settings import Learned as Learned
+from .online.policies.mirror import Entropy as Entropy
+from .online.policies.mirror import Euclidean as Euclidean
+from .online.policies.mirror import MirrorRule as MirrorRule
 from .online.policy import Policy as Policy
 from .online.regret import regret_constants as regret_constants
 from .online.requests import AcceptReject as AcceptReject

@@ -24,7 +24,7 @@ SCRIPT = "from horizon_alloc.caller import twice; print(twice(21), len(twice.sta
 def package(tmp_path):
     folder = tmp_path / "horizon_alloc"
     folder.mkdir()
-    shutil.copy(ROOT / "src/horizon_alloc/_jit.py", folder)
+    shutil.copy(ROOT / "src/horizon_alloc/_jit/__init__.py", folder)
     for name, source in {"__init__": "", "callee": CALLEE, "caller": CALLER}.items():
         (folder / f"{name}.py").write_text(source)
     assert run(folder) == (42, "compiled")

@@ -12,7 +12,7 @@ from project import Project
 from support import ROOT, config_with
 
 import horizon_alloc as ha
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.pipeline.report.text import severities
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

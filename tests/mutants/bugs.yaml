@@ -14,7 +14,7 @@ online/ledger.py:
   sums are rounded to nearest: ["_TINIEST) if rounded_down else", "_TINIEST) if False else"]
   a request fits if anything is left: ["return account.spent + cost < limit", "return account.spent < limit"]
 
-online/mirror.py:
+online/policies/mirror.py:
   the taken action replaces the wanted one: ["(resource.cost if now.wanted else", "(resource.cost if now.taken else"]
   the entropy step is doubled: ["min(-step * g, 700.0)", "min(-2 * step * g, 700.0)"]
   the Euclidean step is halved: ["price - step * g", "price - step * g / 2"]
@@ -78,26 +78,26 @@ planning/lp.py:
   the LP has no cap on y: ["bounds[lambdas, 0] = 1.0, 0.0", "bounds[lambdas, 0] = 2.0, 0.0"]
   the LP ignores gamma: ["bounds[0] = gamma", "bounds[0] = 0.0"]
 
-planning/chain.py:
+planning/chain/__init__.py:
   the chain planner keeps its first guess: ["while best.value > self._closed_form + 1e-15:", "while False:"]
   the chain's bound counts one link too many: ["Bound(room - others * gamma", "Bound(room - (others + 1) * gamma"]
 
 planning/segments.py:
   a solver's sequence is sorted the wrong way: ["np.sort(shares)[::-1]", "np.sort(shares)"]
 
-planning/curve.py:
+planning/curves/curve.py:
   free requests are left out of the curve: ["base = float(worth[free].sum())", "base = 0.0"]
   the sample is sorted by reward alone: ["np.argsort(rates)[::-1]", "np.argsort(worth)[::-1]"]
 
-planning/curve_plan.py:
+planning/curves/plan.py:
   a corner within a step is dropped: ["gain * (lasts - whole)", "0.0"]
   the curve is not cut at the shortest horizon: ["min(corners[i], 1 / tau1)", "corners[i]"]
   the certificate keeps the slopes, not their drops: ["last_weights[:-1] -= last_weights[1:]", "pass"]
 
-planning/parametric.py:
+planning/chain/parametric.py:
   repeated requests count once: ["totals * counts", "totals"]
 
-planning/best_possible.py:
+planning/curves/best_possible.py:
   the lower bound stops at one link: ["if _term(k, links) < _term(k, best):", "if False:"]
   the hardest curve's heights are not searched: ["for i in range(links):", "for i in range(0):"]
 

@@ -22,7 +22,7 @@ REQUIRED_SHARE = 0.9
 AUDIT = """
 import sys
 from pathlib import Path
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.pipeline.config import read_config
 from horizon_alloc.pipeline.recheck import recheck
 
@@ -86,8 +86,8 @@ def trial(bug=None):
         if not bug:
             return "nothing", ""
         # The list of bugs would notice its own edit, and the pages' examples add little but time.
-        skipped = "--ignore=tests/test_mutants.py", "--ignore=tests/test_docs.py"
-        for selection in (["tests/test_experiments.py"], skipped):
+        skipped = "--ignore=tests/paper/test_mutants.py", "--ignore=tests/manual/test_docs.py"
+        for selection in (["tests/paper/test_experiments.py"], skipped):
             tests = python("-m", "pytest", "--exitfirst", "--quiet", *selection)
             if failed := re.search(r"^FAILED \S+::(\w+)", tests.stdout, re.MULTILINE):
                 return "tests", failed[1]

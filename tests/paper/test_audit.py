@@ -12,9 +12,10 @@ import pytest
 from hypothesis import given
 from support import ROOT, config_with, fractions, windows
 
-from horizon_alloc.paper.audit import bounds, literal
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
+from horizon_alloc.paper.audit.claims import bounds
 from horizon_alloc.paper.audit.context import Context, observe
+from horizon_alloc.paper.audit.oracles import literal
 from horizon_alloc.pipeline.jobs import audit
 from horizon_alloc.pipeline.recheck import recheck
 from horizon_alloc.pipeline.report import checks, text

@@ -6,14 +6,14 @@ import yaml
 from support import ROOT, config_with
 
 from horizon_alloc.pipeline.config import read_config
-from horizon_alloc.pipeline.config_files import (
+from horizon_alloc.pipeline.config.files import (
     merged,
     parse_yaml,
     read_config_file,
     read_overrides,
     refuse_repeated_options,
 )
-from horizon_alloc.pipeline.run import Run
+from horizon_alloc.pipeline.config.workflow import Run
 
 FIG7 = "fig7_multisecretary"
 

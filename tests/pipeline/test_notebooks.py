@@ -1,4 +1,4 @@
-"""The notebooks' parameters, without a kernel. tests/pipeline runs them with papermill."""
+"""The notebooks' parameters, without a kernel. tests/workflow runs them with papermill."""
 
 import dis
 import shutil
@@ -14,7 +14,7 @@ from support import ROOT
 from horizon_alloc.paper.notebook import Notebook
 from horizon_alloc.paper.studies import FAMILIES, figure_names, settings_model
 from horizon_alloc.paper.sweep_chart import draw_sweep
-from horizon_alloc.pipeline.parameters import COMMON, assigned_names
+from horizon_alloc.pipeline.notebooks.parameters import COMMON, assigned_names
 
 FIG5 = "fig5_prediction_targets"
 #: A cheap change to each study.

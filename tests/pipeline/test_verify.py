@@ -8,7 +8,7 @@ import pytest
 from support import ROOT
 
 from horizon_alloc._files import sha256
-from horizon_alloc.pipeline import reference
+from horizon_alloc.pipeline.provenance import reference
 
 TABLE, OTHER, AUDIT = "results/fig6_frontier.csv", "results/fig8_work.csv", "results/audit.json"
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from support import seeds
 
 import horizon_alloc as ha
-from horizon_alloc.paper.audit.curve_lp import best_ratio_by_lp
-from horizon_alloc.paper.audit.curves import best_on_curve
-from horizon_alloc.planning.best_possible import attainable_ratio, hardest_curve, ratio_limit
+from horizon_alloc.paper.audit.checks.curves import best_on_curve
+from horizon_alloc.paper.audit.oracles.curve_lp import best_ratio_by_lp
+from horizon_alloc.planning.curves.best_possible import attainable_ratio, hardest_curve, ratio_limit
 
 spreads = st.floats(0.01, 6).map(lambda power: 10**power)
 

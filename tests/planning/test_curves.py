@@ -12,8 +12,8 @@ from support import curve as guarantees
 
 import horizon_alloc as ha
 from horizon_alloc.cli import main
-from horizon_alloc.paper.audit.curve_lp import best_ratio_by_lp, ratios_by_lp
-from horizon_alloc.planning.curve import Curve, sample_curve
+from horizon_alloc.paper.audit.oracles.curve_lp import best_ratio_by_lp, ratios_by_lp
+from horizon_alloc.planning.curves.curve import Curve, sample_curve
 from horizon_alloc.planning.result import Multipliers
 from horizon_alloc.planning.segments import Segments
 

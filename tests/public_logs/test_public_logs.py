@@ -12,10 +12,10 @@ from support import ROOT, public_data
 
 import horizon_alloc as ha
 from horizon_alloc._files import sha256, write_json
-from horizon_alloc.paper.public_logs import summary
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.pipeline.config.workflow import Run
 from horizon_alloc.pipeline.jobs import fetch, public_logs
-from horizon_alloc.pipeline.run import Run
+from horizon_alloc.public_logs import summary
+from horizon_alloc.public_logs.sources import SOURCES
 
 COMMITTED = ROOT / "benchmarks/public_logs"
 

@@ -23,9 +23,8 @@ import xlsxwriter
 
 import horizon_alloc as ha
 from horizon_alloc.planning.inputs import Window
-from horizon_alloc.reading import source
 from horizon_alloc.reading.forecast import read_forecast
-from horizon_alloc.reading.formats import check_columns
+from horizon_alloc.reading.formats import check_columns, source
 from horizon_alloc.reading.options import Wanted
 
 TIMES = [datetime(2024, 3, 14, 9), datetime(2024, 3, 14, 10), datetime(2024, 3, 15, 9)]

@@ -9,8 +9,8 @@ from test_formats import workbook, written
 
 import horizon_alloc as ha
 from horizon_alloc.planning.inputs import Window
-from horizon_alloc.reading import source
 from horizon_alloc.reading.forecast import read_forecast
+from horizon_alloc.reading.formats import source
 
 # Out of order in the file. 2011-01-02 was a Sunday, so the first two weeks have a row each.
 ROWS = [

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from support import seeds
 
 import horizon_alloc as ha
-from horizon_alloc.reading import delimited, regular
+from horizon_alloc.reading.formats import delimited, regular
 
 TIMES = [
     *("{:%F}", "{:%F %R}", "{:%FT%T}", "{:%F %T.%f}", "{:%FT%T}.5Z", "{:%F %T}-03:30"),

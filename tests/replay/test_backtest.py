@@ -10,10 +10,10 @@ from hypothesis import strategies as st
 from support import seeds
 
 import horizon_alloc as ha
-from horizon_alloc.online.clock_pid import CLOCK_GAINS, ClockPid
-from horizon_alloc.online.pid import PID_GAINS, PidPacer
 from horizon_alloc.replay import planner
-from horizon_alloc.replay.lineup import NAMED
+from horizon_alloc.replay.baselines.clock_pid import CLOCK_GAINS, ClockPid
+from horizon_alloc.replay.baselines.pid import PID_GAINS, PidPacer
+from horizon_alloc.replay.registry import NAMED
 
 
 class OnTarget(ha.Policy):

@@ -4,7 +4,7 @@ import pytest
 from invented_logs import serving, write_all
 
 from horizon_alloc._files import sha256
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.sources import SOURCES
 
 pytestmark = pytest.mark.slow
 
@@ -17,7 +17,7 @@ def test_the_benchmark_runs_beside_the_default_target_and_leaves_it_alone(finish
     assert not summary.exists()
 
     for log, path in files.items():
-        sources = "src/horizon_alloc/paper/public_logs/sources.py"
+        sources = "src/horizon_alloc/public_logs/sources.py"
         finished.edit(sources, SOURCES[log].sha256, sha256(path))
     assert "Drawing" not in finished.snakemake()  # only the manifest notices that edit
     verified = finished.verify()

@@ -5,7 +5,7 @@ import re
 
 from horizon_alloc._errors import plain_errors
 from horizon_alloc.pipeline.project import commit_of, shell_prefix
-from horizon_alloc.pipeline.run import Run
+from horizon_alloc.pipeline.config.workflow import Run
 from horizon_alloc.pipeline.snakemake_internals import command_line, require_hook, rerun_by_content
 
 with plain_errors():

@@ -1,7 +1,7 @@
 # Eight public logs -> a backtest of each -> benchmarks/public_logs/. The default target, the report
 # and `make verify` use none of this. The data stays under results/, which is not committed.
 
-from horizon_alloc.paper.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.sources import SOURCES
 
 SOURCE_OF = {source.file: source for source in SOURCES.values()}
 

@@ -25,7 +25,7 @@ INLINED = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True
 
 
 def _hash_kernel_sources() -> str:
-    here = Path(__file__)
+    here = Path(__file__).parent
     digest = sha256()
     for path in sorted(here.parent.rglob("*.py")):
         with suppress(OSError):  # such as an editor's lock file, which is a broken link

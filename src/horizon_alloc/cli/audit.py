@@ -28,7 +28,7 @@ def audit(
     """Compute the evidence on some claims of the audit, and judge it. Needs the pipeline extra."""
     require_pipeline("audit")
     from horizon_alloc.pipeline.config import read_config
-    from horizon_alloc.pipeline.config_files import read_overrides
+    from horizon_alloc.pipeline.config.files import read_overrides
     from horizon_alloc.pipeline.project import HOME, enclosing_project
     from horizon_alloc.pipeline.recheck import recheck
 

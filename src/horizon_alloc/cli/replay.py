@@ -110,7 +110,7 @@ def replay(
         "warm_up": None if warm_up is None else common.whole(warm_up, "--warm-up"),
     }
     if policy:
-        from horizon_alloc.replay.lineup import label_policies
+        from horizon_alloc.replay.registry import label_policies
 
         question["policies"] = label_policies(policy)  # refuses a wrong name before the reading
     common.check_outputs(log, plot=plot)

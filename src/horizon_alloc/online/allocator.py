@@ -9,17 +9,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc import _files
-from horizon_alloc.online import ledger, state
-from horizon_alloc.online.adaptive import Adaptive
+from horizon_alloc.online import ledger
+from horizon_alloc.online import live_state as state
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usage
 from horizon_alloc.online.clock import Time, as_seconds, is_datetime
-from horizon_alloc.online.learned.settings import Learned, calendar_of, schedule_of
 from horizon_alloc.online.ledger import Ticket
+from horizon_alloc.online.live_state import State
+from horizon_alloc.online.policies.adaptive import Adaptive
+from horizon_alloc.online.policies.learned.settings import Learned, calendar_of, schedule_of
 from horizon_alloc.online.policy import attributes_of
+from horizon_alloc.online.policy_state import Rule, Run
 from horizon_alloc.online.requests import Request
-from horizon_alloc.online.run import Rule, Run
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.online.state import State
 from horizon_alloc.planning.inputs import as_flag, as_level, as_number, as_positive
 from horizon_alloc.planning.result import Plan
 

@@ -12,12 +12,12 @@ from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._jit import kernel
+from horizon_alloc._jit.flat import repeat
 from horizon_alloc.online import step
-from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.amounts import as_amounts
-from horizon_alloc.online.flat import repeat
-from horizon_alloc.online.mirror import Entropy, Euclidean
-from horizon_alloc.online.run import Run, compiled
+from horizon_alloc.online.policies.adaptive import Adaptive
+from horizon_alloc.online.policies.mirror import Entropy, Euclidean
+from horizon_alloc.online.policy_state import Run, compiled
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.result import Plan
 

@@ -6,12 +6,12 @@ from typing import Any
 
 from horizon_alloc import _files
 from horizon_alloc.online import ledger
-from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
-from horizon_alloc.online.learned.settings import Learned
 from horizon_alloc.online.ledger import Holds, Ticket
-from horizon_alloc.online.mirror import Entropy, Euclidean
-from horizon_alloc.online.run import Rule, Run, load_learned_kernels
+from horizon_alloc.online.policies.adaptive import Adaptive
+from horizon_alloc.online.policies.learned.settings import Learned
+from horizon_alloc.online.policies.mirror import Entropy, Euclidean
+from horizon_alloc.online.policy_state import Rule, Run, load_learned_kernels
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget, as_level, as_number, as_positive, as_whole
 

@@ -7,16 +7,16 @@ from typing import Any, cast
 
 import numba
 
-from horizon_alloc._jit import kernel
-from horizon_alloc.online import flat, ledger, step
-from horizon_alloc.online.adaptive import Adaptive, AdaptivePolicy
+from horizon_alloc._jit import flat, kernel
+from horizon_alloc.online import ledger, step
 from horizon_alloc.online.amounts import Usage, as_amounts
-from horizon_alloc.online.guard import Guarded
-from horizon_alloc.online.learned.memory import EPISODES, Stock
-from horizon_alloc.online.learned.policy import LearnedPolicy
-from horizon_alloc.online.learned.sample import OLDEST
-from horizon_alloc.online.learned.settings import History, Learned, schedule_of
-from horizon_alloc.online.mirror import (
+from horizon_alloc.online.checked_policy import Guarded
+from horizon_alloc.online.policies.adaptive import Adaptive, AdaptivePolicy
+from horizon_alloc.online.policies.learned.memory import EPISODES, Stock
+from horizon_alloc.online.policies.learned.policy import LearnedPolicy
+from horizon_alloc.online.policies.learned.sample import OLDEST
+from horizon_alloc.online.policies.learned.settings import History, Learned, schedule_of
+from horizon_alloc.online.policies.mirror import (
     Entropy,
     Euclidean,
     FixedStepPolicy,

@@ -1,5 +1,5 @@
 """The name under which notebooks import `Notebook`."""
 
-from horizon_alloc.pipeline.notebook import Notebook
+from horizon_alloc.pipeline.notebooks.notebook import Notebook
 
 __all__ = ["Notebook"]

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
-from horizon_alloc.paper.audit.claims import Catalogue, Claim
+from horizon_alloc.paper.audit.catalogue import Catalogue, Claim
 from horizon_alloc.paper.audit.context import Context, observe
 from horizon_alloc.paper.studies import nearest
-from horizon_alloc.pipeline.by_hand import data_finder
 from horizon_alloc.pipeline.config import Config
-from horizon_alloc.pipeline.destination import compute_table
+from horizon_alloc.pipeline.notebooks.destination import compute_table
+from horizon_alloc.pipeline.notebooks.standalone import data_finder
 from horizon_alloc.pipeline.project import MARKER
 
 

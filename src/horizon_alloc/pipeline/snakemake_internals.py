@@ -13,8 +13,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from horizon_alloc.pipeline import config_files
-from horizon_alloc.pipeline.freshness import PlannedJob, stale_jobs
+from horizon_alloc.pipeline.config import files as config_files
+from horizon_alloc.pipeline.provenance.freshness import PlannedJob, stale_jobs
 
 _MOST_SHOWN = 20
 _graphs: list[Any] = []  # those of our class that Snakemake has made

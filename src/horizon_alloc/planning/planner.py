@@ -147,7 +147,7 @@ def _for_prediction(window: Window, prediction: int, gamma: float) -> _Answer:
 
 def _for_forecast(window: Window, forecast: Forecast, gamma: float, report: Report) -> _Answer:
     """Remark 4."""
-    from horizon_alloc.planning.forecast import plan_forecast  # SciPy is slow to load
+    from horizon_alloc.planning.chain.forecast import plan_forecast  # SciPy is slow to load
 
     planner, best = _best_ratio(window, gamma)
     level, spacing = min(gamma, best.value), planner.spacing
@@ -158,8 +158,8 @@ def _for_forecast(window: Window, forecast: Forecast, gamma: float, report: Repo
 
 def _plan_for_requests(budget: Floats, window: Window, requests: object, report: Report) -> Plan:
     """Ours: the best plan for a sample's reward curve."""
-    from horizon_alloc.planning.curve import sample_curve
-    from horizon_alloc.planning.curve_plan import plan_for_curve
+    from horizon_alloc.planning.curves.curve import sample_curve
+    from horizon_alloc.planning.curves.plan import plan_for_curve
 
     curve = sample_curve(requests, budget, report)
     found = plan_for_curve(curve, window)

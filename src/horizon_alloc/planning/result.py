@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from horizon_alloc import _files
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning import inputs
-from horizon_alloc.planning.curve import Curve
+from horizon_alloc.planning.curves.curve import Curve
 from horizon_alloc.planning.inputs import Forecast, Window
 from horizon_alloc.planning.segments import Segments
 

@@ -6,9 +6,9 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
-from horizon_alloc.paper.public_logs.sources import SOURCES
-from horizon_alloc.paper.public_logs.summary import OURS, Score, average
 from horizon_alloc.plotting.style import BLUE, GREEN, GREY, ORANGE, RED, panels
+from horizon_alloc.public_logs.sources import SOURCES
+from horizon_alloc.public_logs.summary import OURS, Score, average
 
 _MARKS = {OURS: ("o", BLUE, 0.0), "clock_pid": ("s", ORANGE, -0.2), "robust": ("^", GREEN, 0.2)}
 

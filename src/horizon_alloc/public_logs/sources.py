@@ -40,7 +40,7 @@ class Source:
 
     def read(self, folder: Path) -> "Log":
         """Prepare the log from a folder that holds the published file."""
-        from horizon_alloc.paper.public_logs import recipes  # slow to load, for the Snakefile
+        from horizon_alloc.public_logs import recipes  # slow to load, for the Snakefile
 
         return recipes.as_log(getattr(recipes, self.recipe)(folder / self.file))
 

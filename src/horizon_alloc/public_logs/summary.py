@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from horizon_alloc.paper.public_logs.sources import SOURCES
 from horizon_alloc.paper.tables import Row
+from horizon_alloc.public_logs.sources import SOURCES
 from horizon_alloc.replay.verdict import Gap, judge
 
 OURS = "learned"

@@ -7,8 +7,8 @@ import polars as pl
 from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.reading.periods import HOUR, Period
-from horizon_alloc.reading.times import Times
+from horizon_alloc._periods import HOUR, Period
+from horizon_alloc.reading.cells.times import Times
 
 Order = Ints | slice  # a slice where the rows are in order already, which saves copying them
 

@@ -12,11 +12,11 @@ import polars as pl
 
 from horizon_alloc._files import FilePath
 from horizon_alloc.planning.inputs import Window, as_horizon, as_number
-from horizon_alloc.reading import source
-from horizon_alloc.reading.delimited import read_delimited
-from horizon_alloc.reading.frames import scanning
-from horizon_alloc.reading.header import DELIMITERS, PREAMBLE, Header, simplify, split
-from horizon_alloc.reading.numbers import checked_amounts, with_values
+from horizon_alloc.reading.cells.numbers import checked_amounts, with_values
+from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.delimited import read_delimited
+from horizon_alloc.reading.formats.frames import scanning
+from horizon_alloc.reading.formats.header import DELIMITERS, PREAMBLE, Header, simplify, split
 from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.rows import check_widths, without_headers
 from horizon_alloc.reading.table import Column, Table
@@ -70,7 +70,7 @@ def read_forecast(
 def _as_text(found: source.Format, raw: bytes, sheet: str | None, notes: list[str]) -> bytes:
     """A forecast is small, so a table in any other format is simply written out as text."""
     if found == "workbook":
-        from horizon_alloc.reading.workbook import choose_sheet, opened
+        from horizon_alloc.reading.formats.workbook import choose_sheet, opened
 
         with opened(raw) as book:
             _, cells = choose_sheet(book, Wanted([]), sheet, notes)

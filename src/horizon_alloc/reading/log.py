@@ -11,13 +11,12 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc._periods import SECOND, as_period
 from horizon_alloc.planning.inputs import as_flag
-from horizon_alloc.reading import source
 from horizon_alloc.reading.episodes import cut_episodes
 from horizon_alloc.reading.forks import check_threads
-from horizon_alloc.reading.formats import read_table
+from horizon_alloc.reading.formats import read_table, source
 from horizon_alloc.reading.options import Dialect, Wanted
-from horizon_alloc.reading.periods import SECOND, as_period
 from horizon_alloc.reading.rows import Skipped, join, read_requests
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.reading.header import simplify
-from horizon_alloc.reading.numbers import checked_amounts, with_values
+from horizon_alloc.reading.cells.numbers import checked_amounts, with_values
+from horizon_alloc.reading.cells.times import Times, read_times
+from horizon_alloc.reading.formats.header import simplify
 from horizon_alloc.reading.options import Dialect, Wanted
 from horizon_alloc.reading.table import InvalidRows, Table
-from horizon_alloc.reading.times import Times, read_times
 from horizon_alloc.reading.totals import without_totals
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from horizon_alloc.replay.setting import Setting
+from horizon_alloc.replay.context import Setting
 
 
 def caveats(setting: Setting) -> Iterator[str]:

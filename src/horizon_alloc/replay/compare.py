@@ -6,19 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.online.adaptive import Adaptive
 from horizon_alloc.online.hindsight import hindsight_bounds
-from horizon_alloc.online.run import Rule, Run
+from horizon_alloc.online.policies.adaptive import Adaptive
+from horizon_alloc.online.policy_state import Rule, Run
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.reading.log import Log, partial_notes
 from horizon_alloc.replay.caveats import caveats
 from horizon_alloc.replay.comparison import Comparison as Comparison
-from horizon_alloc.replay.engine import Requests
-from horizon_alloc.replay.lineup import Selection, choose
-from horizon_alloc.replay.outlook import Outlook, as_warm_up
+from horizon_alloc.replay.context import Report, Setting, labelled
+from horizon_alloc.replay.estimates import Outlook, as_warm_up
+from horizon_alloc.replay.feed import Requests
 from horizon_alloc.replay.planner import Planner
-from horizon_alloc.replay.setting import Report, Setting, labelled
+from horizon_alloc.replay.registry import Selection, choose
 
 
 def compare_policies(

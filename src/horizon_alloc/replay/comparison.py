@@ -7,8 +7,8 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning.result import Plan
-from horizon_alloc.replay.engine import Flags, Requests
-from horizon_alloc.replay.setting import ratios_of
+from horizon_alloc.replay.context import ratios_of
+from horizon_alloc.replay.feed import Flags, Requests
 from horizon_alloc.replay.spending import Spending, spending_in
 from horizon_alloc.replay.verdict import Verdict, judge
 

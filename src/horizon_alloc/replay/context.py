@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.online.run import Rule, Run
+from horizon_alloc.online.policy_state import Rule, Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.planner import plan
-from horizon_alloc.replay.engine import Change, Flags, Requests, replay
-from horizon_alloc.replay.outlook import Outlook, changes_in
+from horizon_alloc.replay.estimates import Outlook, changes_in
+from horizon_alloc.replay.feed import Change, Flags, Requests, replay
 
 Report = Callable[[str], None]
 Changes = Sequence[tuple[int, Change]]

@@ -12,7 +12,7 @@ from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online import step
 from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.online.clock import seconds_of
-from horizon_alloc.online.run import Run
+from horizon_alloc.online.policy_state import Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.reading.log import Log
 

@@ -7,15 +7,15 @@ from typing import Any
 import numpy as np
 
 from horizon_alloc.online.allocator import Allocator
-from horizon_alloc.online.clock_pid import CLOCK_GAINS, ClockPid
-from horizon_alloc.online.first_come import FirstCome
-from horizon_alloc.online.learned.settings import Learned
-from horizon_alloc.online.pid import PID_GAINS, PidPacer
-from horizon_alloc.online.run import Rule, Run
+from horizon_alloc.online.policies.learned.settings import Learned
+from horizon_alloc.online.policy_state import Rule, Run
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_list
-from horizon_alloc.replay.outlook import changes_in
-from horizon_alloc.replay.setting import Entrant, Gains, Report, Result, Setting
+from horizon_alloc.replay.baselines.clock_pid import CLOCK_GAINS, ClockPid
+from horizon_alloc.replay.baselines.first_come import FirstCome
+from horizon_alloc.replay.baselines.pid import PID_GAINS, PidPacer
+from horizon_alloc.replay.context import Entrant, Gains, Report, Result, Setting
+from horizon_alloc.replay.estimates import changes_in
 
 Selection = str | Iterable[str | Rule | Allocator] | Mapping[str, str | Rule | Allocator]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.replay.engine import Flags, Requests
+from horizon_alloc.replay.feed import Flags, Requests
 
 POINTS = 101
 

@@ -1,4 +1,4 @@
-"""The learned policy. tests/test_policies.py has the invariants that it shares with the others."""
+"""The learned policy. tests/online/policies/test_policies.py has the invariants that it shares with the others."""
 
 import json
 import pickle
@@ -15,10 +15,10 @@ from scipy import optimize, stats
 from support import ROOT, seeds
 
 import horizon_alloc as ha
-from horizon_alloc.online.learned import curve, hedge, memory, volume, worst_case
-from horizon_alloc.online.learned.settings import schedule_of
-from horizon_alloc.online.run import Run
-from horizon_alloc.replay import engine
+from horizon_alloc.online.policies.learned import curve, hedge, memory, volume, worst_case
+from horizon_alloc.online.policies.learned.settings import schedule_of
+from horizon_alloc.online.policy_state import Run
+from horizon_alloc.replay import feed as engine
 
 
 def log_of(draw, sizes, clock=True, seed=0):

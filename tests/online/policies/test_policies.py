@@ -12,13 +12,13 @@ from hypothesis import given, settings
 from support import seeds
 
 import horizon_alloc as ha
-from horizon_alloc.online.clock_pid import ClockPid
-from horizon_alloc.online.first_come import FirstCome
-from horizon_alloc.online.flat import compilable
-from horizon_alloc.online.pid import PID_GAINS, PidPacer
-from horizon_alloc.online.run import Run
+from horizon_alloc._jit.flat import compilable
+from horizon_alloc.online.policy_state import Run
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.replay import engine
+from horizon_alloc.replay import feed as engine
+from horizon_alloc.replay.baselines.clock_pid import ClockPid
+from horizon_alloc.replay.baselines.first_come import FirstCome
+from horizon_alloc.replay.baselines.pid import PID_GAINS, PidPacer
 
 
 class ByTheClock(ha.Policy):
@@ -164,7 +164,7 @@ def test_an_allocator_with_many_resources_is_compiled_and_decides_the_same(name,
         )
 
     compiled = session()
-    monkeypatch.setattr("horizon_alloc.online.state._MANY_RESOURCES", 99)
+    monkeypatch.setattr("horizon_alloc.online.live_state._MANY_RESOURCES", 99)
     plain = session()
     assert compiled[0] != plain[0]
     assert compiled[1:] == plain[1:]

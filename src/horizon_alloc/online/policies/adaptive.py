@@ -7,9 +7,9 @@ from math import exp, log
 from typing import Any
 
 from horizon_alloc._jit import shared
+from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online import ledger
 from horizon_alloc.online.amounts import as_amount
-from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource, worth
 from horizon_alloc.online.requests import Option, Request, best_allowed_option, best_option
 from horizon_alloc.planning.inputs import as_flag, as_number, as_positive, as_whole
@@ -276,7 +276,3 @@ class AdaptivePolicy(Policy):
 
 _SAVED = ("samples", "moves", "centre", "spread", "floor", "averaged", "sunk")
 _SAVED_LISTS = {"levels": "level", "level_sums": "level_sum", "planned": "planned"}
-
-
-class AdaptivePricer:
-    """What pickles of version 0.1.0 call this rule's state. `state.from_old_pickle` reads it."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any, Protocol
 
 from horizon_alloc._jit import shared
+from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online.amounts import as_amount
-from horizon_alloc.online.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
 from horizon_alloc.planning.inputs import as_list, as_positive
 
@@ -249,7 +249,3 @@ class OwnRulePolicy(Policy):
         return OwnRulePolicy(self.rule)  # the rule is the user's, and may not allow copying
 
     to_dict = FixedStepPolicy.to_dict
-
-
-class MirrorPricer:
-    """What pickles of version 0.1.0 call this rule's state. `state.from_old_pickle` reads it."""

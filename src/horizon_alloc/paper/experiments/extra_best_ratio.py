@@ -13,7 +13,7 @@ from pydantic import Field
 import horizon_alloc as ha
 from horizon_alloc.paper.settings import Real, StudySettings, Whole
 from horizon_alloc.paper.tables import Chart, Row
-from horizon_alloc.planning import best_possible
+from horizon_alloc.planning.curves import best_possible
 
 CHART = Chart(x="spread", y=("lower", "upper", "paper"), logarithmic="x")
 

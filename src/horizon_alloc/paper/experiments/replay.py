@@ -17,6 +17,7 @@ from pydantic import (
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
+from horizon_alloc._periods import as_period
 from horizon_alloc.paper.replay_table import table_rows
 from horizon_alloc.paper.settings import (
     SERIES,
@@ -30,7 +31,6 @@ from horizon_alloc.paper.settings import (
 )
 from horizon_alloc.paper.tables import Chart, Row
 from horizon_alloc.reading.options import DateOrder, Decimal, Dialect, TimeUnit, Wanted
-from horizon_alloc.reading.periods import as_period
 
 CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
 
@@ -96,7 +96,7 @@ class Settings(StudySettings):
     @classmethod
     def _names_policies(cls, names: list[str] | None) -> list[str] | None:
         if names:
-            from horizon_alloc.replay.lineup import label_policies  # slow to load
+            from horizon_alloc.replay.registry import label_policies  # slow to load
 
             label_policies(names)
         return names

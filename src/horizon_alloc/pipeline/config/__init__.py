@@ -17,8 +17,8 @@ from horizon_alloc.paper.studies import (
     problems,
     settings_model,
 )
-from horizon_alloc.pipeline.config_files import merged, read_config_file
-from horizon_alloc.pipeline.records import digest_of
+from horizon_alloc.pipeline.config.files import merged, read_config_file
+from horizon_alloc.pipeline.provenance.records import digest_of
 
 #: Keys at the top that a block uses, unless it has a value of its own.
 INHERITED = ("seed", "sequence", "lp_time_limit")

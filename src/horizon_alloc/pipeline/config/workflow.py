@@ -5,13 +5,13 @@ import time
 from pathlib import Path
 from typing import Any
 
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.paper.settings import Needs, StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
 from horizon_alloc.pipeline.config import block_of, invalid, read_config
-from horizon_alloc.pipeline.parameters import overridden
+from horizon_alloc.pipeline.notebooks.parameters import overridden
 from horizon_alloc.pipeline.project import MARKER, WEB, expand_home, for_rule, literal_path, locate
-from horizon_alloc.pipeline.records import digest_of, logged_errors
+from horizon_alloc.pipeline.provenance.records import digest_of, logged_errors
 
 
 class Run:

@@ -12,7 +12,7 @@ from typing import Any
 
 from horizon_alloc._errors import plain_errors
 from horizon_alloc.pipeline.jobs import Outcome
-from horizon_alloc.pipeline.records import Recorder
+from horizon_alloc.pipeline.provenance.records import Recorder
 
 
 def _common_options(words: list[str]) -> tuple[argparse.Namespace, list[str]]:

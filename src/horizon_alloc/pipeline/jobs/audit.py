@@ -5,7 +5,7 @@ from collections import Counter
 from pathlib import Path
 
 from horizon_alloc._files import write_json
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
 
 
 def main(catalogue: Path, departures: dict[str, str], evidence: list[Path], audit: Path) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 import polars as pl
 
 from horizon_alloc._files import write_json
-from horizon_alloc.paper.public_logs.recipes import as_log
+from horizon_alloc.public_logs.recipes import as_log
 from horizon_alloc.replay.compare import compare_policies
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from horizon_alloc._files import write_json
-from horizon_alloc.paper.audit.claims import Criterion
+from horizon_alloc.paper.audit.catalogue import Criterion
 from horizon_alloc.paper.audit.context import Context, observe
 
 

@@ -9,12 +9,12 @@ from typing import Any
 import nbformat
 
 from horizon_alloc._files import write_json, write_text
-from horizon_alloc.pipeline.execution import execute, repeatable
 from horizon_alloc.pipeline.jobs import Outcome
-from horizon_alloc.pipeline.parameters import ORDER_VARIABLE, assigned_names
+from horizon_alloc.pipeline.notebooks.execution import execute, repeatable
+from horizon_alloc.pipeline.notebooks.parameters import ORDER_VARIABLE, assigned_names
 
 #: A last cell, which is not kept. It tells this process what the kernel has loaded.
-_EPILOGUE = "from horizon_alloc.pipeline.notebook import finish_order; finish_order()"
+_EPILOGUE = "from horizon_alloc.pipeline.notebooks.notebook import finish_order; finish_order()"
 
 
 def main(

@@ -7,10 +7,15 @@ from typing import Any
 
 from horizon_alloc._files import sha256, write_json
 from horizon_alloc.pipeline.config import reread_config
-from horizon_alloc.pipeline.config_files import read_config_file
+from horizon_alloc.pipeline.config.files import read_config_file
 from horizon_alloc.pipeline.jobs import Outcome
-from horizon_alloc.pipeline.manifest import collect, source_name
-from horizon_alloc.pipeline.records import digest_of, package_hashes, source_file, version
+from horizon_alloc.pipeline.provenance.manifest import collect, source_name
+from horizon_alloc.pipeline.provenance.records import (
+    digest_of,
+    package_hashes,
+    source_file,
+    version,
+)
 
 
 def main(

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from horizon_alloc._files import replacing
-from horizon_alloc.paper.public_logs import recipes
+from horizon_alloc.public_logs import recipes
 
 
 def main(recipe: str, file: Path, prepared: Path) -> None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from horizon_alloc._files import load_json, write_text
-from horizon_alloc.paper.public_logs import chart, summary
 from horizon_alloc.paper.tables import write_table
 from horizon_alloc.plotting import style
+from horizon_alloc.public_logs import chart, summary
 
 
 def main(

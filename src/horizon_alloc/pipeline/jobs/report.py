@@ -9,11 +9,11 @@ from typing import Any
 import jinja2
 
 from horizon_alloc._files import write_text
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.pipeline.config import reread_config
 from horizon_alloc.pipeline.jobs import Outcome
-from horizon_alloc.pipeline.manifest import collect, source_name
-from horizon_alloc.pipeline.reference import compare
+from horizon_alloc.pipeline.provenance.manifest import collect, source_name
+from horizon_alloc.pipeline.provenance.reference import compare
 from horizon_alloc.pipeline.report import checks, text
 from horizon_alloc.pipeline.report.figures import picture_url, study_view
 

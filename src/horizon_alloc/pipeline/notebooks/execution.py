@@ -69,7 +69,7 @@ def _kernel_manager(scratch: Path) -> AsyncKernelManager:
         connection_file=str(scratch / "connection.json"),
     )
     assert manager.kernel_spec
-    launch = [sys.executable, "-P", "-m", "horizon_alloc.pipeline.kernel"]
+    launch = [sys.executable, "-P", "-m", "horizon_alloc.pipeline.notebooks.kernel"]
     manager.kernel_spec.argv = [*launch, "-f", "{connection_file}"]
     return manager
 

@@ -14,8 +14,8 @@ from matplotlib.figure import Figure
 from horizon_alloc._files import replacing, write_json
 from horizon_alloc.paper.studies import kind_of, parse_settings, settings_model
 from horizon_alloc.paper.tables import read_table
-from horizon_alloc.pipeline.parameters import ORDER_VARIABLE, given_parameters, own_name
-from horizon_alloc.pipeline.records import loaded_files
+from horizon_alloc.pipeline.notebooks.parameters import ORDER_VARIABLE, given_parameters, own_name
+from horizon_alloc.pipeline.provenance.records import loaded_files
 from horizon_alloc.plotting import style
 
 
@@ -66,7 +66,7 @@ class Notebook:
             self.table = read_table(order["table"])
             self._save = partial(_write_pictures, [Path(path) for path in order["pictures"]])
         else:
-            from horizon_alloc.pipeline.by_hand import open_study
+            from horizon_alloc.pipeline.notebooks.standalone import open_study
 
             if (own := own_name(variables)) and kind_of(own) != kind:
                 raise ValueError(f"name: this notebook draws {own}; {name} needs {kind}.ipynb")

@@ -14,8 +14,8 @@ import polars as pl
 from horizon_alloc.paper.settings import StudySettings
 from horizon_alloc.paper.studies import Study, kind_of, parse_settings, settings_model
 from horizon_alloc.pipeline.config import Config, read_config, with_base
-from horizon_alloc.pipeline.config_files import parse_yaml
-from horizon_alloc.pipeline.destination import HOW_TO_KEEP, Destination, Finder
+from horizon_alloc.pipeline.config.files import parse_yaml
+from horizon_alloc.pipeline.notebooks.destination import HOW_TO_KEEP, Destination, Finder
 from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, locate
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from horizon_alloc.pipeline.records import Present, Record, read_record, source_file
+from horizon_alloc.pipeline.provenance.records import Present, Record, read_record, source_file
 
 
 class PlannedJob(NamedTuple):

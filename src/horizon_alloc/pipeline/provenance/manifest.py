@@ -16,7 +16,7 @@ from pydantic import BaseModel, ValidationError
 
 from horizon_alloc.pipeline.config import block_of
 from horizon_alloc.pipeline.project import PACKAGE, relative
-from horizon_alloc.pipeline.records import (
+from horizon_alloc.pipeline.provenance.records import (
     Record,
     digest_of,
     in_folder,

@@ -10,10 +10,14 @@ from typing import Any, Literal
 
 from horizon_alloc._files import load_json, sha256, write_json
 from horizon_alloc.pipeline.config import INHERITED, block_of
-from horizon_alloc.pipeline.manifest import Manifest, differences
-from horizon_alloc.pipeline.pictures import DRAWING_LIBRARIES, picture_in, visible_difference
 from horizon_alloc.pipeline.project import relative
-from horizon_alloc.pipeline.records import digest_of
+from horizon_alloc.pipeline.provenance.manifest import Manifest, differences
+from horizon_alloc.pipeline.provenance.pictures import (
+    DRAWING_LIBRARIES,
+    picture_in,
+    visible_difference,
+)
+from horizon_alloc.pipeline.provenance.records import digest_of
 
 TOLERANCE = 1e-7  # relative or absolute, on every number of every table
 

@@ -11,12 +11,12 @@ from pathlib import Path
 from horizon_alloc import __version__
 from horizon_alloc._errors import plain_errors
 from horizon_alloc._files import sha256
-from horizon_alloc.pipeline import reference
 from horizon_alloc.pipeline.config import validate
-from horizon_alloc.pipeline.config_files import TEMPLATED, merged, read_config_file
-from horizon_alloc.pipeline.manifest import Manifest, differences, manifest_of
+from horizon_alloc.pipeline.config.files import TEMPLATED, merged, read_config_file
 from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, relative
-from horizon_alloc.pipeline.records import Present, place_of, source_file
+from horizon_alloc.pipeline.provenance import reference
+from horizon_alloc.pipeline.provenance.manifest import Manifest, differences, manifest_of
+from horizon_alloc.pipeline.provenance.records import Present, place_of, source_file
 
 _MOST_SHOWN = 30
 

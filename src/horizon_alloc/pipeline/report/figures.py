@@ -7,7 +7,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from horizon_alloc.pipeline.pictures import drawn_by, picture_in
+from horizon_alloc.pipeline.provenance.pictures import drawn_by, picture_in
 from horizon_alloc.pipeline.report.text import paragraphs
 
 _PREVIEW_ROWS = 12

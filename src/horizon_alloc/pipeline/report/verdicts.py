@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from horizon_alloc.paper.audit.claims import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.pipeline.project import HOME, MARKER
 from horizon_alloc.pipeline.report.text import OUR_KINDS, severities, shown
 

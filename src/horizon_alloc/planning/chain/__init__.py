@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.planning import hull
+from horizon_alloc.planning.chain import hull
 from horizon_alloc.planning.closed_forms import best_links, geometric_chain_ratio
 from horizon_alloc.planning.inputs import MAX_EXACT_HORIZON, Window
 from horizon_alloc.planning.segments import Segments, budget_margin

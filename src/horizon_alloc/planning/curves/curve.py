@@ -107,7 +107,7 @@ def sample_curve(
     if len(budget) == 1 or not len(rates):
         order = np.argsort(rates)[::-1]
         return Curve.of_pieces(base, np.cumsum(shares[:, 0][order]), rates[order])
-    from horizon_alloc.planning.parametric import trace
+    from horizon_alloc.planning.chain.parametric import trace
 
     return Curve.of_pieces(base, *trace(worth, shares, progress))
 

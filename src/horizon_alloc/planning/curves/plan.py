@@ -13,7 +13,7 @@ import numpy as np
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._jit import kernel
 from horizon_alloc.planning.chain import ChainPlanner
-from horizon_alloc.planning.curve import Curve
+from horizon_alloc.planning.curves.curve import Curve
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.result import Multipliers
 from horizon_alloc.planning.segments import Segments

@@ -7,11 +7,11 @@ import numpy as np
 import polars as pl
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.reading.dates import read_dates
+from horizon_alloc._periods import DAY, HOUR, MINUTE, SECOND
+from horizon_alloc.reading.cells.dates import read_dates
+from horizon_alloc.reading.cells.zones import named_offsets
 from horizon_alloc.reading.options import Dialect, TimeUnit
-from horizon_alloc.reading.periods import DAY, HOUR, MINUTE, SECOND
 from horizon_alloc.reading.table import Column
-from horizon_alloc.reading.zones import named_offsets
 
 _CLOCK = (
     r"(?P<hour>[0-9]{1,2})[:.](?P<minute>[0-9]{2})"

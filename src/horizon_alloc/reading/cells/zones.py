@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from horizon_alloc.reading.periods import HOUR
+from horizon_alloc._periods import HOUR
 from horizon_alloc.reading.table import Column
 
 _AMERICAN = {"EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7, "PDT": -7, "PST": -8}

@@ -5,8 +5,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from horizon_alloc.reading import source
-from horizon_alloc.reading.header import find_header, locate
+from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.header import find_header, locate
 from horizon_alloc.reading.options import Dialect, Wanted
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ def read_table(
     given: Any, wanted: Wanted, dialect: Dialect, notes: list[str], progress: Callable[[str], None]
 ) -> "Table":
     """Return the wanted columns of a file, or of a table in memory."""
-    from horizon_alloc.reading import delimited, frames, records
+    from horizon_alloc.reading.formats import delimited, frames, records
 
     if not isinstance(given, str | os.PathLike):
         return frames.read_frame(given, wanted)
@@ -28,7 +28,7 @@ def read_table(
     if found == "JSON":
         return records.read_json(raw, wanted, dialect)
     if found == "workbook":
-        from horizon_alloc.reading.workbook import read_workbook
+        from horizon_alloc.reading.formats.workbook import read_workbook
 
         return read_workbook(raw, wanted, dialect, notes)
     with frames.scanning(found, raw) as frame:
@@ -39,7 +39,7 @@ def check_columns(path: Path, wanted: Wanted, dialect: Dialect) -> None:
     """Refuse a file that lacks a wanted column, after reading as little of it as will do."""
     with path.open("rb") as file:
         if (start := file.peek(8)).startswith((b"PAR1\x15", b"ARROW1\0")):
-            from horizon_alloc.reading.frames import scanning
+            from horizon_alloc.reading.formats.frames import scanning
 
             with scanning("Parquet" if start.startswith(b"PAR1") else "Arrow", file) as frame:
                 locate(wanted, frame.collect_schema().names())
@@ -48,7 +48,7 @@ def check_columns(path: Path, wanted: Wanted, dialect: Dialect) -> None:
     if found == "text":
         find_header(raw, wanted, dialect, [], whole=False)
     elif found == "JSON":
-        from horizon_alloc.reading.records import read_json
+        from horizon_alloc.reading.formats.records import read_json
 
         read_json(raw, wanted, dialect, glance=True)
     else:

@@ -12,8 +12,17 @@ from itertools import islice, takewhile
 
 import polars as pl
 
-from horizon_alloc.reading import source
-from horizon_alloc.reading.header import ALIGNED, DELIMITERS, RULE, Header, cells_of, cut_at, locate
+from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.header import (
+    ALIGNED,
+    DELIMITERS,
+    RULE,
+    Header,
+    cells_of,
+    cut_at,
+    locate,
+)
+from horizon_alloc.reading.formats.regular import pieces, read_regular
 from horizon_alloc.reading.labels import (
     LAST_ROWS,
     MENTION,
@@ -22,7 +31,6 @@ from horizon_alloc.reading.labels import (
     nameless_first,
 )
 from horizon_alloc.reading.options import Kind, Wanted
-from horizon_alloc.reading.regular import pieces, read_regular
 from horizon_alloc.reading.table import Table, label_place, table_of
 
 _BATCH = 100_000

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from horizon_alloc.reading import source
-from horizon_alloc.reading.header import locate
+from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.header import locate
 from horizon_alloc.reading.labels import ENDS, Sample, end_rows
 from horizon_alloc.reading.options import Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from horizon_alloc.reading import source
+from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.options import Dialect, Wanted
 
 DELIMITERS = ",;\t|"

@@ -11,9 +11,9 @@ from collections.abc import Iterator
 from itertools import chain, islice
 from typing import Any
 
-from horizon_alloc.reading import source
-from horizon_alloc.reading.frames import read_columns
-from horizon_alloc.reading.header import by_position, header_row, locate, shortfall
+from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.frames import read_columns
+from horizon_alloc.reading.formats.header import by_position, header_row, locate, shortfall
 from horizon_alloc.reading.labels import ENDS
 from horizon_alloc.reading.options import Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place

@@ -11,7 +11,7 @@ from itertools import product
 
 import polars as pl
 
-from horizon_alloc.reading import source
+from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.options import Kind
 
 _PIECE = 2**23  # bytes

@@ -12,8 +12,14 @@ from typing import Any
 import fastexcel
 import polars as pl
 
-from horizon_alloc.reading import source
-from horizon_alloc.reading.header import PREAMBLE, by_position, header_row, locate, shortfall
+from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.header import (
+    PREAMBLE,
+    by_position,
+    header_row,
+    locate,
+    shortfall,
+)
 from horizon_alloc.reading.labels import MENTION, inner_labels, labels_in, nameless_first
 from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of

@@ -8,9 +8,9 @@ from math import exp, inf, log
 import numpy as np
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.online.flat import compilable
-from horizon_alloc.online.pid import break_even
+from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource
+from horizon_alloc.replay.baselines.pid import break_even
 
 #: The (proportional, integral) gains that a replay chooses from.
 CLOCK_GAINS = tuple(itertools.product((0.125, 0.25, 0.5, 1.0, 2.0, 4.0), (0.0, 2.0)))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from horizon_alloc.online.flat import compilable
+from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource
 
 

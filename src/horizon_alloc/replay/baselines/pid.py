@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from math import exp, inf, log
 
 from horizon_alloc._jit import shared
-from horizon_alloc.online.flat import compilable
+from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource
 
 #: The (proportional, integral, derivative) gains that a replay chooses from.

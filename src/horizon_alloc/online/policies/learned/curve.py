@@ -8,7 +8,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.memory import (
+from horizon_alloc.online.policies.learned.memory import (
     COST,
     EPISODE,
     GAIN,

@@ -20,8 +20,8 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.curve import look_up
-from horizon_alloc.online.learned.memory import (
+from horizon_alloc.online.policies.learned.curve import look_up
+from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
     COST,
     GAIN,
@@ -32,7 +32,7 @@ from horizon_alloc.online.learned.memory import (
     POINTS,
     PRICE,
 )
-from horizon_alloc.online.learned.volume import CHANCE, COUNT, SCENARIOS
+from horizon_alloc.online.policies.learned.volume import CHANCE, COUNT, SCENARIOS
 
 _CAUTION = 2.0
 _REVEALED = 0.5  # how far a clock takes us from the first extreme to the second

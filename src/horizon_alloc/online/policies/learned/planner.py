@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from horizon_alloc._jit import shared, shared_with_arrays
-from horizon_alloc.online.learned import curve, hedge, relevance, volume, worst_case
-from horizon_alloc.online.learned.memory import (
+from horizon_alloc.online.policies.learned import curve, hedge, relevance, volume, worst_case
+from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
     COST,
     EPISODE,
@@ -15,7 +15,7 @@ from horizon_alloc.online.learned.memory import (
     Memory,
     Stock,
 )
-from horizon_alloc.online.learned.sample import LARGEST
+from horizon_alloc.online.policies.learned.sample import LARGEST
 
 # These trade time against reward.
 _SHARE = 0.08  # a plan lasts for this share of the requests that are expected to remain

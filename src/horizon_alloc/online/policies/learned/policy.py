@@ -7,11 +7,18 @@ from math import sqrt
 from typing import Any
 
 from horizon_alloc._jit import shared
+from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online import ledger
-from horizon_alloc.online.flat import compilable
-from horizon_alloc.online.learned import memory, menus, planner, sample, trend
-from horizon_alloc.online.learned.memory import CENTRE, EPISODES, MARKS, POINTS, Memory, Stock
-from horizon_alloc.online.learned.sample import BRONZE, GOLDEN, LARGEST, TIE
+from horizon_alloc.online.policies.learned import memory, menus, planner, sample, trend
+from horizon_alloc.online.policies.learned.memory import (
+    CENTRE,
+    EPISODES,
+    MARKS,
+    POINTS,
+    Memory,
+    Stock,
+)
+from horizon_alloc.online.policies.learned.sample import BRONZE, GOLDEN, LARGEST, TIE
 from horizon_alloc.online.policy import Moment, Policy, set_prices
 from horizon_alloc.online.requests import (
     AcceptReject,

@@ -16,7 +16,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.memory import EPISODE, MARKS, REWARD, STEP, TALLY, WEIGHT
+from horizon_alloc.online.policies.learned.memory import EPISODE, MARKS, REWARD, STEP, TALLY, WEIGHT
 
 _FADE = 0.7  # an episode's requests matter this much beside the next one's
 _LATE_FADE = 0.93  # late parts hold fewer requests, so they are remembered for longer

@@ -11,7 +11,7 @@ from collections.abc import Sequence
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import kernel, shared
-from horizon_alloc.online.learned.memory import (
+from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
     ENTRIES,
     EPISODE,

@@ -11,7 +11,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.memory import MARKS
+from horizon_alloc.online.policies.learned.memory import MARKS
 
 FADE = 0.955  # an episode's count matters this much beside the next one's: a half-life of 15
 _GAINS = (0.03, 0.2, 0.5, 0.9)

@@ -14,8 +14,8 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.learned.memory import MARKS
-from horizon_alloc.online.learned.trend import FADE, is_freak
+from horizon_alloc.online.policies.learned.memory import MARKS
+from horizon_alloc.online.policies.learned.trend import FADE, is_freak
 
 #: The scenarios have a column each, and these rows: a rising COUNT of requests, and its CHANCE.
 COUNT, CHANCE = range(2)

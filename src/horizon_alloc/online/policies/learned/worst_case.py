@@ -9,8 +9,8 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc._jit import kernel
-from horizon_alloc.online.learned.curve import look_up, optimum
-from horizon_alloc.online.learned.memory import CENTRE, COST, GAIN, POINTS, PRICE
+from horizon_alloc.online.policies.learned.curve import look_up, optimum
+from horizon_alloc.online.policies.learned.memory import CENTRE, COST, GAIN, POINTS, PRICE
 
 _HORIZONS = 32
 

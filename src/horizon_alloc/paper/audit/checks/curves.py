@@ -8,6 +8,7 @@ import polars as pl
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
+from horizon_alloc.paper.audit.checks.series import Distances
 from horizon_alloc.paper.audit.context import (
     Context,
     Finding,
@@ -16,9 +17,8 @@ from horizon_alloc.paper.audit.context import (
     least,
     worst_distance,
 )
-from horizon_alloc.paper.audit.curve_lp import best_ratio_by_lp, ratios_by_lp
-from horizon_alloc.paper.audit.series import Distances
-from horizon_alloc.planning import best_possible
+from horizon_alloc.paper.audit.oracles.curve_lp import best_ratio_by_lp, ratios_by_lp
+from horizon_alloc.planning.curves import best_possible
 
 BRACKET, SIMULATED = "extra_best_ratio", "extra_curve_plan"
 
@@ -147,7 +147,7 @@ def bracket_is_narrow(context: Context) -> float:
 
 
 def curve_plan_series(context: Context) -> Finding:
-    from horizon_alloc.paper.audit.simulations import compare_bands, secretary_bands
+    from horizon_alloc.paper.audit.checks.simulations import compare_bands, secretary_bands
     from horizon_alloc.paper.experiments.extra_curve_plan import sample
     from horizon_alloc.paper.sequences import optimal_sequence
 

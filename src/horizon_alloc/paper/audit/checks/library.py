@@ -14,8 +14,8 @@ from scipy.optimize import linprog
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
-from horizon_alloc.paper.audit import literal
 from horizon_alloc.paper.audit.context import Context, Finding, distance, worst_distance
+from horizon_alloc.paper.audit.oracles import literal
 from horizon_alloc.planning.greedy import algorithm2, bisect
 from horizon_alloc.planning.inputs import Window
 

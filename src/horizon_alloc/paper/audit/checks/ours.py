@@ -11,7 +11,7 @@ import polars as pl
 
 from horizon_alloc.certificate import verify
 from horizon_alloc.paper.audit.context import Context, largest, least
-from horizon_alloc.paper.audit.instances import instances
+from horizon_alloc.paper.audit.oracles.instances import instances
 from horizon_alloc.planning.closed_forms import best_consistency, best_ratio
 from horizon_alloc.planning.planner import plan
 from horizon_alloc.planning.result import Plan

@@ -12,7 +12,6 @@ import polars as pl
 from scipy.optimize import brentq
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.paper.audit import literal
 from horizon_alloc.paper.audit.context import (
     Context,
     Finding,
@@ -20,6 +19,7 @@ from horizon_alloc.paper.audit.context import (
     distance,
     worst_distance,
 )
+from horizon_alloc.paper.audit.oracles import literal
 
 Distances = Iterator[tuple[str, float]]
 _MOST_UPDATES = 3 * 10**8  # of Algorithm 2, in one check

@@ -13,7 +13,7 @@ from scipy.optimize import linprog
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
-from horizon_alloc.paper.audit import literal
+from horizon_alloc.paper.audit.checks.series import Distances, at_level, optimal_targets
 from horizon_alloc.paper.audit.context import (
     Context,
     Finding,
@@ -21,8 +21,8 @@ from horizon_alloc.paper.audit.context import (
     distance,
     worst_distance,
 )
-from horizon_alloc.paper.audit.instances import printed_lp
-from horizon_alloc.paper.audit.series import Distances, at_level, optimal_targets
+from horizon_alloc.paper.audit.oracles import literal
+from horizon_alloc.paper.audit.oracles.instances import printed_lp
 from horizon_alloc.paper.experiments import fig7_multisecretary
 from horizon_alloc.paper.sequences import optimal_sequence
 from horizon_alloc.planning.inputs import Window

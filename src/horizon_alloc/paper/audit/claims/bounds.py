@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from horizon_alloc._arrays import Floats
 from horizon_alloc.online.allocator import Allocator
 from horizon_alloc.online.hindsight import hindsight_by_horizon
-from horizon_alloc.online.mirror import Euclidean
+from horizon_alloc.online.policies.mirror import Euclidean
 from horizon_alloc.online.requests import PowerReward
 from horizon_alloc.paper.audit.context import Context, Finding, largest, least
 from horizon_alloc.planning import bounds

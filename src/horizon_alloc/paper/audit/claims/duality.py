@@ -9,7 +9,7 @@ from scipy.optimize import LinearConstraint, linprog, milp, minimize
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc.online.hindsight import hindsight_by_horizon
-from horizon_alloc.online.mirror import Entropy, Euclidean
+from horizon_alloc.online.policies.mirror import Entropy, Euclidean
 from horizon_alloc.online.regret import RegretConstants, regret_constants
 from horizon_alloc.online.requests import Choice, ChooseOne
 from horizon_alloc.paper.audit.context import Context, largest, least

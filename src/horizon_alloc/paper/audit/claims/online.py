@@ -11,10 +11,10 @@ import numpy as np
 import polars as pl
 
 import horizon_alloc as ha
-from horizon_alloc.paper.audit.cells import SEQUENCES, cells, run_cells
+from horizon_alloc.paper.audit.checks.library import trials
 from horizon_alloc.paper.audit.context import Context, Finding, largest
-from horizon_alloc.paper.audit.library import trials
-from horizon_alloc.paper.audit.markets import MARKETS
+from horizon_alloc.paper.audit.oracles.cells import SEQUENCES, cells, run_cells
+from horizon_alloc.paper.audit.oracles.markets import MARKETS
 
 
 def _biting(table: pl.DataFrame, bound: str) -> pl.DataFrame:

@@ -8,9 +8,9 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc.certificate import verify
-from horizon_alloc.paper.audit import literal
 from horizon_alloc.paper.audit.context import Context, Finding, largest, least
-from horizon_alloc.paper.audit.instances import Instance, instances, printed_lp
+from horizon_alloc.paper.audit.oracles import literal
+from horizon_alloc.paper.audit.oracles.instances import Instance, instances, printed_lp
 from horizon_alloc.planning.closed_forms import simple_prediction_sequence, simple_sequence
 from horizon_alloc.planning.greedy import GreedyResult, algorithm2
 from horizon_alloc.planning.guarantee import guarantee

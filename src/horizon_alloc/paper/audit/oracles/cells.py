@@ -16,7 +16,7 @@ import polars as pl
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
 from horizon_alloc.paper.audit.context import Context
-from horizon_alloc.paper.audit.markets import MARKETS, Market, PowerMarket
+from horizon_alloc.paper.audit.oracles.markets import MARKETS, Market, PowerMarket
 
 SEQUENCES = ("optimal", "rising", "uneven")
 _START = 3.0

@@ -1,0 +1,1 @@
+"""Observers of our own claims: about the paper, about our code, and about our theorems."""

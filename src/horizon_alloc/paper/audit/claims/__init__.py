@@ -1,0 +1,1 @@
+"""Observers of what the paper asserts."""

@@ -1,0 +1,1 @@
+"""Second implementations and test instances, against which the observers compare."""

@@ -1,0 +1,1 @@
+"""Running a study's notebook, in the workflow or on its own."""

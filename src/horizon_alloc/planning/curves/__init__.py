@@ -1,0 +1,1 @@
+"""Ours: plans for a known reward curve, and what no algorithm can beat."""

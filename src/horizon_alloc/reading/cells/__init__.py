@@ -1,0 +1,1 @@
+"""From the text of a cell to a number or a time."""
