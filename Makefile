@@ -47,11 +47,11 @@ clean:  ## Remove results/, site/ and the caches; keep figures/, variations/ and
 help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
 
-test: .venv/with-test-docs  ## Run the unit, property and documentation tests
-	$(RUN) pytest
+test: .venv/with-test-docs  ## Run the unit, property and documentation tests; ARGS go to pytest
+	$(RUN) pytest --numprocesses auto --dist worksteal $(ARGS)
 
 test-slow: .venv/with-test-docs-browser  ## Test whole pipelines, faults and installation, and the report and manual in Chromium
-	$(RUN) pytest -m slow
+	$(RUN) pytest --numprocesses auto --dist worksteal -m slow $(ARGS)
 
 lint: .venv/with-lint-docs  ## Run ruff, mypy and snakefmt
 	$(RUN) ruff check .

@@ -22,13 +22,13 @@ include: "workflow/rules/public_logs.smk"  # only on request: snakemake public_l
 
 
 onsuccess:
-    for warning in RUN.notebook_warnings():
+    for warning in CONFIG.notebook_warnings():
         print(warning, file=sys.stderr)
 
 
 onerror:
     # Snakemake prints the failed command, which is long. End with the cause.
-    print(*RUN.errors(), sep="\n", file=sys.stderr)
+    print(*CONFIG.errors(), sep="\n", file=sys.stderr)
 
 
 rule all:

@@ -1,21 +1,32 @@
 """A scratch copy of the project, for tests that really run the pipeline."""
 
 import os
+import platform
 import re
 import shutil
 import subprocess
 import sys
 
-from support import ROOT
+from support import ROOT, config_with
 
 from horizon_alloc._files import sha256
 from horizon_alloc.pipeline.layout import PARTS
 
+#: Settings that make NumPy, OpenBLAS and numba round as they would on older x86 processors.
+OLDER, OLDEST = {}, {}
+if platform.machine() == "x86_64":
+    OLDER = {"NPY_DISABLE_CPU_FEATURES": "X86_V4 AVX512_ICL AVX512_SPR"}
+    OLDER |= {"OPENBLAS_CORETYPE": "Sandybridge"}
+    OLDEST = {"NPY_DISABLE_CPU_FEATURES": "X86_V3 X86_V4 AVX512_ICL AVX512_SPR"}
+    OLDEST |= {"OPENBLAS_CORETYPE": "Nehalem", "NUMBA_CPU_NAME": "nehalem"}
+
 
 class Project:
     def __init__(self, path, source=None):
-        """Copy the checkout, with no results, or else another Project as it stands."""
+        """Copy the checkout, with no results, or another Project. A folder that exists is kept."""
         self.path = path
+        if path.exists():
+            return
         if source:
             shutil.copytree(source.path, path, symlinks=True)
             return
@@ -55,6 +66,11 @@ class Project:
         return self.run(
             sys.executable, "-m", "horizon_alloc.paper.reference", *arguments, **options
         )
+
+    def keep_only(self, *studies):
+        """Return the words of a command line that leave out every other figure."""
+        others = set(config_with({}).studies) - {*studies, "replay_synthetic"}
+        return "--config", *(f"{name}=null" for name in sorted(others))
 
     def would_draw(self, *arguments, **options):
         planned = self.snakemake("--dry-run", *arguments, **options)

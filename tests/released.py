@@ -90,6 +90,31 @@ def resume(allocator):
     return play(allocator, seed=7, steps=25)
 
 
+class Eager(ha.Policy if hasattr(ha, "Policy") else object):
+    """A user's policy, which version 0.1.0 could not have."""
+
+
+def objects():
+    """tests/data/objects_v3.pickle is this, under version 0.3.0."""
+    plan = ha.plan(5, (4, 9), requests=([1, 2, 4], 1))
+    log = ha.Log(rewards=[1, 4, 4, 2], costs=[1, 1, 1, 1], starts=[0, 2, 4], ids=["a", "b"])
+    learned = ha.Learned(5, (4, 9), period="day", timezone="Europe/Paris")
+    allocators = {"learned": ha.Allocator(learned), "own policy": ha.Allocator(plan, Eager())}
+    for allocator in allocators.values():
+        for reward in (1.0, 3.0, 2.0):
+            allocator.offer(reward, 0.2, at=reward / 10)
+    rule = ha.Euclidean(0.1, 0.5)
+    return allocators | {
+        "plan": plan,
+        "rules": (learned, rule, ha.Entropy(0.2), ha.Adaptive(2)),
+        "ticket": ha.Allocator(plan, rule).open_bid(1),
+        "dialect": ha.Dialect(decimal="comma"),
+        "constants": ha.regret_constants(5, (4, 9), rule, max_reward=1, max_cost=1, max_target=1),
+        "log": log,
+        "comparison": ha.compare_policies(log, 1, policies=["fcfs"]),
+    }
+
+
 CASES = [(name, resources) for name in RULES for resources in (1, 3, 40)]
 
 if __name__ == "__main__":

@@ -17,7 +17,13 @@ from horizon_alloc.pipeline.project import PACKAGE
 
 PYPROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())
 LOCK = (ROOT / "workflow/requirements.lock").read_text()
-PINS = [Requirement(line) for line in re.findall(r"^(\w.*) \\$", LOCK, re.MULTILINE)]
+
+
+def pins_in(lock):
+    return [Requirement(line) for line in re.findall(r"^(\w.*) \\$", lock, re.MULTILINE)]
+
+
+PINS = pins_in(LOCK)
 
 
 def test_environment_yml_has_the_locks_versions():
@@ -26,16 +32,44 @@ def test_environment_yml_has_the_locks_versions():
     assert list(map(Requirement, pip["pip"][1:])) == PINS
 
 
-def test_the_lock_is_hashed_and_meets_pyproject():
-    assert len(re.findall(r"^\w.* \\\n +--hash=sha256:", LOCK, re.MULTILINE)) == len(PINS) > 50
-    assert "://" not in LOCK
+@pytest.mark.parametrize("tool", [None, "test", "browser", "lint", "docs"])
+def test_each_lock_is_hashed_and_meets_pyproject(tool):
+    lock = LOCK + ((ROOT / f"workflow/locks/{tool}.lock").read_text() if tool else "")
+    pins = pins_in(lock)
+    assert len(re.findall(r"^\w.* \\\n +--hash=sha256:", lock, re.MULTILINE)) == len(pins) > 50
+    assert "://" not in lock
     extras = PYPROJECT["project"]["optional-dependencies"]
-    locked = [need for extra in ("pipeline", "slurm", "docs", "dev") for need in extras[extra]]
-    wanted = PYPROJECT["project"]["dependencies"] + locked
-    for need in map(Requirement, wanted):
-        pins = [str(p.specifier)[2:] for p in PINS if p.name == canonicalize_name(need.name)]
-        assert pins, need
-        assert all(pin in need.specifier for pin in pins), need
+    locked = [
+        need for name in ("pipeline", "slurm", "editable", tool) for need in extras.get(name, [])
+    ]
+    for need in map(Requirement, PYPROJECT["project"]["dependencies"] + locked):
+        versions = [str(p.specifier)[2:] for p in pins if p.name == canonicalize_name(need.name)]
+        assert versions, need
+        assert all(version in need.specifier for version in versions), need
+
+
+def test_the_first_run_installs_no_tool():
+    tools = {"playwright", "mypy", "ruff", "black", "mkdocs", "pytest", "hypothesis"}
+    assert not tools & {pin.name for pin in PINS}
+
+
+def test_private_interfaces_are_bounded_and_fenced():
+    project = PYPROJECT["project"]
+    needs = map(Requirement, project["dependencies"] + project["optional-dependencies"]["pipeline"])
+    assert {need.name for need in needs if "<" in str(need.specifier)} == {"numba", "snakemake"}
+    for path in PACKAGE.rglob("*.py"):
+        source = path.read_text()
+        if re.search(r"(from|import) numba\.|_nrt|\._cache\b|_numba_type_", source):
+            assert path.parent.name == "_jit", path
+        if re.search(r"""(from |import |import_module\(")snakemake""", source):
+            assert path.name == "snakemake_internals.py", path
+
+
+def test_the_core_names_no_policy():
+    for path in (PACKAGE / "online").glob("*.py"):
+        assert not re.search(
+            r"^from .*(Learned|Adaptive)|policies\.(le|ad)", path.read_text(), re.M
+        ), path
 
 
 def test_the_wheel_carries_what_reproduce_lays_out():
@@ -75,6 +109,7 @@ assert ha.best_ratio(1) == 1
         ("online", ["planning"]),
         ("reading", ["planning"]),
         ("replay", ["planning", "online", "reading"]),
+        ("public_logs", ["reading", "replay", "plotting", "paper"]),
     ],
 )
 def test_imports_go_one_way(layer, may_use):

@@ -2,7 +2,7 @@
 # (model-labelled); the paper's authors have not reviewed them. The code that observes, in
 # horizon_alloc/paper/audit, is never shown this file's values. Formulas are LaTeX between dollars.
 #
-#   id, group   the function that returns the observed number, and its module
+#   id, group   the function that returns the observed number, and its module in claims/ or checks/
 #   ours        left out for a claim of the paper; else observation, check or result
 #   topic       where the report puts a claim of the paper; by default, under its figure
 #   measure     what the observed number is

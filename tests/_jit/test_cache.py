@@ -8,7 +8,7 @@ import sys
 import pytest
 from support import ROOT
 
-CALLEE = "from horizon_alloc._jit import shared\n\n@shared\ndef scale(x):\n    return 2 * x\n"
+CALLEE = "from horizon_alloc._jit import inlined\n\n@inlined\ndef scale(x):\n    return 2 * x\n"
 CALLER = """
 from horizon_alloc._jit import kernel
 from horizon_alloc.callee import scale
@@ -24,7 +24,7 @@ SCRIPT = "from horizon_alloc.caller import twice; print(twice(21), len(twice.sta
 def package(tmp_path):
     folder = tmp_path / "horizon_alloc"
     folder.mkdir()
-    shutil.copy(ROOT / "src/horizon_alloc/_jit/__init__.py", folder)
+    shutil.copytree(ROOT / "src/horizon_alloc/_jit", folder / "_jit")
     for name, source in {"__init__": "", "callee": CALLEE, "caller": CALLER}.items():
         (folder / f"{name}.py").write_text(source)
     assert run(folder) == (42, "compiled")
@@ -82,3 +82,30 @@ def test_the_step_also_runs_with_numba_switched_off():
 def test_nowhere_to_cache_costs_a_compilation(package):
     nowhere = "import tempfile; tempfile.TemporaryFile = lambda **_: open('/no/such/file'); "
     assert run(package, nowhere) == (42, "compiled")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        "del caching.IndexDataCacheFile",
+        "del caching.Cache._load_overload",
+        "del caching.CacheImpl.filename_base",
+        "rename('_cache_file')",
+        "rename('_impl')",
+        "caching.NullCache.prune = lambda self: None",
+        "import sys; sys.modules['horizon_alloc._jit.cache'] = None",
+    ],
+)
+def test_a_change_in_numbas_cache_costs_a_compilation(package, change):
+    before = f"""
+from numba.core import caching
+def rename(name):
+    init = caching.Cache.__init__
+    def renamed(self, function):
+        init(self, function)
+        vars(self)["renamed"] = vars(self).pop(name)
+    caching.Cache.__init__ = renamed
+{change}
+"""
+    (package / "callee.py").write_text(CALLEE.replace("2", "3"))
+    assert run(package, before) == (63, "compiled")

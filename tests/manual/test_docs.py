@@ -1,10 +1,13 @@
 """The manual's examples run, and what it says about the project matches the project."""
 
+import base64
+import json
 import re
 import shlex
 import subprocess
 import sys
 from collections import Counter
+from importlib.metadata import version
 
 import pytest
 from mutants.run import bugs
@@ -13,6 +16,9 @@ from support import ROOT, config_with
 
 import horizon_alloc as ha
 from horizon_alloc.paper.audit.catalogue import Catalogue
+from horizon_alloc.pipeline.provenance.pictures import DRAWING_LIBRARIES, visible_difference
+from horizon_alloc.pipeline.provenance.reference import Match
+from horizon_alloc.pipeline.report import verdicts
 from horizon_alloc.pipeline.report.text import severities
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -76,13 +82,34 @@ def test_papermill_examples(page, tmp_path):
         assert len(project.hashes(arguments[-1])) == 3
 
 
-def test_the_tutorial_runs(tmp_path):
-    Project(tmp_path / "project").run(
-        sys.executable, "-m", "papermill", "notebooks/tutorial.ipynb", tmp_path / "out.ipynb"
+def test_the_tutorial_is_committed_with_the_outputs_that_it_gives(tmp_path):
+    project, name = Project(tmp_path / "project"), "notebooks/tutorial.ipynb"
+    project.make("tutorial")
+    now, kept = (
+        [output for cell in json.loads(read(path))["cells"] for output in cell.get("outputs", [])]
+        for path in (project.path / name, name)
     )
-    executed = read(tmp_path / "out.ipynb")
-    assert "both take 500 requests, and the same ones" in executed
-    assert executed.count('"image/png"') == 3
+    pictures = [
+        [o["data"].pop("image/png") for o in run if "image/png" in o.get("data", {})]
+        for run in (now, kept)
+    ]
+    assert "both take 500 requests, and the same ones" in str(kept)
+    assert now == kept, "run make tutorial"
+    assert len(pictures[1]) == 3
+    drawn_with = json.loads(read("reference/hashes.json"))["packages"]
+    if all(version(library) == drawn_with[library] for library in DRAWING_LIBRARIES):
+        for pair in zip(*pictures, strict=True):
+            assert not visible_difference(*map(base64.b64decode, pair)), "run make tutorial"
+
+
+def test_the_page_of_verdicts_is_the_references():
+    assert read("docs/verdicts.md") == verdicts.page(ROOT), "run make reference"
+    assert all(f"`{claim.id}`" in read("docs/verdicts.md") for claim in CLAIMS)
+
+
+def test_the_readme_shows_what_verify_prints():
+    count = len(json.loads(read("reference/hashes.json"))["sha256"])
+    assert f"Level: bytes. {Match([], [], identical=[''] * count).summary()}" in read("README.md")
 
 
 @pages_with(blocks, "yaml")

@@ -57,7 +57,7 @@ planning/closed_forms.py:
   the prediction's share stops a step early: ["targets[:horizon] +=", "targets[: horizon - 1] +="]
   even pacing is judged at its better end: ["return min(checked.tau1", "return max(checked.tau1"]
   the closed form stops at one link: ["while k > 9 and", "while k > 90 and"]
-  the frontier forgets long horizons: [" - _reserve(checked.tau2 / horizon, level)", ""]
+  the frontier forgets long horizons: [" - _reserve(checked.tau2 / horizon, required)", ""]
 
 planning/bounds.py:
   Theorem 2 loses its last term: [" + math.log(tau1 / (tau1 + 1))", ""]
@@ -94,7 +94,7 @@ planning/curves/plan.py:
   the curve is not cut at the shortest horizon: ["min(corners[i], 1 / tau1)", "corners[i]"]
   the certificate keeps the slopes, not their drops: ["last_weights[:-1] -= last_weights[1:]", "pass"]
 
-planning/chain/parametric.py:
+planning/curves/parametric.py:
   repeated requests count once: ["totals * counts", "totals"]
 
 planning/curves/best_possible.py:

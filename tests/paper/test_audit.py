@@ -10,11 +10,13 @@ import numpy as np
 import polars as pl
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 from support import ROOT, config_with, fractions, windows
 
-from horizon_alloc.paper.audit.catalogue import Catalogue
+from horizon_alloc.paper.audit.catalogue import Catalogue, Criterion
+from horizon_alloc.paper.audit.checks.bounds import _lemma3_thresholds
 from horizon_alloc.paper.audit.claims import bounds
-from horizon_alloc.paper.audit.context import Context, observe
+from horizon_alloc.paper.audit.context import Context, Finding, observe
 from horizon_alloc.paper.audit.oracles import literal
 from horizon_alloc.pipeline.jobs import audit
 from horizon_alloc.pipeline.recheck import recheck
@@ -122,7 +124,7 @@ def test_the_audits_algorithm2_is_the_printed_one(window, gamma, beta, place):
 
 def test_the_linear_instances_policy_beats_the_bound_once_the_budget_is_too_large():
     context = Context(1)
-    assert bounds._linear_instance_excess(context, 7000, bounds._lemma3_thresholds(7000)) > 0.005
+    assert bounds.linear_instance_excess(context, 7000, _lemma3_thresholds(7000)) > 0.005
 
 
 def test_an_overspending_plan_fails(monkeypatch):
@@ -158,17 +160,43 @@ def test_the_command_gives_the_workflows_entry(tmp_path):
     assert not list(tmp_path.iterdir())
 
 
-def test_claims_and_observers_correspond():
-    for group in CATALOGUE.groups():
-        module = import_module(f"horizon_alloc.paper.audit.{group}")
-        observers = {
-            name
+@pytest.mark.parametrize(("folder", "section"), [("claims", "paper"), ("checks", "ours")])
+def test_claims_and_observers_correspond(folder, section):
+    observers = set()
+    for path in (checks.FOLDER / folder).glob("[a-z]*.py"):
+        module = import_module(f"horizon_alloc.paper.audit.{folder}.{path.stem}")
+        observers |= {
+            (path.stem, name)
             for name, function in vars(module).items()
             if getattr(function, "__module__", "") == module.__name__
-            and name[0] != "_"
-            and list(getattr(function, "__annotations__", {})) == ["context", "return"]
+            and getattr(function, "__annotations__", {}).get("return") in (float, Finding)
+            and list(function.__annotations__) == ["context", "return"]
         }
-        assert observers - {"trials"} == {c.id for c in CATALOGUE.claims if c.group == group}
+    assert observers == {
+        (c.group, c.id) for c in CLAIMS.values() if c.group and c.section == section
+    }
+
+
+@given(
+    st.sampled_from(["=", "<=", ">=", "<", ">"]),
+    st.sampled_from([0, 1e-12, 1e-9, 1e-6, 0.005]),
+    st.sampled_from([0, 0.03, 1]),
+    st.floats(-1.2, 1.2),
+)
+def test_rounding_never_changes_a_verdict(relation, tolerance, expected, share):
+    criterion = Criterion(relation=relation, expected=expected, tolerance=tolerance)
+    exact = expected + share * (tolerance or 1e-13)
+    recorded = criterion.recorded({"observed": exact, "cases": []})["observed"]
+    assert criterion.holds(recorded) == criterion.holds(exact)
+
+
+def test_noise_is_not_recorded_and_a_real_distance_is():
+    def recorded(value):
+        return CLAIMS["lemma3"].recorded({"observed": value, "cases": [{"distance": value}]})
+
+    assert recorded(3.5e-11) == recorded(1.4e-14) == {"observed": 0, "cases": [{"distance": 0}]}
+    assert recorded(4.2e-7)["observed"] == 4e-7
+    assert recorded(1.04e-6)["observed"] == 1.04e-6  # 1e-6 would pass
 
 
 def test_the_report_finds_each_check_and_typesets_each_formula():

@@ -14,7 +14,7 @@ from support import ROOT
 from horizon_alloc.paper.notebook import Notebook
 from horizon_alloc.paper.studies import FAMILIES, figure_names, settings_model
 from horizon_alloc.paper.sweep_chart import draw_sweep
-from horizon_alloc.pipeline.notebooks.parameters import COMMON, assigned_names
+from horizon_alloc.pipeline.notebooks.parameters import COMMON, assigned_names, overridden
 
 FIG5 = "fig5_prediction_targets"
 #: A cheap change to each study.
@@ -137,12 +137,12 @@ WHOLE |= {"prediction": 20, "gammas": [0.4]}
 @pytest.mark.parametrize("settings", [WHOLE, {"prediction": 20, "gammas": 0.4}])
 def test_changed_settings_get_their_own_table_and_write_nothing(project, settings):
     opened(FIG5).save(Figure())
-    before = {path: path.read_bytes() for path in project.glob("[fr]*/*")}
+    before = {path: path.read_bytes() for path in project.glob("[fr]*/*.*")}
     assert len(before) == 3
     study = opened(FIG5, settings)
     assert study.save(Figure(figsize=(1, 1))).data.startswith(b"\x89PNG")
     assert study.table["consistency"].unique().to_list() == pytest.approx([0.8])
-    assert {path: path.read_bytes() for path in project.glob("[fr]*/*")} == before
+    assert {path: path.read_bytes() for path in project.glob("[fr]*/*.*")} == before
 
 
 def test_a_table_from_other_settings_is_not_reused(project):
@@ -228,3 +228,33 @@ def test_a_sweep_is_its_study_at_each_point(project, name):
     figure = draw_sweep(sweep.table, sweep.settings)
     assert max(len(ax.lines) for ax in figure.axes) == len(parts)
     assert sweep.save(figure).data.startswith(b"\x89PNG")
+
+
+def test_a_cell_of_the_users_own_values_is_not_taken_for_papermills(project):
+    history = ["name = 1\nsettings = None\nprediction = None", "prediction = 20\ncolour = 'red'"]
+    assert Notebook(FIG5, None, {"In": history, "prediction": 20}).settings.prediction == 20
+
+
+def test_an_edited_notebook_replaces_no_figure(project, capsys):
+    opened(FIG5).save(Figure(figsize=(1, 1)))
+    before = {path: path.read_bytes() for path in project.glob("figures/*")}
+    opened(FIG5).save(Figure(figsize=(2, 1)))
+    assert {path: path.read_bytes() for path in project.glob("figures/*")} == before != {}
+    assert "stays as it is" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("line", "is_overridden"),
+    [
+        ("window = (10, 100)", False),
+        ("gammas = 0.4", False),
+        ("prediction = None", False),
+        ("prediction = 0", True),
+        ("prediction = 2 * 10", True),
+        ("output_dir = 'mine'", True),
+        ("settings = {'prediction': 20}", True),
+    ],
+)
+def test_a_saved_parameter_is_reported_if_the_config_has_another(line, is_overridden):
+    settings = {"window": [10, 100], "gammas": [0.4], "prediction": 55}
+    assert overridden(f"name = 'x'\n{line}", settings) == [line] * is_overridden

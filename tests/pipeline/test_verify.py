@@ -20,6 +20,7 @@ class Case:
         self.manifest = {
             "packages": {"numpy": "2.0"},
             "machine": "Linux",
+            "processors": [{"architecture": "x86_64", "features": ["X86_V3"], "overrides": {}}],
             "config": {"fig6_frontier.budget": 50},
             "measured": [],
             "outputs": {name: copy.deepcopy(entry) for name in (TABLE, OTHER, AUDIT)},
@@ -45,9 +46,9 @@ def case(tmp_path):
 
 
 def test_each_level(case):
-    assert case.compare().level == "bytes"
+    assert case.compare().grade == "bytes"
     case.add(TABLE, "consistency", 1e-11)
-    assert (case.compare().level, case.compare().close) == ("numeric", [TABLE])
+    assert (case.compare().grade, case.compare().close) == ("numeric", [TABLE])
     case.add(TABLE, "consistency", 1e-5)
     verdicts = case.folder / AUDIT
     verdicts.write_text(verdicts.read_text().replace('"differs"', '"reproduced"', 1))
@@ -61,17 +62,38 @@ def test_a_variation_excuses_only_the_outputs_that_it_changes(case):
     case.manifest["outputs"][TABLE]["parameters"]["settings"] = {"budget": 5}
     case.add(TABLE, "consistency", 0.1)
     match = case.compare()
-    assert (match.level, match.varied) == ("variation", [TABLE])
+    assert (match.grade, match.varied) == ("variation", [TABLE])
     assert match.settings == ["fig6_frontier.budget is 5, and in the reference it is 50"]
     case.add(OTHER, "value", 0.1)
-    assert case.compare().level == "mismatch"
+    assert case.compare().grade == "mismatch"
 
 
 def test_another_version_is_named_and_excuses_nothing(case):
     case.manifest["packages"]["numpy"] = "2.1"
     assert case.compare().versions == ["numpy is 2.1, and in the reference it is 2.0"]
     case.add(TABLE, "consistency", 0.1)
-    assert case.compare().level == "mismatch"
+    assert case.compare().grade == "mismatch"
+
+
+def test_another_processor_is_named_only_where_it_may_explain_something(case):
+    case.manifest["processors"] = [{"architecture": "aarch64", "features": [], "overrides": {}}]
+    assert case.compare().versions == []
+    case.add(TABLE, "consistency", 1e-11)
+    (line,) = case.compare().versions
+    assert line == "the processor is aarch64, and in the reference it is x86_64 X86_V3"
+
+
+def test_a_run_of_an_earlier_release_is_compared_with_that_releases_hashes(case):
+    released = case.folder / "reference/released"
+    released.mkdir()
+    shutil.copy(case.folder / "reference/hashes.json", released / "0.3.0.json")
+    old = (case.folder / TABLE).read_bytes()
+    case.add(TABLE, "consistency", 0.1)
+    reference.update(case.hashed(), case.folder, case.folder / "reference")
+    case.manifest["packages"]["horizon-alloc"] = "0.3.0"
+    assert case.compare().grade == "mismatch"
+    (case.folder / TABLE).write_bytes(old)
+    assert case.compare().grade == "bytes"
 
 
 def test_an_output_that_was_not_made_fails(case):

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from support import curve, windows
 
 import horizon_alloc as ha
-from horizon_alloc.planning.inputs import as_flag
+from horizon_alloc._checks import as_flag
 
 PLAN = ha.plan([50, 20], (10, 100))
 

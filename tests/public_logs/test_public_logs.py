@@ -12,7 +12,7 @@ from support import ROOT, public_data
 
 import horizon_alloc as ha
 from horizon_alloc._files import sha256, write_json
-from horizon_alloc.pipeline.config.workflow import Run
+from horizon_alloc.pipeline.config.workflow import WorkflowConfig
 from horizon_alloc.pipeline.jobs import fetch, public_logs
 from horizon_alloc.public_logs import summary
 from horizon_alloc.public_logs.sources import SOURCES
@@ -148,9 +148,11 @@ def test_a_file_is_fetched_only_if_its_hash_is_right(place, tmp_path):
     [(None, "pinned"), ("my data", "my data/a.csv"), ("http://mirror/", "http://mirror/a.csv")],
 )
 def test_the_config_says_where_the_files_come_from(place, origin):
-    run = Run(ROOT, [], {"public_logs_from": place})
+    run = WorkflowConfig(ROOT, [], {"public_logs_from": place})
     assert run.origin("a.csv", "pinned") == origin
-    assert run.config_digest == Run(ROOT, [], {}).config_digest  # so it makes no variation
+    assert (
+        run.config_digest == WorkflowConfig(ROOT, [], {}).config_digest
+    )  # so it makes no variation
 
 
 def test_every_address_is_pinned_to_a_commit():

@@ -15,7 +15,7 @@ from horizon_alloc.cli.replay import replay as command
 from horizon_alloc.cli.replay_text import describe
 from horizon_alloc.paper.settings import listed
 from horizon_alloc.paper.studies import parse_settings, settings_model
-from horizon_alloc.pipeline.notebooks.standalone import compute_table
+from horizon_alloc.pipeline.notebooks.destination import compute_table
 
 USUAL = {"reward": "value", "cost": "cost", "budget": 5, "time": "time", "period": "day"}
 

@@ -6,9 +6,10 @@ import sys
 from collections import Counter
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
 from support import config_with
 
+api = pytest.importorskip("playwright.sync_api", reason="make test-slow installs it")
+expect, sync_playwright = api.expect, api.sync_playwright
 pytestmark = pytest.mark.slow
 FLAGS = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
@@ -127,7 +128,7 @@ def test_a_users_text_stays_text(finished, visit):
 
 
 def test_snakemakes_report(finished, visit):
-    finished.snakemake("--report", "report.html")
+    assert "Warning" not in finished.snakemake("--report", "report.html")
     page = visit(finished.path / "report.html")
     page.get_by_text("Figures", exact=True).first.click()
     expect(page.get_by_text("fig6_frontier").first).to_be_visible()

@@ -1,8 +1,10 @@
 import json
+import platform
 import sys
 from importlib.metadata import version
 
 import pytest
+from project import OLDER
 from support import config_with
 
 from horizon_alloc._files import sha256
@@ -11,7 +13,7 @@ pytestmark = pytest.mark.slow
 EVERY_FIGURE = set(config_with({}).studies)
 
 
-def test_the_same_bytes_in_an_unfriendly_place(baseline, fresh, tmp_path):
+def test_the_same_bytes_in_an_unfriendly_place_on_an_older_processor(baseline, fresh, tmp_path):
     kernel = tmp_path / "jupyter/kernels/python3"
     kernel.mkdir(parents=True)
     foreign = {
@@ -38,7 +40,7 @@ def test_the_same_bytes_in_an_unfriendly_place(baseline, fresh, tmp_path):
         "POLARS_FMT_MAX_ROWS": "1",
     }
     # Sixteen jobs at once start most of the notebooks together.
-    fresh.make("figures", "CORES=16", "ARGS=--config shards=3", env=environment)
+    fresh.make("figures", "CORES=16", "ARGS=--config shards=3", env=environment | OLDER)
     assert fresh.hashes() == baseline.hashes()
     assert len(baseline.hashes()) > 50
 
@@ -53,6 +55,10 @@ def test_the_manifest_describes_the_files(baseline):
     assert "horizon_alloc/online/batch.py" in table["inputs"]
     assert "horizon_alloc/__init__.pyi" in table["inputs"]
     assert table["packages"]["numba"] == version("numba")
+    assert not [name for name in table["inputs"] if "learned" in name or "adaptive" in name]
+    (processor,) = manifest["processors"]
+    assert processor["architecture"] == platform.machine()
+    assert processor["features"]
     assert manifest["packages"]["python"] == sys.version.split()[0]
 
 

@@ -49,6 +49,7 @@ def test_a_finished_run_verifies_wherever_it_is_moved(finished):
         ("workflow/rules/tables.smk", "Joining", "Merging", set(), None),
         (SOURCE + "paper/secretary/simulation.py", "200_000", "100_000", SIMULATED, None),
         (SOURCE + "reading/log.py", '"""', '""" ', {"replay_synthetic"}, None),
+        (SOURCE + "online/policies/learned/policy.py", "0.05", "0.06", {"replay_synthetic"}, None),
         (SOURCE + "cli/plan.py", '"""', '""" ', set(), None),
         (SOURCE + "plotting/style.py", "1.6", "1.7", EVERY_FIGURE, None),
     ],
@@ -150,10 +151,12 @@ def test_files_dated_in_the_future(fresh):
 
 
 def test_changing_a_rules_output_just_works(finished):
-    finished.edit("workflow/rules/figures.smk", '"figures/{{name}}', '"plots/{{name}}')
-    finished.edit("workflow/rules/tables.smk", '"results/{name}.csv', '"tables/{name}.csv')
-    finished.edit("workflow/rules/audit.smk", '"results/audit.json', '"audit/audit.json')
-    finished.snakemake()
+    finished.edit("workflow/rules/figures.smk", '"<figures>/', '"plots/')
+    finished.edit("workflow/rules/tables.smk", '"<results>/{name}.csv', '"tables/{name}.csv')
+    finished.edit("workflow/rules/audit.smk", '"<results>/audit.json', '"audit/audit.json')
+    finished.snakemake(*finished.keep_only(FIG6), "replays=null")
     assert (finished.path / f"plots/{FIG6}.png").is_file()
     assert (finished.path / f"tables/{FIG6}.csv").is_file()
-    assert "left from another run:\n  figures/" in finished.verify("--strict")
+    said = finished.verify()
+    assert "left from another run:\n  figures/" in said
+    assert "Others, which agree with the reference: 0" not in said

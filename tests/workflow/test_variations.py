@@ -1,6 +1,5 @@
 """Varying the pipeline as a researcher would: by papermill, by the config, and from elsewhere."""
 
-import json
 import shutil
 import sys
 
@@ -24,6 +23,7 @@ def test_papermill_gives_what_the_config_would(fresh):
     fresh.snakemake(FIG5, "--config", "output=by config", f"{FIG5}={{prediction: 20}}")
     assert len(fresh.hashes("by hand")) == 3
     assert fresh.hashes("by hand").items() < fresh.hashes("by config").items()
+    assert "prediction is 20, and in the reference it is 55" in fresh.verify("by hand")
     assert "runs: unknown key" in papermill(fresh, "-p", "runs", "5000", ok=False)
     papermill(fresh, "-y", "settings: {prediction: 20}")
     assert "image/png" in (fresh.path / "out.ipynb").read_text()
@@ -77,10 +77,11 @@ def test_the_output_folder_is_as_typed(fresh, folder):
 
 def test_from_another_folder_with_most_studies_left_out(baseline, fresh, tmp_path):
     kept = (FIG3, "replay_synthetic")
-    manifest = json.loads((baseline.path / "results/manifest.json").read_bytes())
-    blocks = {key.partition(".")[0] for key in manifest["config"] if key.startswith(("fig", "ext"))}
-    left_out = "--config", *(f"{block}=null" for block in blocks - set(kept))
-    (tmp_path / "elsewhere").mkdir()
+    left_out = fresh.keep_only(*kept)
+    # The checks that read no study hold here too, so they need not run again.
+    shutil.copytree(baseline.path / "results/evidence", tmp_path / "elsewhere/results/evidence")
+    records = "results/records/evidence"
+    shutil.copytree(baseline.path / records, tmp_path / "elsewhere" / records)
     fresh.snakemake("-s", fresh.path / "Snakefile", *left_out, cwd=tmp_path / "elsewhere")
     made = fresh.hashes(tmp_path / "elsewhere")
     for name in kept:

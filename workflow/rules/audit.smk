@@ -4,24 +4,24 @@
 rule evidence:
     """Observe one group of claims. The code that observes is never told what is expected."""
     input:
-        tables=lambda w: of_each("table", RUN.read_by(w.group)),
+        tables=lambda w: of_each("table", CONFIG.read_by(w.group)),
         hook=require_hook,
     output:
-        evidence=RUN.output("results/evidence/{group}.json"),
-        record=RUN.output("results/records/evidence/{group}.json"),
+        evidence="<results>/evidence/{group}.json",
+        record="<results>/records/evidence/{group}.json",
     log:
-        RUN.output("results/logs/evidence_{group}.log"),
+        "<results>/logs/evidence_{group}.log",
     wildcard_constraints:
-        group=one_of(RUN.catalogue.groups()),
+        group=one_of(CONFIG.catalogue.groups()),
     priority: 1
     resources:
         mem_mb=2000,
         runtime=15,
     params:
-        claims=lambda w: json.dumps(RUN.catalogue.to_observe(w.group, RUN.studies)),
-        seed=RUN.options.seed,
-        settings=lambda w: json.dumps(RUN.catalogue.sections(w.group, RUN.studies)),
-        data=lambda w: [path for name in RUN.read_by(w.group) for path in RUN.data(name)],
+        claims=lambda w: json.dumps(CONFIG.catalogue.to_observe(w.group, CONFIG.studies)),
+        seed=CONFIG.options.seed,
+        settings=lambda w: json.dumps(CONFIG.catalogue.sections(w.group, CONFIG.studies)),
+        data=lambda w: [path for name in CONFIG.read_by(w.group) for path in CONFIG.data(name)],
     message:
         "Observing the claims of the group {wildcards.group}"
     shell:
@@ -35,20 +35,20 @@ rule evidence:
 rule audit:
     """Judge every claim, and fail if a verdict is not the recorded one."""
     input:
-        catalogue=RUN.source("workflow/claims.yaml"),
-        evidence=expand(rules.evidence.output.evidence, group=RUN.catalogue.groups()),
+        catalogue=CONFIG.source("workflow/claims.yaml"),
+        evidence=expand(rules.evidence.output.evidence, group=CONFIG.catalogue.groups()),
     output:
         audit=report(
-            RUN.output("results/audit.json"), caption="../report/audit.rst", category="Audit"
+            "<results>/audit.json", caption="../report/audit.rst", category="Audit"
         ),
-        record=RUN.output("results/records/audit.json"),
+        record="<results>/records/audit.json",
     log:
-        RUN.output("results/logs/audit.log"),
+        "<results>/logs/audit.log",
     resources:
         mem_mb=1000,
         runtime=5,
     params:
-        departures=lambda w: json.dumps(RUN.catalogue.departures(RUN.studies)),
+        departures=lambda w: json.dumps(CONFIG.catalogue.departures(CONFIG.studies)),
     message:
         "Judging the claims"
     shell:
@@ -61,29 +61,29 @@ rule audit:
 rule page:
     """Write the one-page report, which also says how this run compares with the reference."""
     input:
-        config=RUN.config_files,
+        config=CONFIG.config_files,
         catalogue=rules.audit.input.catalogue,
         audit=rules.audit.output.audit,
-        tables=of_each("table", RUN.studies),
-        notebooks=expand(rules.figure.output.executed, name=RUN.studies),
+        tables=of_each("table", CONFIG.studies),
+        notebooks=expand(rules.figure.output.executed, name=CONFIG.studies),
         records=records_before_the_page(),
-        reference=RUN.sources("reference/**/*.*"),
+        reference=CONFIG.sources("reference/**/*.*"),
     output:
         page=report(
-            RUN.output("results/report.html"), caption="../report/page.rst", category="Audit"
+            "<results>/report.html", caption="../report/page.rst", category="Audit"
         ),
-        record=RUN.output("results/records/page.json"),
+        record="<results>/records/page.json",
     log:
-        RUN.output("results/logs/page.log"),
+        "<results>/logs/page.log",
     resources:
         mem_mb=2000,
         runtime=5,
     params:
-        overrides=lambda w: RUN.overrides,
-        digest=RUN.config_digest,
-        commit=lambda w: commit_of(RUN.project),
-        folder=RUN.output("."),
-        project=RUN.source(RUN.project),
+        overrides=lambda w: CONFIG.overrides,
+        digest=CONFIG.config_digest,
+        commit=lambda w: commit_of(CONFIG.project),
+        folder=FOLDER,
+        project=CONFIG.source(CONFIG.project),
     message:
         "Writing the report"
     shell:
@@ -99,22 +99,22 @@ rule page:
 rule manifest:
     """Collect every job's record."""
     input:
-        config=RUN.config_files,
+        config=CONFIG.config_files,
         records=[*records_before_the_page(), rules.page.output.record],
-        workflow=RUN.sources("Snakefile", "workflow/rules/*.smk"),
+        workflow=CONFIG.sources("Snakefile", "workflow/rules/*.smk"),
     output:
-        manifest=RUN.output("results/manifest.json"),
-        record=RUN.output("results/records/manifest.json"),
+        manifest="<results>/manifest.json",
+        record="<results>/records/manifest.json",
     log:
-        RUN.output("results/logs/manifest.log"),
+        "<results>/logs/manifest.log",
     resources:
         mem_mb=1000,
         runtime=5,
     params:
-        overrides=lambda w: RUN.overrides,
-        digest=RUN.config_digest,
-        folder=RUN.output("."),
-        project=RUN.source(RUN.project),
+        overrides=lambda w: CONFIG.overrides,
+        digest=CONFIG.config_digest,
+        folder=FOLDER,
+        project=CONFIG.source(CONFIG.project),
     message:
         "Writing the manifest"
     shell:

@@ -5,19 +5,28 @@ import re
 
 from horizon_alloc._errors import plain_errors
 from horizon_alloc.pipeline.project import commit_of, shell_prefix
-from horizon_alloc.pipeline.config.workflow import Run
+from horizon_alloc.pipeline.config.workflow import WorkflowConfig
 from horizon_alloc.pipeline.snakemake_internals import command_line, require_hook, rerun_by_content
 
 with plain_errors():
     # config.yaml, then each --configfile, then --config. Snakemake's `configfile:` would read
     # a folder named 2024_01_15 as a number.
-    RUN = Run(Path(workflow.basedir), **command_line(workflow))
+    CONFIG = WorkflowConfig(Path(workflow.basedir), **command_line(workflow))
 
-shell.prefix(shell_prefix(RUN.output(".")))
+FOLDER = CONFIG.output(".")
+
+
+pathvars:
+    results=CONFIG.output("results"),
+    figures=CONFIG.output("figures"),
+    benchmarks=CONFIG.output("benchmarks"),
+
+
+shell.prefix(shell_prefix(FOLDER))
 
 # Each job has an output `record`, with the hashes of all that it used and wrote. The job runs
 # again when that record no longer holds. The rules that begin the graph ask for `require_hook`.
-rerun_by_content(RUN.output("."))
+rerun_by_content(FOLDER)
 
 
 def job(command):
@@ -44,7 +53,7 @@ def one_of(names):
 def of_each(output, names):
     """Return an output of `rule table` or `rule sweep`, for each of some studies or points."""
     return [
-        getattr((rules.sweep if name in RUN.points else rules.table).output, output).format(
+        getattr((rules.sweep if name in CONFIG.points else rules.table).output, output).format(
             name=name
         )
         for name in names
@@ -54,12 +63,12 @@ def of_each(output, names):
 def records_before_the_page():
     """Return the record of every job that leads to the report."""
     shards = [
-        expand(rules.shard.output.record, name=name, index=RUN.shards(name)) for name in RUN.tables
+        expand(rules.shard.output.record, name=name, index=CONFIG.shards(name)) for name in CONFIG.tables
     ]
     return [
         *(record for records in shards for record in records),
-        *of_each("record", [*RUN.tables, *RUN.points]),
-        *expand(rules.figure.output.record, name=RUN.studies),
-        *expand(rules.evidence.output.record, group=RUN.catalogue.groups()),
+        *of_each("record", [*CONFIG.tables, *CONFIG.points]),
+        *expand(rules.figure.output.record, name=CONFIG.studies),
+        *expand(rules.evidence.output.record, group=CONFIG.catalogue.groups()),
         rules.audit.output.record,
     ]

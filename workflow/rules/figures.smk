@@ -4,31 +4,31 @@
 rule figure:
     """Run one study's notebook with papermill."""
     input:
-        notebook=lambda w: RUN.notebook(w.name),
+        notebook=lambda w: CONFIG.notebook(w.name),
         table=lambda w: of_each("table", [w.name]),
     output:
         pictures=[
             report(
-                RUN.output(f"figures/{{name}}.{suffix}"),
+                f"<figures>/{{name}}.{suffix}",
                 caption="../report/figure.rst",
                 category="Figures",
                 labels={"figure": "{name}", "format": suffix},
             )
-            for suffix in RUN.options.formats
+            for suffix in CONFIG.options.formats
         ],
-        executed=RUN.output("results/notebooks/{name}.ipynb"),
-        record=RUN.output("results/records/figure/{name}.json"),
+        executed="<results>/notebooks/{name}.ipynb",
+        record="<results>/records/figure/{name}.json",
     log:
-        RUN.output("results/logs/figure_{name}.log"),
+        "<results>/logs/figure_{name}.log",
     wildcard_constraints:
-        name=one_of(RUN.studies),
+        name=one_of(CONFIG.studies),
     resources:
-        mem_mb=lambda w: RUN.drawing_megabytes(of_each("table", [w.name])[0]),
+        mem_mb=lambda w: CONFIG.drawing_megabytes(of_each("table", [w.name])[0]),
         runtime=15,
     params:
-        settings=lambda w: RUN.settings(w.name),
-        folder=RUN.output("."),
-        caption=lambda w: RUN.caption(w.name),
+        settings=lambda w: CONFIG.settings(w.name),
+        folder=FOLDER,
+        caption=lambda w: CONFIG.caption(w.name),
     message:
         "Drawing {wildcards.name}"
     shell:
@@ -40,7 +40,7 @@ rule figure:
 
 
 # Each figure can be asked for by name: snakemake fig6_frontier --cores 4
-for study in RUN.studies:
+for study in CONFIG.studies:
 
     rule:
         name:

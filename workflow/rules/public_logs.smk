@@ -16,17 +16,17 @@ rule fetch:
     input:
         hook=require_hook,
     output:
-        file=RUN.output("results/public_logs/published/{file}"),
-        record=RUN.output("results/public_logs/records/fetch/{file}.json"),
+        file="<results>/public_logs/published/{file}",
+        record="<results>/public_logs/records/fetch/{file}.json",
     log:
-        RUN.output("results/logs/fetch_{file}.log"),
+        "<results>/logs/fetch_{file}.log",
     wildcard_constraints:
         file=one_of(SOURCE_OF),
     resources:
         mem_mb=500,
         runtime=15,
     params:
-        origin=lambda w: RUN.origin(w.file, SOURCE_OF[w.file].address),
+        origin=lambda w: CONFIG.origin(w.file, SOURCE_OF[w.file].address),
         digest=lambda w: SOURCE_OF[w.file].sha256,
     message:
         "Fetching {params.origin}"
@@ -39,10 +39,10 @@ rule prepare:
     input:
         file=lambda w: rules.fetch.output.file.format(file=SOURCES[w.name].file),
     output:
-        prepared=RUN.output("results/public_logs/{name}.parquet"),
-        record=RUN.output("results/public_logs/records/prepare/{name}.json"),
+        prepared="<results>/public_logs/{name}.parquet",
+        record="<results>/public_logs/records/prepare/{name}.json",
     log:
-        RUN.output("results/logs/prepare_{name}.log"),
+        "<results>/logs/prepare_{name}.log",
     wildcard_constraints:
         name=one_of(SOURCES),
     resources:
@@ -61,10 +61,10 @@ rule backtest:
     input:
         prepared=rules.prepare.output.prepared,
     output:
-        result=RUN.output("results/public_logs/{name}.json"),
-        record=RUN.output("results/public_logs/records/backtest/{name}.json"),
+        result="<results>/public_logs/{name}.json",
+        record="<results>/public_logs/records/backtest/{name}.json",
     log:
-        RUN.output("results/logs/backtest_{name}.log"),
+        "<results>/logs/backtest_{name}.log",
     wildcard_constraints:
         name=one_of(SOURCES),
     resources:
@@ -86,12 +86,12 @@ rule public_logs:
     input:
         results=expand(rules.backtest.output.result, name=SOURCES),
     output:
-        table=RUN.output("benchmarks/public_logs/summary.csv"),
-        page=RUN.output("benchmarks/public_logs/summary.md"),
-        pictures=[RUN.output(f"benchmarks/public_logs/figure.{s}") for s in RUN.options.formats],
-        record=RUN.output("results/public_logs/records/public_logs.json"),
+        table="<benchmarks>/public_logs/summary.csv",
+        page="<benchmarks>/public_logs/summary.md",
+        pictures=[f"<benchmarks>/public_logs/figure.{s}" for s in CONFIG.options.formats],
+        record="<results>/public_logs/records/public_logs.json",
     log:
-        RUN.output("results/logs/public_logs.log"),
+        "<results>/logs/public_logs.log",
     resources:
         mem_mb=1000,
         runtime=5,

@@ -4,22 +4,22 @@
 rule shard:
     """Simulate one share of Figure 7's runs, if `shards` is more than 1."""
     input:
-        experiment=lambda w: RUN.experiment(w.name),
+        experiment=lambda w: CONFIG.experiment(w.name),
     output:
-        sums=RUN.output("results/shards/{name}/{index}.npy"),
-        record=RUN.output("results/records/shard/{name}/{index}.json"),
+        sums="<results>/shards/{name}/{index}.npy",
+        record="<results>/records/shard/{name}/{index}.json",
     log:
-        RUN.output("results/logs/shard_{name}_{index}.log"),
+        "<results>/logs/shard_{name}_{index}.log",
     wildcard_constraints:
-        name=one_of(RUN.tables),
+        name=one_of(CONFIG.tables),
         index=r"\d+",
     resources:
-        mem_mb=lambda w: RUN.needs(w.name).megabytes,
-        runtime=lambda w: RUN.needs(w.name).minutes,
+        mem_mb=lambda w, attempt: CONFIG.needs(w.name).megabytes * attempt**2,
+        runtime=lambda w: CONFIG.needs(w.name).minutes,
     params:
-        kind=lambda w: RUN.kind(w.name),
-        settings=lambda w: RUN.settings(w.name),
-        shards=RUN.options.shards,
+        kind=lambda w: CONFIG.kind(w.name),
+        settings=lambda w: CONFIG.settings(w.name),
+        shards=CONFIG.options.shards,
     message:
         "Simulating shard {wildcards.index} of {wildcards.name}"
     shell:
@@ -36,26 +36,26 @@ rule table:
     uses one thread.
     """
     input:
-        experiment=lambda w: RUN.experiment(w.name),
+        experiment=lambda w: CONFIG.experiment(w.name),
         hook=require_hook,
-        shards=lambda w: expand(rules.shard.output.sums, name=w.name, index=RUN.shards(w.name)),
+        shards=lambda w: expand(rules.shard.output.sums, name=w.name, index=CONFIG.shards(w.name)),
     output:
-        table=RUN.output("results/{name}.csv"),
-        record=RUN.output("results/records/table/{name}.json"),
+        table="<results>/{name}.csv",
+        record="<results>/records/table/{name}.json",
     log:
-        RUN.output("results/logs/table_{name}.log"),
+        "<results>/logs/table_{name}.log",
     wildcard_constraints:
-        name=one_of(RUN.tables),
-    priority: lambda w: 2 if RUN.measured(w.name) else 1
-    threads: lambda w: workflow.cores if RUN.measured(w.name) and workflow.local_exec else 1
+        name=one_of(CONFIG.tables),
+    priority: lambda w: 2 if CONFIG.measured(w.name) else 1
+    threads: lambda w: workflow.cores if CONFIG.measured(w.name) and workflow.local_exec else 1
     resources:
-        mem_mb=lambda w: RUN.needs(w.name).megabytes,
-        runtime=lambda w: RUN.needs(w.name).minutes,
-        slurm_extra=lambda w: "--exclusive" if RUN.measured(w.name) else None,
+        mem_mb=lambda w, attempt: CONFIG.needs(w.name).megabytes * attempt**2,
+        runtime=lambda w: CONFIG.needs(w.name).minutes,
+        slurm_extra=lambda w: "--exclusive" if CONFIG.measured(w.name) else None,
     params:
-        kind=lambda w: RUN.kind(w.name),
-        settings=lambda w: RUN.settings(w.name),
-        data=lambda w: RUN.data(w.name),
+        kind=lambda w: CONFIG.kind(w.name),
+        settings=lambda w: CONFIG.settings(w.name),
+        data=lambda w: CONFIG.data(w.name),
     message:
         "Computing the table of {wildcards.name}"
     shell:
@@ -68,19 +68,19 @@ rule table:
 rule sweep:
     """Join the tables of a sweep's points, with a column for each varied key."""
     input:
-        points=lambda w: of_each("table", RUN.points[w.name]),
+        points=lambda w: of_each("table", CONFIG.points[w.name]),
     output:
-        table=RUN.output("results/{name}.csv"),
-        record=RUN.output("results/records/table/{name}.json"),
+        table="<results>/{name}.csv",
+        record="<results>/records/table/{name}.json",
     log:
-        RUN.output("results/logs/table_{name}.log"),
+        "<results>/logs/table_{name}.log",
     wildcard_constraints:
-        name=one_of(RUN.points),
+        name=one_of(CONFIG.points),
     resources:
         mem_mb=1000,
         runtime=30,
     params:
-        settings=lambda w: RUN.settings(w.name),
+        settings=lambda w: CONFIG.settings(w.name),
     message:
         "Joining the points of {wildcards.name}"
     shell:

@@ -29,7 +29,7 @@ def compilable(policy: type[T]) -> type[T]:
     """Declare that numba can compile a policy's `start`, `price`, `wants` and `observe`.
 
     The policy must be a dataclass of floats, ints, bools and float arrays of a fixed shape. Those
-    methods cannot create arrays, and may call only `shared` functions and kernels.
+    methods cannot create arrays, and may call only `inlined` functions and kernels.
     """
     _COMPILABLE.add(policy)
     return policy

@@ -3,25 +3,23 @@
 import json
 from math import inf
 from threading import Lock, RLock
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc import _files
-from horizon_alloc.online import ledger
-from horizon_alloc.online import live_state as state
+from horizon_alloc._checks import as_flag, as_number, as_positive, as_ratio
+from horizon_alloc.online import ledger, live_state
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usage
 from horizon_alloc.online.clock import Time, as_seconds, is_datetime
 from horizon_alloc.online.ledger import Ticket
-from horizon_alloc.online.live_state import State
-from horizon_alloc.online.policies.adaptive import Adaptive
-from horizon_alloc.online.policies.learned.settings import Learned, calendar_of, schedule_of
+from horizon_alloc.online.live_state import LiveState, own_schedule
+from horizon_alloc.online.policies import Rule, default_rule
 from horizon_alloc.online.policy import attributes_of
-from horizon_alloc.online.policy_state import Rule, Run
 from horizon_alloc.online.requests import Request
+from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import as_flag, as_level, as_number, as_positive
 from horizon_alloc.planning.result import Plan
 
 _IDS_KEPT = 10**9  # for tickets that an allocator opens after its next episode has been made
@@ -57,30 +55,32 @@ class Allocator:
 
     def __init__(
         self,
-        plan: Plan | Learned | ArrayLike,
+        plan: Plan | BuiltInRule | ArrayLike,
         rule: Rule | None = None,
         *,
         budget: ArrayLike | None = None,
         max_bid: float | None = None,
     ) -> None:
-        if isinstance(plan, Learned):
+        if isinstance(plan, BuiltInRule) and (schedule := own_schedule(plan)):
             if rule is not None or budget is not None:
                 raise ValueError(
-                    "Learned has its own budget and sets its own prices: pass it alone"
+                    f"{type(plan).__name__} has its own budget and sets its own prices: "
+                    "pass it alone"
                 )
-            rule, schedule = plan, schedule_of(plan)
+            rule = plan
         else:
-            rule, schedule = Adaptive() if rule is None else rule, Schedule.of(plan, budget)
-        run = Run.of(rule, schedule)
-        run.start()
-        self._begin(State.of(rule, run, max_bid))
+            schedule = Schedule.of(cast(Plan, plan), budget)
+            rule = default_rule() if rule is None else rule
+        state = LiveState.of(rule, schedule)
+        state.start()
+        self._begin(state.go_live(rule, max_bid))
 
-    def _begin(self, begun: State) -> Self:
+    def _begin(self, begun: LiveState) -> Self:
         # These names are mangled, so that a subclass can have a `_lock` or a `_state` of its own.
-        self.__state, self.__run = begun, begun.run
-        self.__resources = resources = begun.run.resources
+        self.__state = begun
+        self.__resources = resources = begun.resources
         self.__only = resources[0] if len(resources) == 1 else None
-        self.__calendar = calendar_of(begun.rule)
+        self.__calendar = begun.rule._calendar() if isinstance(begun.rule, BuiltInRule) else None
         self.__lock = RLock()  # a user's request or rule may read the allocator while it decides
         self.__saving = Lock()  # so that a slow save cannot overwrite a later one
         return self
@@ -117,7 +117,7 @@ class Allocator:
     def prices(self) -> tuple[float, ...]:
         """The price of a unit of each resource: the paper's mu_t. It is 0 until one is set."""
         with self.__lock:
-            return tuple(self.__run.prices())
+            return tuple(self.__state.prices())
 
     @property
     def tickets(self) -> tuple[Ticket, ...]:
@@ -128,22 +128,22 @@ class Allocator:
     @property
     def steps(self) -> int:
         """The requests decided so far. An auction counts once it is settled."""
-        return self.__run.now.step - 1
+        return self.__state.now.step - 1
 
     @steps.setter
     def steps(self, steps: int) -> None:
         with self.__lock:
-            self.__run.seek(state.as_count(steps, "steps"))
+            self.__state.seek(live_state.as_count(steps, "steps"))
 
     @property
     def reward(self) -> float:
         """What the requests taken so far have earned."""
-        return self.__run.now.earned
+        return self.__state.now.earned
 
     @reward.setter
     def reward(self, reward: float) -> None:
         with self.__lock:
-            self.__run.now.earned = as_number(reward, "reward")
+            self.__state.now.earned = as_number(reward, "reward")
 
     @property
     def max_bid(self) -> float | None:
@@ -152,7 +152,7 @@ class Allocator:
 
     @max_bid.setter
     def max_bid(self, max_bid: float | None) -> None:
-        self.__state.max_bid = state.as_max_bid(max_bid)
+        self.__state.max_bid = live_state.as_max_bid(max_bid)
 
     def offer(
         self, reward: float, cost: ArrayLike, at: Time | None = None, time: Time | None = None
@@ -171,21 +171,21 @@ class Allocator:
         """
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
-        run, only, lock = self.__run, self.__only, self.__lock
+        state, only, lock = self.__state, self.__only, self.__lock
         lock.acquire()  # quicker than a with statement
         try:
             if type(cost) is float and 0.0 <= cost < inf and only is not None:
                 only.cost = cost
             else:
-                run.set_cost(as_usage(cost, len(self.__resources)))
-            policy, now, resources, schedule = run.arguments
-            if self.__state.auction or time is not None:
+                state.set_cost(as_usage(cost, len(self.__resources)))
+            policy, now, resources, schedule = state.arguments
+            if state.auction or time is not None:
                 self._receive(at, time)
             elif type(at) is float and 0.0 <= at <= 1.0:
                 now.at = at
             elif at is not None:
                 self._receive(at, time)
-            now.reward, advance = reward, run.advance
+            now.reward, advance = reward, state.advance
             return advance(policy, now, resources, schedule, True)
         finally:
             lock.release()
@@ -205,11 +205,11 @@ class Allocator:
         if not hasattr(request, "best_response"):
             raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
         with self.__lock:
-            now = self.__run.now
+            now = self.__state.now
             before = now.at, now.time
             self._receive(at, time)
             try:
-                return self.__run.decide(request)
+                return self.__state.decide(request)
             except Exception:  # a request shows its faults only when it responds
                 now.at, now.time = before
                 raise
@@ -235,7 +235,7 @@ class Allocator:
         """
         value = as_amount(value, "value")
         with self.__lock:
-            bid = self.__run.bid(value, self._prepare_bids(value, max_bid, at, time))
+            bid = self.__state.bid(value, self._prepare_bids(value, max_bid, at, time))
             self.__state.auction = value, bid
             return bid
 
@@ -294,7 +294,7 @@ class Allocator:
         checked = [as_amount(value, "value") for value in as_entries(values)]
         with self.__lock:
             limit = self._prepare_bids(max(checked, default=0.0), max_bid, at, time)
-            bids = [self.__run.bid(value, limit) for value in checked]
+            bids = [self.__state.bid(value, limit) for value in checked]
             return list(map(self.__state.holds.open, checked, bids))
 
     def _prepare_bids(
@@ -310,7 +310,7 @@ class Allocator:
             if given is not None:
                 limit = min(limit, as_positive(given, "max_bid"))
         self._receive(at, time)
-        self.__run.quote(highest, bidding=True)
+        self.__state.quote(highest, bidding=True)
         return limit
 
     def _receive(self, at: Time | None, time: Time | None) -> None:
@@ -322,7 +322,7 @@ class Allocator:
             )
         if at is None and time is None:
             return
-        now, calendar = self.__run.now, self.__calendar
+        now, calendar = self.__state.now, self.__calendar
         if is_datetime(at):
             if calendar is None:
                 raise ValueError(
@@ -336,7 +336,7 @@ class Allocator:
             time = calendar.seconds(time)
             at = calendar.share(time) if at is None else at
         now.at, now.time = (
-            now.at if at is None else as_level(at, "at"),
+            now.at if at is None else as_ratio(at, "at"),
             now.time if time is None else as_seconds(time),
         )
 
@@ -360,7 +360,7 @@ class Allocator:
             paid = as_amount(cost, "the cost of a won auction") if won else None
             if paid and paid > bid:
                 raise ValueError(f"the cost {paid!r} exceeds the bid {bid!r}")
-            self.__run.settle(value, paid)
+            self.__state.settle(value, paid)
             if found:
                 self.__state.holds.close(found)
             else:
@@ -400,7 +400,7 @@ class Allocator:
             (9.0,)
         """
         with self.__lock:
-            self.__run.refund(as_cost(cost, len(self.__resources)))
+            self.__state.refund(as_cost(cost, len(self.__resources)))
 
     def top_up(self, amount: ArrayLike) -> None:
         """Raise or cut this episode's budget. Later episodes keep the original one.
@@ -422,7 +422,7 @@ class Allocator:
         amounts = [as_number(entry, "a top-up") for entry in given]
         with self.__lock:
             auction = self.__state.auction
-            self.__run.top_up(amounts, promised=auction[1] if auction else 0.0)
+            self.__state.top_up(amounts, promised=auction[1] if auction else 0.0)
             self.__state.holds.recount()
 
     def next_episode(
@@ -439,23 +439,24 @@ class Allocator:
                 none.
             budget: a new budget from here on, or the budget that goes with an array of targets.
         """
-        schedule = self.__run.schedule
+        schedule = self.__state.schedule
         if plan is not None:
-            if isinstance(plan, Learned) or isinstance(self.__state.rule, Learned):
-                raise ValueError("Learned makes its own plans; next_episode takes only budget=...")
+            for planless in filter(own_schedule, (plan, self.__state.rule)):
+                name = type(planless).__name__
+                raise ValueError(f"{name} makes its own plans; next_episode takes only budget=...")
             schedule = Schedule.of(plan, budget)
         elif budget is not None:
             schedule = schedule.with_budget(budget)
         with self.__lock:
             old = self.__state
             issued = old.holds.issued + _IDS_KEPT
-            new = State.of(old.rule, old.run.next_episode(schedule), old.max_bid, issued)
+            new = old.next_episode(schedule).go_live(old.rule, old.max_bid, issued)
         return object.__new__(type(self))._begin(new)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole state, as the dictionary that `save` writes."""
         with self.__lock:
-            return state.to_dict(self.__state)
+            return live_state.to_dict(self.__state)
 
     @classmethod
     def from_dict(cls, saved: Any, rule: Rule | None = None) -> Self:
@@ -465,7 +466,7 @@ class Allocator:
             saved: what `to_dict` returned.
             rule: needed if, and only if, the allocator ran a rule or a `Policy` of your own.
         """
-        return object.__new__(cls)._begin(state.from_dict(saved, rule))
+        return object.__new__(cls)._begin(live_state.from_dict(saved, rule))
 
     def save(self, path: _files.FilePath) -> None:
         """Write the state as JSON, and wait until it is on the disk.
@@ -490,21 +491,21 @@ class Allocator:
     def __getstate__(self) -> dict[str, Any]:
         """Pickle the saved format, with a user's rule and any attributes that a user has added."""
         added = {k: v for k, v in attributes_of(self).items() if not k.startswith("_Allocator__")}
-        rule = state.own_rule(self.__state.rule)
+        rule = live_state.own_rule(self.__state.rule)
         return added | {"_Allocator__saved": (Allocator.to_dict(self), rule)}
 
     def __setstate__(self, pickled: Any) -> None:
         # Version 0.1.0 pickled a subclass with slots as a pair.
         added = {**pickled[0], **pickled[1]} if isinstance(pickled, tuple) else dict(pickled)
         if "_Allocator__saved" in added:
-            self._begin(state.from_dict(*added.pop("_Allocator__saved"), started=True))
+            self._begin(live_state.from_dict(*added.pop("_Allocator__saved"), started=True))
         else:
-            self._begin(state.from_old_pickle(added))
+            self._begin(live_state.from_old_pickle(added))
         for name in added.keys() - {"budget"}:  # version 0.1.0 let it be assigned, to no effect
             setattr(self, name, added[name])
 
-    def _current_run(self) -> Run:
-        return self.__run
+    def _live_state(self) -> LiveState:
+        return self.__state
 
 
 def _as_json(value: object) -> Any:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.planning.inputs import as_array, as_list, as_number, as_whole
+from horizon_alloc._checks import as_array, as_list, as_number, as_whole
 
 Usage = dict[int, float]  # the positive amounts of a cost, by resource, in order
 
@@ -115,7 +115,7 @@ def _as_index(key: Any) -> int:
     return index
 
 
-def spread(usage: Usage, resources: int) -> list[float]:
+def to_dense(usage: Usage, resources: int) -> list[float]:
     """Return a usage as an amount per resource."""
     cost = [0.0] * resources
     for j, amount in usage.items():

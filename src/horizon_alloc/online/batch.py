@@ -15,16 +15,17 @@ from horizon_alloc._jit import kernel
 from horizon_alloc._jit.flat import repeat
 from horizon_alloc.online import step
 from horizon_alloc.online.amounts import as_amounts
-from horizon_alloc.online.policies.adaptive import Adaptive
-from horizon_alloc.online.policies.mirror import Entropy, Euclidean
-from horizon_alloc.online.policy_state import Run, compiled
+from horizon_alloc.online.live_state import own_schedule
+from horizon_alloc.online.policies import Rule, saved_name
+from horizon_alloc.online.policies.mirror import Euclidean
+from horizon_alloc.online.policy_state import PolicyState, compiled
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.result import Plan
 
 
 def simulate(
     plan: Plan | ArrayLike,
-    rule: Euclidean | Entropy | Adaptive,
+    rule: Rule,
     rewards: ArrayLike,
     costs: ArrayLike | None = None,
     *,
@@ -55,7 +56,7 @@ def simulate(
         >>> ha.simulate([0.5] * 4, ha.Euclidean(0.1, 0.5), rewards, budget=2).tolist()
         [[0.75, 0.0], [0.75, 0.5], [1.75, 1.5]]
     """
-    if type(rule) not in (Euclidean, Entropy, Adaptive):
+    if not saved_name(rule) or own_schedule(rule):
         raise ValueError(
             "simulate runs Euclidean, Entropy or Adaptive; use an Allocator for other rules"
         )
@@ -64,11 +65,11 @@ def simulate(
     if values.ndim != 2 or not values.size:
         raise ValueError(f"rewards need the shape (steps, runs), not {values.shape}")
     steps, runs = values.shape
-    marks = _as_marks(horizons, steps)
-    totals = np.empty((len(marks), runs))
+    stops = _as_stops(horizons, steps)
+    totals = np.empty((len(stops), runs))
     if costs is None and resources == 1 and isinstance(rule, Euclidean):
         targets, limit, (price,) = schedule.rows(steps), float(schedule.budget[0]), rule.start(1)
-        if _unit_costs(targets, limit, price, rule.step, values, marks, totals):
+        if _unit_costs(targets, limit, price, rule.step, values, stops, totals):
             as_amounts(values, "rewards")
     else:
         shape = (steps, resources, runs)
@@ -76,14 +77,14 @@ def simulate(
         if amounts.shape != shape:
             raise ValueError(f"costs need the shape {shape}, not {amounts.shape}")
         as_amounts(values, "rewards")
-        run = Run.of(rule, schedule)
-        run.start()
-        parts = (repeat(part, runs) for part in ([run.policy], [run.now], run.resources))
-        compiled(_step_together)(*parts, schedule, values, amounts, marks, totals)
+        state = PolicyState.of(rule, schedule)
+        state.start()
+        parts = (repeat(part, runs) for part in ([state.policy], [state.now], state.resources))
+        compiled(_step_together)(*parts, schedule, values, amounts, stops, totals)
     return totals
 
 
-def _as_marks(horizons: ArrayLike | None, steps: int) -> Ints:
+def _as_stops(horizons: ArrayLike | None, steps: int) -> Ints:
     """Return the steps at which to report."""
     given = np.arange(1, steps + 1) if horizons is None else np.atleast_1d(horizons)
     whole = given.ndim == 1 and given.size and given.dtype.kind in "iu"
@@ -99,7 +100,7 @@ def _unit_costs(
     initial: float,
     eta: float,
     rewards: Floats,
-    marks: Ints,
+    stops: Ints,
     totals: Floats,
 ) -> bool:
     """The multi-secretary case. Returns whether any reward looks negative, infinite or NaN.
@@ -108,8 +109,8 @@ def _unit_costs(
     """
     runs = rewards.shape[1]
     prices, slots, earned = np.full(runs, initial), np.full(runs, np.floor(budget)), np.zeros(runs)
-    mark = suspect = 0
-    for t in range(marks[-1]):
+    stop = suspect = 0
+    for t in range(stops[-1]):
         row, bits = rewards[t], rewards[t].view(np.int64)
         if_wanted, otherwise = eta * (targets[t, 0] - 1.0), eta * targets[t, 0]
         for run in range(runs):
@@ -121,10 +122,10 @@ def _unit_costs(
             earned[run] += reward if wanted & (left >= 0.0) else 0.0
             price -= if_wanted if wanted else otherwise
             prices[run] = price if price > 0.0 else 0.0
-        if t + 1 == marks[mark]:
+        if t + 1 == stops[stop]:
             for run in range(runs):
-                totals[mark, run] = earned[run]
-            mark += 1
+                totals[stop, run] = earned[run]
+            stop += 1
     return suspect < 0
 
 
@@ -135,13 +136,13 @@ def _step_together(
     schedule: Schedule,
     rewards: Floats,
     costs: Floats,
-    marks: Ints,
+    stops: Ints,
     totals: Floats,
 ) -> None:
     """Take each step in every run. The first three arguments have a row of records per run."""
     t = 0
-    for mark in range(len(marks)):
-        while t < marks[mark]:
+    for stop in range(len(stops)):
+        while t < stops[stop]:
             for run in range(len(policies)):
                 now, own = moments[run][0], resources[run]
                 now.reward = rewards[t, run]
@@ -150,4 +151,4 @@ def _step_together(
                 step.advance(policies[run][0], now, own, schedule, True)
             t += 1
         for run in range(len(policies)):
-            totals[mark, run] = moments[run][0].earned
+            totals[stop, run] = moments[run][0].earned

@@ -10,8 +10,8 @@ from numbers import Real
 from operator import attrgetter
 from typing import Any
 
+from horizon_alloc._checks import as_flag
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
-from horizon_alloc.planning.inputs import as_flag
 
 _OF_NOW = ("episode", "step", "reward", "bidding", "wanted", "taken", "earned")
 _OF_RESOURCE = ("budget", "spent", "reserved", "cost", "target")
@@ -19,7 +19,7 @@ _read_now, _read_resource = attrgetter(*_OF_NOW), attrgetter(*_OF_RESOURCE)
 
 
 def _checked(method: str) -> Callable[..., Any]:
-    def call(self: "Guarded", now: Moment, resources: Sequence[Resource]) -> Any:
+    def call(self: "CheckedPolicy", now: Moment, resources: Sequence[Resource]) -> Any:
         before = [_read_now(now), *map(_read_resource, resources)]
         try:
             prices = [resource.price for resource in resources]
@@ -59,7 +59,7 @@ def _undo(now: Moment, resources: Sequence[Resource], before: list[Any]) -> str:
     return " and ".join(sorted(changed))
 
 
-class Guarded:
+class CheckedPolicy:
     """A policy whose part in the step is checked. Everything else is passed on as it is."""
 
     start, price, _wants, observe = map(_checked, ("start", "price", "wants", "observe"))
@@ -75,8 +75,8 @@ class Guarded:
             name = type(self.policy).__name__
             raise ValueError(f"{name}.wants must return True or False, not {answer!r}") from None
 
-    def copy(self) -> "Guarded":
-        return Guarded(self.policy.copy())
+    def copy(self) -> "CheckedPolicy":
+        return CheckedPolicy(self.policy.copy())
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.policy, name)

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
-from horizon_alloc.planning.inputs import as_number
+from horizon_alloc._checks import as_number
 
 Time = float | datetime | np.datetime64
 

@@ -10,9 +10,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_positive
 from horizon_alloc._jit import kernel
 from horizon_alloc.online.amounts import as_amounts, as_entries
-from horizon_alloc.planning.inputs import as_budget, as_positive
+from horizon_alloc.planning.inputs import as_budget
 
 _DIRECT = 2_000  # up to this many requests go to the LP solver one by one
 _SMALL = 200  # LPs of up to this many requests share a call of the solver

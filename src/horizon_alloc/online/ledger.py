@@ -8,8 +8,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from math import fsum, inf, ulp
 
-from horizon_alloc._jit import shared
-from horizon_alloc.planning.inputs import as_budget, as_whole
+from horizon_alloc._checks import as_whole
+from horizon_alloc._jit import inlined
+from horizon_alloc.planning.inputs import as_budget
 
 _OVER_HALF_A_DIGIT, _TINIEST = 2.0**-53 + 2.0**-105, 5e-324
 
@@ -29,7 +30,7 @@ class Account:
         return remaining(self)
 
 
-@shared
+@inlined
 def add_up(a: float, b: float) -> float:
     """Return a + b, rounded up.
 
@@ -41,7 +42,7 @@ def add_up(a: float, b: float) -> float:
     return total + (abs(total) * _OVER_HALF_A_DIGIT + _TINIEST) if rounded_down else total
 
 
-@shared
+@inlined
 def covers(account: Account, cost: float) -> bool:
     """Can the account pay this much, beside what it has spent and holds?"""
     limit = account.budget - account.reserved
@@ -50,7 +51,7 @@ def covers(account: Account, cost: float) -> bool:
     return account.spent + cost < limit
 
 
-@shared
+@inlined
 def fits(accounts: Sequence[Account]) -> bool:
     """b_t(x) <= B_t, for the request at hand."""
     for account in accounts:  # noqa: SIM110 (numba cannot compile a generator)
@@ -59,14 +60,14 @@ def fits(accounts: Sequence[Account]) -> bool:
     return True
 
 
-@shared
+@inlined
 def spend(accounts: Sequence[Account]) -> None:
     """B_{t+1} = B_t - b_t(x_t), for the request at hand."""
     for account in accounts:
         account.spent = add_up(account.spent, account.cost)
 
 
-@shared
+@inlined
 def clear(accounts: Sequence[Account]) -> None:
     """Begin an episode with nothing spent or held."""
     for account in accounts:

@@ -1,56 +1,47 @@
 """An allocator's whole state, its saved format, and the migrations from earlier formats."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import fields
 from math import isnan, nan
-from typing import Any
+from typing import Any, Self
 
 from horizon_alloc import _files
+from horizon_alloc._checks import as_number, as_positive, as_ratio, as_whole
 from horizon_alloc.online import ledger
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
 from horizon_alloc.online.ledger import Holds, Ticket
-from horizon_alloc.online.policies.adaptive import Adaptive
-from horizon_alloc.online.policies.learned.settings import Learned
-from horizon_alloc.online.policies.mirror import Entropy, Euclidean
-from horizon_alloc.online.policy_state import Rule, Run, load_learned_kernels
+from horizon_alloc.online.policies import Rule, built_in, saved_name
+from horizon_alloc.online.policy_state import PolicyState
+from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import as_budget, as_level, as_number, as_positive, as_whole
+from horizon_alloc.planning.inputs import as_budget
 
 _FORMAT, _VERSION = "horizon-alloc allocator", 2
-_RULES: dict[str, Any] = {
-    "adaptive": Adaptive,
-    "learned": Learned,
-    "euclidean": Euclidean,
-    "entropy": Entropy,
-}
 _MANY_RESOURCES = 32  # from here on, compiled steps repay the time that loading them takes
 
 
-@dataclass(slots=True)
-class State:
-    """All that an allocator knows."""
+class LiveState(PolicyState):
+    """All that an allocator knows: the step's state, with the rule and the open bids."""
 
     rule: Rule
-    run: Run
     holds: Holds
     max_bid: float | None
     auction: tuple[float, float] | None = None  # the value and the amount of a plain `bid`
 
-    @classmethod
-    def of(
-        cls,
-        rule: Rule,
-        run: Run,
-        max_bid: float | None,
-        issued: int = 0,
-        tickets: tuple[Ticket, ...] = (),
-    ) -> "State":
-        if isinstance(rule, Learned):  # the policy has taken what it needs from the history
-            rule = replace(rule, budget=run.schedule.budget, history=None)
-            load_learned_kernels()
-        elif len(run.resources) >= _MANY_RESOURCES:
-            run.compile()
-            run.warm_up()
-        return cls(rule, run, Holds(run.resources[0], issued, tickets), as_max_bid(max_bid))
+    def go_live(
+        self, rule: Rule, max_bid: float | None, issued: int = 0, tickets: tuple[Ticket, ...] = ()
+    ) -> Self:
+        """Get a started state ready for requests."""
+        self.rule = rule._in_service(self.schedule) if isinstance(rule, BuiltInRule) else rule
+        if len(self.resources) >= _MANY_RESOURCES and own_schedule(rule) is None:
+            self.compile()
+            self.warm_up()
+        self.holds, self.max_bid = Holds(self.resources[0], issued, tickets), as_max_bid(max_bid)
+        return self
+
+
+def own_schedule(rule: object) -> Schedule | None:
+    """Return the schedule of a rule that has its own budget, and takes no plan."""
+    return rule._schedule() if isinstance(rule, BuiltInRule) else None
 
 
 def as_max_bid(max_bid: Any) -> float | None:
@@ -66,19 +57,18 @@ def as_count(value: Any, name: str) -> int:
 
 def own_rule(rule: Rule) -> Rule | None:
     """Return the rule if it is the user's, which the saved format cannot describe."""
-    return None if type(rule) in _RULES.values() else rule
+    return None if saved_name(rule) else rule
 
 
 def _describe(rule: Any) -> dict[str, Any]:
-    name = next((name for name, kind in _RULES.items() if type(rule) is kind), None)
-    if name is None:
+    if not (name := saved_name(rule)):
         return {"name": "custom"}
     return {"name": name} | {f.name: getattr(rule, f.name) for f in fields(rule) if f.compare}
 
 
-def to_dict(state: State) -> dict[str, Any]:
+def to_dict(state: LiveState) -> dict[str, Any]:
     """Return the state in the newest format."""
-    run, now = state.run, state.run.now
+    now = state.now
     return {
         "format": _FORMAT,
         "version": _VERSION,
@@ -88,19 +78,19 @@ def to_dict(state: State) -> dict[str, Any]:
         "at": None if isnan(now.at) else now.at,
         "time": None if isnan(now.time) else now.time,
         "reward": now.earned,
-        "budget": [resource.budget for resource in run.resources],
-        "spent": [resource.spent for resource in run.resources],
-        "pace": [resource.pace for resource in run.resources],
+        "budget": [resource.budget for resource in state.resources],
+        "spent": [resource.spent for resource in state.resources],
+        "pace": [resource.pace for resource in state.resources],
         "max_bid": state.max_bid,
         "auction": list(state.auction) if state.auction else None,
         "issued": state.holds.issued,
         "tickets": [[t.id, t.value, t.amount] for t in state.holds.tickets.values()],
-        "pricer": run.plain_policy().to_dict(run.resources),
-        "schedule": run.schedule.to_dict(),
+        "pricer": state.plain_policy().to_dict(state.resources),
+        "schedule": state.schedule.to_dict(),
     }
 
 
-def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> State:
+def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> LiveState:
     """Rebuild a state of any version. `started` says that the user's rule has its own state."""
     _files.check_format(saved, _FORMAT, _VERSION)
     if saved["version"] == 1:
@@ -109,22 +99,22 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> State:
     name = settings.pop("name")
     if (name == "custom") != (rule is not None):
         raise ValueError(f"its price rule is {name}: pass rule=... for a custom one, only")
-    rule = _RULES[name](**settings) if rule is None else rule
-    run = Run.of(rule, Schedule.from_dict(saved["schedule"]))
+    rule = built_in(name, **settings) if rule is None else rule
+    state = LiveState.of(rule, Schedule.from_dict(saved["schedule"]))
     if not (started and hasattr(rule, "update")):  # starting a MirrorRule may reset it
-        run.start()
+        state.start()
 
-    now, resources, count = run.now, run.resources, len(run.resources)
+    now, resources, count = state.now, state.resources, len(state.resources)
     ledger.set_budget(resources, as_budget(as_entries(saved["budget"], count, "budget")).tolist())
     ledger.set_spent(resources, as_cost(saved["spent"], count))
     for resource, pace in zip(resources, as_entries(saved["pace"], count, "pace"), strict=True):
         resource.pace = as_amount(pace, "pace")
-    run.seek(as_count(saved["steps"], "steps"))
+    state.seek(as_count(saved["steps"], "steps"))
     now.episode = as_count(saved["episode"], "episode")
     now.earned = as_amount(saved["reward"], "reward")
-    now.at = nan if saved["at"] is None else as_level(saved["at"], "at")
+    now.at = nan if saved["at"] is None else as_ratio(saved["at"], "at")
     now.time = nan if saved["time"] is None else as_number(saved["time"], "time")
-    run.policy.restore(saved["pricer"], resources)
+    state.policy.restore(saved["pricer"], resources)
 
     issued = as_count(saved["issued"], "issued")
     tickets = tuple(
@@ -133,7 +123,7 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> State:
     )
     if len({ticket.id for ticket in tickets if ticket.id <= issued}) != len(tickets):
         raise ValueError("its tickets need different ids, none above the number issued")
-    state = State.of(rule, run, saved["max_bid"], issued, tickets)
+    state.go_live(rule, saved["max_bid"], issued, tickets)
     if saved["auction"] is not None:
         value, bid = as_cost(saved["auction"], 2)
         state.auction = value, bid
@@ -166,7 +156,7 @@ def _from_version_1(saved: Any) -> dict[str, Any]:
     }
 
 
-def from_old_pickle(attributes: dict[str, Any]) -> State:
+def from_old_pickle(attributes: dict[str, Any]) -> LiveState:
     """Take the attributes of a pickled allocator of version 0.1.0 out of the given ones."""
     pricer = attributes.pop("_pricer")
     saved = {

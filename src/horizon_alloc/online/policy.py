@@ -34,7 +34,7 @@ class Moment:
 class Resource(Account):
     """One resource's account, target and price. A policy's own numbers go in a subclass."""
 
-    price: float = 0.0
+    price: float = 0.0  # mu_t: the dual variable, or bid price
     target: float = 0.0  # lambda_t, as the plan would have it for the present budget
     pace: float = 1.0  # after a top-up: the factor that spreads it over the remaining targets
 
@@ -142,6 +142,9 @@ class Policy:
         Args:
             resources: the state of each resource, with its new `budget`.
         """
+
+    def _refunded(self, resources: Sequence[Any]) -> None:
+        """Adjust to a refund. Most policies price each request afresh, and need do nothing."""
 
     def copy(self) -> Self:
         """Return a policy that goes on from here independently."""

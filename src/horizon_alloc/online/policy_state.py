@@ -2,32 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from functools import cache
-from itertools import pairwise
-from typing import Any, cast
+from typing import Any, Self
 
 import numba
 
 from horizon_alloc._jit import flat, kernel
 from horizon_alloc.online import ledger, step
-from horizon_alloc.online.amounts import Usage, as_amounts
-from horizon_alloc.online.checked_policy import Guarded
-from horizon_alloc.online.policies.adaptive import Adaptive, AdaptivePolicy
-from horizon_alloc.online.policies.learned.memory import EPISODES, Stock
-from horizon_alloc.online.policies.learned.policy import LearnedPolicy
-from horizon_alloc.online.policies.learned.sample import OLDEST
-from horizon_alloc.online.policies.learned.settings import History, Learned, schedule_of
-from horizon_alloc.online.policies.mirror import (
-    Entropy,
-    Euclidean,
-    FixedStepPolicy,
-    MirrorRule,
-    OwnRulePolicy,
-)
+from horizon_alloc.online.amounts import Usage
+from horizon_alloc.online.policies import Rule, policy_for
 from horizon_alloc.online.policy import Moment, Policy, Resource
 from horizon_alloc.online.requests import Request
+from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
-
-Rule = Adaptive | Learned | MirrorRule | Policy
 
 
 @cache
@@ -36,7 +22,7 @@ def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
     return kernel(function, allocates=False)
 
 
-class Run:
+class PolicyState:
     """The step's arguments, as Python objects or, after `compile`, as records. It has no lock.
 
     Attributes:
@@ -53,32 +39,14 @@ class Run:
         self._records: Any = None
 
     @classmethod
-    def of(cls, rule: Rule, schedule: Schedule) -> "Run":
+    def of(cls, rule: Rule, schedule: Schedule) -> Self:
         """Set a rule up. Call `start` before the first request."""
-        policy = _policy_for(rule)
-        resources: list[Any] = [policy.resource_type(b) for b in schedule.budget.tolist()]
-        if isinstance(policy, FixedStepPolicy) and isinstance(rule, Euclidean | Entropy):
-            for resource, price in zip(resources, rule.start(len(resources)), strict=True):
-                resource.initial_price = price
-        run = cls(policy, Moment(), resources, schedule)
-        if isinstance(rule, Learned):
-            if rule.budget != (budget := tuple(schedule.budget.tolist())):
-                raise ValueError(f"Learned has the budget {rule.budget!r}, not {budget}")
-            if rule.history is not None:
-                run._rehearse(rule.history)
-        return run
-
-    def _rehearse(self, log: History) -> None:
-        """Decide the requests of as many past episodes as the learned policy remembers."""
-        for first, stop in pairwise(log.starts[-EPISODES:].tolist()):
-            self.start()
-            rewards = as_amounts(log.rewards[first:stop], "the history's rewards").tolist()
-            costs = as_amounts(log.costs[first:stop], "the history's costs").tolist()
-            times = [self.now.at] * len(costs) if log.at is None else log.at[first:stop].tolist()
-            for self.now.reward, cost, self.now.at in zip(rewards, costs, times, strict=True):
-                for resource, amount in zip(self.resources, cost, strict=True):
-                    resource.cost = amount
-                self.advance(*self.arguments, True)
+        policy = policy_for(rule)
+        resources = [policy.resource_type(budget) for budget in schedule.budget.tolist()]
+        state = cls(policy, Moment(), resources, schedule)
+        if isinstance(rule, BuiltInRule):
+            rule._set_up(state)
+        return state
 
     def start(self) -> None:
         """Begin an episode."""
@@ -108,22 +76,26 @@ class Run:
         """Return the policy as an ordinary object, to read."""
         return self.policy if self._records is None else flat.unflatten(self.policy)
 
-    def next_episode(self, schedule: Schedule) -> "Run":
-        """Return a run that follows this one, with the schedule's full budget."""
+    def next_episode(self, schedule: Schedule) -> Self:
+        """Return a state that follows this one, with the schedule's full budget."""
         if len(schedule.budget) != len(self.resources):
             raise ValueError(
                 f"the new plan has {len(schedule.budget)} resource(s), not {len(self.resources)}"
             )
         resources = [flat.unflatten(resource) for resource in self.resources]
         now = Moment(episode=self.now.episode + 1)
-        run = Run(self.plain_policy().copy(), now, resources, schedule)
+        state = type(self)(self.plain_policy().copy(), now, resources, schedule)
         for resource in resources:
             resource.pace = 1.0
         if (budgets := schedule.budget.tolist()) != [resource.budget for resource in resources]:
             ledger.set_budget(resources, budgets)
-            run.policy.rebudget(resources)
-        run.start()
-        return run
+            state.policy.rebudget(resources)
+        state.start()
+        return state
+
+    def follow(self, schedule: Schedule) -> None:
+        """Change the targets, between two episodes."""
+        self.schedule, self.arguments = schedule, (*self.arguments[:3], schedule)
 
     def seek(self, steps: int) -> None:
         """Stand after so many steps, with the targets of the next."""
@@ -144,8 +116,7 @@ class Run:
     def refund(self, amounts: Sequence[float]) -> None:
         """Give back money that was spent."""
         ledger.refund(self.resources, amounts)
-        if isinstance(self.policy, LearnedPolicy):  # the others price each request afresh
-            self.policy.notice_refund(cast(list[Stock], self.resources))
+        self.policy._refunded(self.resources)
 
     def prices(self) -> list[float]:
         if self._records is None:
@@ -192,37 +163,3 @@ class Run:
         now.reward, now.wanted, now.bidding = value, paid is not None, True
         self.resources[0].cost = paid or 0.0
         self.advance(*self.arguments, False)
-
-
-@cache
-def load_learned_kernels() -> None:
-    """Load or build what the learned policy plans with, so that no request has to wait for it."""
-    rule = Learned(1.0)
-    run = Run.of(rule, schedule_of(rule))
-    for _ in range(OLDEST + 2):  # long enough for the policy to forget an episode
-        run.start()
-        for run.now.reward in (1.0, 2.0):
-            run.advance(*run.arguments, True)
-
-
-def _policy_for(rule: Any) -> Policy:
-    if isinstance(rule, Policy):
-        try:
-            return rule.copy() if flat.can_compile(rule) else cast(Policy, Guarded(rule.copy()))
-        except TypeError as error:
-            raise ValueError(
-                f"{type(rule).__name__} cannot be copied ({error}); give it a copy method"
-            ) from None
-    if isinstance(rule, Adaptive):
-        return AdaptivePolicy(rule.step, rule.carry, float(rule.memory))
-    if isinstance(rule, Learned):
-        fewest, most = rule.window or (0, 0)
-        return LearnedPolicy(float(fewest), float(most))
-    if type(rule) in (Euclidean, Entropy):
-        return FixedStepPolicy(rule.step, entropy=type(rule) is Entropy)
-    if isinstance(rule, type) or not (hasattr(rule, "start") and hasattr(rule, "update")):
-        raise ValueError(
-            "rule must be Adaptive(), Euclidean(step), Entropy(step), an instance of a Policy, or "
-            f"an object with start and update methods; not {rule!r}"
-        )
-    return OwnRulePolicy(rule)

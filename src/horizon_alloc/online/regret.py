@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from horizon_alloc._checks import as_positive
 from horizon_alloc.online.policies.mirror import Entropy, Euclidean
-from horizon_alloc.planning.inputs import Window, as_budget, as_positive, as_window
+from horizon_alloc.planning.inputs import Window, as_budget, as_window
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,15 @@ from typing import Any, NamedTuple, Protocol, TypeGuard
 
 from numpy.typing import ArrayLike
 
-from horizon_alloc.online.amounts import Usage, as_amount, as_usage, as_usages, spread, wrong_length
-from horizon_alloc.planning.inputs import as_list, as_positive
+from horizon_alloc._checks import as_list, as_positive
+from horizon_alloc.online.amounts import (
+    Usage,
+    as_amount,
+    as_usage,
+    as_usages,
+    to_dense,
+    wrong_length,
+)
 
 
 class Choice(NamedTuple):
@@ -113,7 +120,7 @@ class ChooseOne:
     def costs(self) -> list[list[float] | Usage]:
         """Each option's cost, in the form that it was given."""
         pairs = zip(self._usages, self._lengths, strict=True)
-        return [usage if length is None else spread(usage, length) for usage, length in pairs]
+        return [usage if length is None else to_dense(usage, length) for usage, length in pairs]
 
     def best_response(self, prices: Sequence[float]) -> Choice:
         """Return the option that gains most at these prices. A tie goes to the earlier option.
@@ -122,7 +129,7 @@ class ChooseOne:
             prices: the price of one unit of each resource.
         """
         best = self._best(prices)
-        return Choice(best.action, best.reward, spread(best.usage, len(prices)))
+        return Choice(best.action, best.reward, to_dense(best.usage, len(prices)))
 
     def _best(
         self, prices: Sequence[float], allowed: Callable[[Usage], bool] | None = None
@@ -200,7 +207,7 @@ class AcceptReject:
             prices: the price of one unit of each resource.
         """
         best = self._only_option._best(prices)
-        return Choice(best.action is not None, best.reward, spread(best.usage, len(prices)))
+        return Choice(best.action is not None, best.reward, to_dense(best.usage, len(prices)))
 
 
 class PowerReward:

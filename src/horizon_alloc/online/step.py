@@ -1,4 +1,4 @@
-"""Algorithm 1, written once. The live allocator, the simulator and the replay all call it.
+"""Algorithm 1: dual mirror descent with variable targets. `advance` is one round of its loop.
 
     For t = 1, ..., T:
         Receive the request (f_t, b_t, X_t).
@@ -10,13 +10,17 @@
 
 With `Euclidean` or `Entropy` this is the paper's box as printed. Other policies replace its first
 and last lines. The caller has put f_t in `now.reward`, and b_t in each resource's `cost`.
+
+`wants` is in policy.py, `fits` and `spend` in ledger.py, and `observe` and `subgradient` in
+policies/mirror.py. The allocator, the replay and the simulator all call `advance`, except that
+Figure 7's case has a quicker copy of the whole loop, `_unit_costs` in batch.py.
 """
 
 import sys
 from collections.abc import Sequence
 from math import nan
 
-from horizon_alloc._jit import shared
+from horizon_alloc._jit import inlined
 from horizon_alloc.online import ledger
 from horizon_alloc.online.policy import Moment, Policy, Resource
 from horizon_alloc.online.schedule import Schedule
@@ -25,7 +29,7 @@ _LARGEST = sys.float_info.max
 _FOREVER = 2**62
 
 
-@shared
+@inlined
 def advance(
     policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule, offer: bool
 ) -> bool:
@@ -50,7 +54,7 @@ def advance(
     return taken
 
 
-@shared
+@inlined
 def set_targets(now: Moment, resources: Sequence[Resource], schedule: Schedule) -> None:
     """Look up the targets of the step to come, which are 0 past the end of the plan."""
     segments = len(schedule.ends)
@@ -65,7 +69,7 @@ def set_targets(now: Moment, resources: Sequence[Resource], schedule: Schedule) 
         resources[j].target = float(target)
 
 
-@shared
+@inlined
 def start_episode(
     policy: Policy, now: Moment, resources: Sequence[Resource], schedule: Schedule
 ) -> None:

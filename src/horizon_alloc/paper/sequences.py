@@ -26,7 +26,7 @@ from horizon_alloc.planning import inputs
 from horizon_alloc.planning.greedy import algorithm2
 
 
-class Spreads(StudySettings):
+class WindowRatios(StudySettings):
     """Figures 1 and 4: tau2 / tau1 from 1 to max_spread."""
 
     tau1: Annotated[Count, Field(le=10**9)]

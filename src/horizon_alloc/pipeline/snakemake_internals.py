@@ -13,7 +13,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, NoReturn
 
-from horizon_alloc.pipeline.config import files as config_files
+from horizon_alloc.pipeline.config import files
 from horizon_alloc.pipeline.provenance.freshness import PlannedJob, stale_jobs
 
 _MOST_SHOWN = 20
@@ -38,12 +38,12 @@ def _as_we_know_it() -> Iterator[None]:
 
 def command_line(workflow: Any) -> dict[str, Any]:
     """Return the `overlays`, `overrides` and `alone` that Snakemake's command line asks for."""
-    config_files.refuse_repeated_options(sys.argv[1:])
+    files.refuse_repeated_options(sys.argv[1:])
     with _as_we_know_it():
         given = workflow.config_settings
         overlays, entries = list(given.configfiles), given.config_args or []
         alone = given.replace_workflow_config
-    return {"overlays": overlays, "overrides": config_files.read_overrides(entries), "alone": alone}
+    return {"overlays": overlays, "overrides": files.read_overrides(entries), "alone": alone}
 
 
 def templated_config(path: Path) -> dict[str, Any]:

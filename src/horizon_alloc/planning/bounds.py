@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_number
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.closed_forms import as_spread
 
@@ -176,6 +177,6 @@ def _marginal_optimum(window: inputs.Window, r: float) -> Floats:
 
 
 def _as_exponent(r: float) -> float:
-    if not 0 < inputs.as_number(r, "r") < 1:
+    if not 0 < as_number(r, "r") < 1:
         raise ValueError(f"r must lie strictly between 0 and 1, not {r:g}")
     return float(r)

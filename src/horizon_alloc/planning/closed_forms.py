@@ -10,12 +10,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_number, as_ratio
 from horizon_alloc.planning import inputs
 
 
 def as_spread(k: float) -> float:
     """Return k = tau2 / tau1, which is at least 1."""
-    spread = inputs.as_number(k, "k = tau2/tau1")
+    spread = as_number(k, "k = tau2/tau1")
     if spread < 1:
         raise ValueError(f"k = tau2/tau1 must be at least 1, not {spread:g}")
     return spread
@@ -98,7 +99,7 @@ def simple_prediction_sequence(
         [1.257, 1.257, 1.06, 0.295]
     """
     horizon = inputs.as_horizon(prediction, inputs.as_window(window))
-    share = inputs.as_level(alpha, "alpha")
+    share = as_ratio(alpha, "alpha")
     targets = share * simple_sequence(budget, window)
     targets[:horizon] += (1 - share) * inputs.as_budget(budget) / horizon
     return targets
@@ -191,14 +192,16 @@ def best_consistency(window: tuple[int, int], prediction: int, gamma: float) -> 
         0.8
     """
     checked = inputs.as_window(window)
-    horizon, level = inputs.as_horizon(prediction, checked), inputs.as_level(gamma, "gamma")
+    horizon, required = inputs.as_horizon(prediction, checked), as_ratio(gamma, "gamma")
     best = best_ratio(checked.tau2 / checked.tau1)
-    if level > best + inputs.ROUNDING:
+    if required > best + inputs.ROUNDING:
         raise ValueError(
-            f"gamma = {level:.15g} is beyond the closed form, which holds up to {best:.12g} "
+            f"gamma = {required:.15g} is beyond the closed form, which holds up to {best:.12g} "
             f"on the window {list(checked)}"
         )
-    return 1 - _reserve(horizon / checked.tau1, level) - _reserve(checked.tau2 / horizon, level)
+    return (
+        1 - _reserve(horizon / checked.tau1, required) - _reserve(checked.tau2 / horizon, required)
+    )
 
 
 def _reserve(spread: float, gamma: float) -> float:

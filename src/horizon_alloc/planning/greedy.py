@@ -7,7 +7,7 @@ from horizon_alloc.planning.inputs import ROUNDING, Window
 
 
 class GreedyResult(NamedTuple):
-    """A sequence from Algorithm 2, with the levels that it meets."""
+    """A sequence from Algorithm 2, with the ratios that it meets."""
 
     columns: list[list[float]]  # one list of tau2 targets per resource
     fits: bool  # the algorithm's TRUE or FALSE
@@ -63,8 +63,8 @@ def bisect(
     not apply. The result does not fit if gamma is unattainable. `progress` gets the pass count.
     """
 
-    def run(level: float) -> GreedyResult:
-        return algorithm2(budget, window, gamma if prediction else level, prediction, level)
+    def run(ratio: float) -> GreedyResult:
+        return algorithm2(budget, window, gamma if prediction else ratio, prediction, ratio)
 
     low, high = (gamma if prediction else 0.0), 1.0
     best, updates, passes = None, 0, 0

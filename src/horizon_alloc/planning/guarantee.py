@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.planning.inputs import MAX_ARRAY_ENTRIES, as_array, as_budget, as_window
+from horizon_alloc._checks import as_array
+from horizon_alloc.planning.inputs import MAX_ARRAY_ENTRIES, as_budget, as_window
 
 
 def as_targets(targets: ArrayLike, resources: int) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_positive, as_ratio
 from horizon_alloc.planning import greedy, inputs
 from horizon_alloc.planning.chain import SPACING, Bound, ChainPlanner, spacing_for
 from horizon_alloc.planning.inputs import Forecast, Window
@@ -78,14 +79,14 @@ def plan(
         (0.863, 0.217)
     """
     amounts, window = inputs.as_budget(budget), inputs.as_window(window)
-    time_limit = inputs.as_positive(time_limit, "time_limit")
+    time_limit = as_positive(time_limit, "time_limit")
     report = progress or (lambda _: None)
     if requests is not None:
         check_requests_stand_alone(prediction, forecast, gamma, method)
         return _plan_for_requests(amounts, window, requests, report)
     if prediction is not None and forecast is not None:
         raise ValueError("give a prediction or a forecast, not both")
-    gamma = 0.0 if gamma is None else inputs.as_level(gamma, "gamma")
+    gamma = 0.0 if gamma is None else as_ratio(gamma, "gamma")
     prediction = None if prediction is None else inputs.as_horizon(prediction, window)
     given = None if forecast is None else inputs.as_forecast(forecast, window)
     _check_method(method, window, given)
@@ -100,9 +101,9 @@ def plan(
         answer = _for_window(window, gamma)
     segments, belief = answer.segments, answer.belief
     if method == "greedy":
-        segments = _by_algorithm2(window, answer.level, prediction, report)
+        segments = _by_algorithm2(window, answer.ratio, prediction, report)
     elif method == "lp":
-        segments = _by_lp(window, answer.level, belief, time_limit, report)
+        segments = _by_lp(window, answer.ratio, belief, time_limit, report)
 
     segments = segments.within_budget()
     return Plan(
@@ -126,7 +127,7 @@ class _Answer(NamedTuple):
 
     segments: Segments
     bound: Bound
-    level: float  # gamma, or the best ratio if rounding put gamma just above it
+    ratio: float  # gamma, or the best ratio if rounding put gamma just above it
     belief: Forecast | None = None  # the distribution of the horizon in the objective
     multipliers: Multipliers | None = None
 
@@ -140,9 +141,9 @@ def _for_window(window: Window, gamma: float) -> _Answer:
 def _for_prediction(window: Window, prediction: int, gamma: float) -> _Answer:
     """Proposition 3."""
     planner, best = _best_ratio(window, gamma, keep=(prediction,))
-    level = min(gamma, best.value)
-    bound, segments = planner.best_consistency(prediction, level, best.value)
-    return _Answer(segments, bound, level, Forecast(np.array([prediction]), np.ones(1)))
+    ratio = min(gamma, best.value)
+    bound, segments = planner.best_consistency(prediction, ratio, best.value)
+    return _Answer(segments, bound, ratio, Forecast(np.array([prediction]), np.ones(1)))
 
 
 def _for_forecast(window: Window, forecast: Forecast, gamma: float, report: Report) -> _Answer:
@@ -150,10 +151,10 @@ def _for_forecast(window: Window, forecast: Forecast, gamma: float, report: Repo
     from horizon_alloc.planning.chain.forecast import plan_forecast  # SciPy is slow to load
 
     planner, best = _best_ratio(window, gamma)
-    level, spacing = min(gamma, best.value), planner.spacing
+    ratio, spacing = min(gamma, best.value), planner.spacing
     del planner  # frees its work space
-    segments, _, bound, multipliers = plan_forecast(window, forecast, level, best, spacing, report)
-    return _Answer(segments, Bound(bound, best.chain), level, forecast, multipliers)
+    segments, _, bound, multipliers = plan_forecast(window, forecast, ratio, best, spacing, report)
+    return _Answer(segments, Bound(bound, best.chain), ratio, forecast, multipliers)
 
 
 def _plan_for_requests(budget: Floats, window: Window, requests: object, report: Report) -> Plan:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from horizon_alloc import _files
 from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc._checks import as_number, as_ratio, as_whole
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.curves.curve import Curve
 from horizon_alloc.planning.inputs import Forecast, Window
@@ -163,10 +164,10 @@ class Plan:
             forecast = Forecast(*_columns(saved, "forecast", "horizons", "weights", window))
         elif saved["version"] > 1:
             curve = Curve.from_dict(saved["curve"])
-            curve_ratio = inputs.as_number(saved["curve_ratio"], "curve_ratio")
+            curve_ratio = as_number(saved["curve_ratio"], "curve_ratio")
         if forecast is not None or curve is not None:
             multipliers = Multipliers(
-                inputs.as_number(saved["multipliers"]["price"], "the multipliers' price"),
+                as_number(saved["multipliers"]["price"], "the multipliers' price"),
                 *_columns(saved, "multipliers", "horizons", "weights", window),
             )
         if not isinstance(saved["method"], str):
@@ -177,14 +178,12 @@ class Plan:
         return cls(
             budget=inputs.as_budget(saved["budget"]),
             window=window,
-            competitiveness=inputs.as_number(saved["competitiveness"], "competitiveness"),
-            consistency=None
-            if consistency is None
-            else inputs.as_number(consistency, "consistency"),
-            upper_bound=inputs.as_number(saved["upper_bound"], "upper_bound"),
-            chain=tuple(inputs.as_whole(horizon, "the chain") for horizon in saved["chain"]),
+            competitiveness=as_number(saved["competitiveness"], "competitiveness"),
+            consistency=None if consistency is None else as_number(consistency, "consistency"),
+            upper_bound=as_number(saved["upper_bound"], "upper_bound"),
+            chain=tuple(as_whole(horizon, "the chain") for horizon in saved["chain"]),
             method=saved["method"],
-            gamma=inputs.as_level(saved["gamma"], "gamma"),
+            gamma=as_ratio(saved["gamma"], "gamma"),
             prediction=None if prediction is None else inputs.as_horizon(prediction, window),
             segments=segments,
             forecast=forecast,

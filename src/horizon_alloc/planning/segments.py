@@ -3,7 +3,7 @@
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.planning.chain import hull
+from horizon_alloc.planning import hull
 from horizon_alloc.planning.inputs import MAX_ARRAY_ENTRIES, Forecast
 
 

@@ -10,8 +10,9 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
+from horizon_alloc._checks import as_number
 from horizon_alloc._files import FilePath
-from horizon_alloc.planning.inputs import Window, as_horizon, as_number
+from horizon_alloc.planning.inputs import Window, as_horizon
 from horizon_alloc.reading.cells.numbers import checked_amounts, with_values
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.delimited import read_delimited

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc._checks import as_flag
 from horizon_alloc._periods import SECOND, as_period
-from horizon_alloc.planning.inputs import as_flag
 from horizon_alloc.reading.episodes import cut_episodes
 from horizon_alloc.reading.forks import check_threads
 from horizon_alloc.reading.formats import read_table, source

@@ -15,7 +15,7 @@ from horizon_alloc.reading.table import InvalidRows, Table
 from horizon_alloc.reading.totals import without_totals
 
 
-class Requests(NamedTuple):
+class ParsedRows(NamedTuple):
     """The requests of a file, in its order. `amounts` holds the rewards, and then each cost."""
 
     amounts: list[Floats]
@@ -52,7 +52,7 @@ def read_requests(
     skipped: Skipped | None,
     *,
     dated: bool,
-) -> Requests | None:
+) -> ParsedRows | None:
     """Return a table's requests, if it has any. With no `skipped`, an invalid row is refused."""
     table = without_headers(table, notes)
     table = with_values(table, wanted.amounts, dialect.decimal, notes)
@@ -113,7 +113,7 @@ def check_widths(table: Table) -> None:
 
 def _convert(
     table: Table, wanted: Wanted, dialect: Dialect, notes: list[str], dated: bool
-) -> Requests:
+) -> ParsedRows:
     check_widths(table)
     columns, count = table.columns, len(table.rows)
     amounts = [
@@ -125,10 +125,10 @@ def _convert(
     labels = columns[wanted.episode].text() if wanted.episode else None
     moments = [columns[name] for name in wanted.times]
     times = read_times(moments, dialect, table.delimiter, notes, dated=dated) if moments else None
-    return Requests(amounts, labels, times)
+    return ParsedRows(amounts, labels, times)
 
 
-def _oldest_first(requests: Requests, notes: list[str]) -> Requests:
+def _oldest_first(requests: ParsedRows, notes: list[str]) -> ParsedRows:
     """Turn a file that runs from the newest to the oldest, so that ties are turned with it."""
     amounts, labels, times = requests
     if times is None or times.clock[0] <= times.clock[-1]:
@@ -140,10 +140,10 @@ def _oldest_first(requests: Requests, notes: list[str]) -> Requests:
     notes.append("The newest rows come first, so rows of equal time were taken from the bottom up.")
     parts: list[Any] = [None if part is None else part[::-1] for part in times[1:]]
     turned = None if labels is None else labels.reverse()
-    return Requests([column[::-1] for column in amounts], turned, Times(times.kind, *parts))
+    return ParsedRows([column[::-1] for column in amounts], turned, Times(times.kind, *parts))
 
 
-def join(files: dict[str, Requests]) -> Requests:
+def join(files: dict[str, ParsedRows]) -> ParsedRows:
     """Return the requests of several files, one after another."""
     parts = list(files.values())
     if len(parts) == 1:
@@ -151,7 +151,7 @@ def join(files: dict[str, Requests]) -> Requests:
     amounts = [np.concatenate(column) for column in zip(*(p.amounts for p in parts), strict=True)]
     labels = [part.labels for part in parts if part.labels is not None]
     times = {name: part.times for name, part in files.items() if part.times}
-    return Requests(amounts, pl.concat(labels) if labels else None, _join_times(times))
+    return ParsedRows(amounts, pl.concat(labels) if labels else None, _join_times(times))
 
 
 def _join_times(files: dict[str, Times]) -> Times | None:

@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from horizon_alloc.replay.context import Setting
+from horizon_alloc.replay.context import BacktestContext
 
 
-def caveats(setting: Setting) -> Iterator[str]:
-    """Yield the notes for a setting whose policies have been played."""
-    outlook, used, horizons = setting.outlook, setting.used, np.diff(setting.requests.starts)
-    outside = (horizons < outlook.shortest) | (horizons > outlook.longest)
-    if (count := int(outside[setting.warm_up :].sum())) and (setting.window or "plan" in used):
+def caveats(context: BacktestContext) -> Iterator[str]:
+    """Yield the notes for a context whose policies have been played."""
+    estimates, used, horizons = context.estimates, context.used, np.diff(context.requests.starts)
+    outside = (horizons < estimates.shortest) | (horizons > estimates.longest)
+    if (count := int(outside[context.warm_up :].sum())) and (context.window or "plan" in used):
         yield f"{count} episode(s) lie outside the window, where the plan promises nothing."
-    if setting.backtest:
-        if count := _overlapping(setting):
+    if context.backtest:
+        if count := _overlapping(context):
             yield (
                 f"{count} episode(s) begin before an earlier one has ended, so a policy may have "
                 "learned from requests that came later."
@@ -27,8 +27,8 @@ def caveats(setting: Setting) -> Iterator[str]:
         yield "The median horizon is in-sample, which favours pacing to it."
 
 
-def _overlapping(setting: Setting) -> int:
-    starts, times = setting.requests.starts, setting.requests.time
+def _overlapping(context: BacktestContext) -> int:
+    starts, times = context.requests.starts, context.requests.time
     if not len(times):
         return 0
     firsts = np.unique(starts)[1:-1]

@@ -6,17 +6,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_flag
 from horizon_alloc.online.hindsight import hindsight_bounds
+from horizon_alloc.online.policies import Rule
 from horizon_alloc.online.policies.adaptive import Adaptive
-from horizon_alloc.online.policy_state import Rule, Run
+from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.reading.log import Log, partial_notes
 from horizon_alloc.replay.caveats import caveats
 from horizon_alloc.replay.comparison import Comparison as Comparison
-from horizon_alloc.replay.context import Report, Setting, labelled
-from horizon_alloc.replay.estimates import Outlook, as_warm_up
-from horizon_alloc.replay.feed import Requests
+from horizon_alloc.replay.context import BacktestContext, Report, labelled
+from horizon_alloc.replay.estimates import HorizonEstimates, as_warm_up
+from horizon_alloc.replay.feed import LogArrays
 from horizon_alloc.replay.planner import Planner
 from horizon_alloc.replay.registry import Selection, choose
 
@@ -83,13 +85,13 @@ def compare_policies(
     """
     if not isinstance(log, Log):
         raise ValueError(f"log must be a Log, as read_log returns, not {log!r}")
-    backtest = inputs.as_flag(backtest, "backtest")
+    backtest = as_flag(backtest, "backtest")
     amounts, horizons, notes = inputs.as_budget(budget), np.diff(log.starts), list(log.notes)
     if len(amounts) != log.costs.shape[1]:
         raise ValueError(
             f"{log.costs.shape[1]} cost column(s) need as many budgets, not {len(amounts)}"
         )
-    requests, report = Requests.of(log), progress or (lambda _: None)
+    requests, report = LogArrays.of(log), progress or (lambda _: None)
     if window is None and not backtest:
         window = int(horizons.min()), int(horizons.max())
         notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
@@ -97,24 +99,24 @@ def compare_policies(
     known = None if window is None else inputs.as_window(window)
     unscored = as_warm_up(warm_up, horizons, backtest, rehearsed=known is None)
     if known and not backtest:
-        outlook = Outlook.in_sample(horizons, known)
+        estimates = HorizonEstimates.in_sample(horizons, known)
     else:
-        outlook = Outlook.from_the_past(horizons, known)
+        estimates = HorizonEstimates.from_the_past(horizons, known)
     if known is None and prediction is not None:
         anywhere = Window(1, inputs.MAX_HORIZON)
-        outlook = outlook.including(inputs.as_horizon(prediction, anywhere))
+        estimates = estimates.including(inputs.as_horizon(prediction, anywhere))
     planner = Planner(amounts, prediction, gamma, moving=known is None)
-    latest, rule = outlook.window(-1), Adaptive() if rule is None else rule
-    Run.of(rule, planner.schedule(latest))  # refuses a bad rule before the long work
-    entrants = choose(policies, planner.schedule(latest))
+    latest, rule = estimates.window(-1), Adaptive() if rule is None else rule
+    PolicyState.of(rule, planner.schedule(latest))  # refuses a bad rule before the long work
+    runners = choose(policies, planner.schedule(latest))
 
     hindsight = _hindsight(log, amounts, report)
-    setting = Setting(
-        requests, amounts, rule, outlook, planner.schedule, known, hindsight, backtest, unscored
+    context = BacktestContext(
+        requests, amounts, rule, estimates, planner.schedule, known, hindsight, backtest, unscored
     )
     rewards, taken, descriptions = {}, {}, {}
-    for label, entrant in entrants.items():
-        played, descriptions[label] = setting.once(entrant, labelled(report, f"{label}: "))
+    for label, runner in runners.items():
+        played, descriptions[label] = context.once(runner, labelled(report, f"{label}: "))
         rewards[label] = played.earned[unscored:]
         taken[label] = played.taken[log.starts[unscored] :]
     return Comparison(
@@ -124,7 +126,7 @@ def compare_policies(
         rewards=rewards,
         plan=planner.plan(latest),
         descriptions=descriptions,
-        notes=[*notes, *caveats(setting), *planner.notes()],
+        notes=[*notes, *caveats(context), *planner.notes()],
         backtest=backtest,
         warm_up=unscored,
         taken=taken,

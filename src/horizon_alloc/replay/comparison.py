@@ -8,7 +8,7 @@ import numpy as np
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning.result import Plan
 from horizon_alloc.replay.context import ratios_of
-from horizon_alloc.replay.feed import Flags, Requests
+from horizon_alloc.replay.feed import Flags, LogArrays
 from horizon_alloc.replay.spending import Spending, spending_in
 from horizon_alloc.replay.verdict import Verdict, judge
 
@@ -54,7 +54,7 @@ class Comparison:
     backtest: bool = False
     warm_up: int = 0
     taken: dict[str, Flags] = field(default_factory=dict, repr=False)
-    _requests: Requests | None = field(default=None, repr=False)
+    _requests: LogArrays | None = field(default=None, repr=False)
 
     def ratios(self) -> dict[str, Floats]:
         """Return each policy's ratio in each episode. With nothing to earn, the ratio is 1."""

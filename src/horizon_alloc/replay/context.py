@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.online.policy_state import Rule, Run
+from horizon_alloc.online.policies import Rule
+from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.planner import plan
-from horizon_alloc.replay.estimates import Outlook, changes_in
-from horizon_alloc.replay.feed import Change, Flags, Requests, replay
+from horizon_alloc.replay.estimates import HorizonEstimates, changes_in
+from horizon_alloc.replay.feed import Change, Flags, LogArrays, replay
 
 Report = Callable[[str], None]
 Changes = Sequence[tuple[int, Change]]
@@ -28,7 +29,7 @@ class Played(NamedTuple):
 
 
 Result = tuple[Played, str]  # with a line on the policy
-Entrant = Callable[["Setting", Report], Result]
+PolicyRunner = Callable[["BacktestContext", Report], Result]
 
 
 def ratios_of(earned: Floats, hindsight: Floats) -> Floats:
@@ -37,7 +38,7 @@ def ratios_of(earned: Floats, hindsight: Floats) -> Floats:
 
 
 @dataclass
-class Setting:
+class BacktestContext:
     """A log, and what its policies may know of it.
 
     Attributes:
@@ -46,10 +47,10 @@ class Setting:
         used: which of the plan, the median and the gains the policies have asked for so far.
     """
 
-    requests: Requests
+    requests: LogArrays
     budget: Floats
     rule: Rule
-    outlook: Outlook
+    estimates: HorizonEstimates
     schedule_for: Callable[[Window], Schedule]
     window: Window | None
     hindsight: Floats
@@ -57,40 +58,45 @@ class Setting:
     warm_up: int
     used: set[str] = field(default_factory=set)
     _even: dict[bytes, Played] = field(default_factory=dict)
-    _results: dict[Entrant, Result] = field(default_factory=dict)
+    _results: dict[PolicyRunner, Result] = field(default_factory=dict)
 
-    def once(self, entrant: Entrant, report: Report) -> Result:
+    def once(self, runner: PolicyRunner, report: Report) -> Result:
         """Return a policy's result. One policy may stand in for another, so it is kept."""
-        if entrant not in self._results:
-            self._results[entrant] = entrant(self, report)
-        return self._results[entrant]
+        if runner not in self._results:
+            self._results[runner] = runner(self, report)
+        return self._results[runner]
 
-    def play(self, run: Run, report: Report, changes: Changes = (), repeats: int = 1) -> Played:
-        """Feed the log to a started run."""
+    def play(
+        self, state: PolicyState, report: Report, changes: Changes = (), repeats: int = 1
+    ) -> Played:
+        """Feed the log to a started state."""
         taken = np.zeros(len(self.requests.rewards), dtype=bool)
-        earned = replay(run, self.requests, report, taken=taken, changes=changes, repeats=repeats)
+        earned = replay(state, self.requests, report, taken=taken, changes=changes, repeats=repeats)
         return Played(earned, taken)
 
-    def start(self, rule: Rule) -> Run:
-        """Return a started run, on the first episode's plan."""
-        return _started(rule, self.schedule_for(self.outlook.window(0)))
+    def start(self, rule: Rule) -> PolicyState:
+        """Return a started state, on the first episode's plan."""
+        return _started(rule, self.schedule_for(self.estimates.window(0)))
 
     def track(self, rule: Rule, report: Report) -> Played:
         """Play a rule on the plans of `robust`."""
 
         self.used.add("plan")
 
-        def replan(episode: int, run: Run) -> None:
-            _follow(run, self.schedule_for(self.outlook.window(episode)))
+        def replan(episode: int, state: PolicyState) -> None:
+            state.follow(self.schedule_for(self.estimates.window(episode)))
 
-        episodes = changes_in(self.outlook.shortest, self.outlook.longest)
+        episodes = changes_in(self.estimates.shortest, self.estimates.longest)
         return self.play(self.start(rule), report, [(e, partial(replan, e)) for e in episodes])
 
     def pace_evenly(self, horizons: Ints, report: Report) -> Played:
         """Play the comparison's rule, with equal targets up to each episode's horizon."""
         if (key := horizons.tobytes()) not in self._even:
             even = {T: Schedule.of(plan(self.budget, (T, T)), None) for T in set(horizons.tolist())}
-            changes = [(e, partial(_follow, to=even[horizons[e]])) for e in changes_in(horizons)]
+            changes = [
+                (e, partial(PolicyState.follow, schedule=even[horizons[e]]))
+                for e in changes_in(horizons)
+            ]
             self._even[key] = self.play(_started(self.rule, even[horizons[0]]), report, changes)
         return self._even[key]
 
@@ -132,12 +138,7 @@ def labelled(report: Report, label: str) -> Report:
     return lambda stage: report(label + stage)
 
 
-def _started(rule: Rule, schedule: Schedule) -> Run:
-    run = Run.of(rule, schedule)
-    run.start()
-    return run
-
-
-def _follow(run: Run, to: Schedule) -> None:
-    """Change the targets between two episodes."""
-    run.schedule, run.arguments = to, (*run.arguments[:3], to)
+def _started(rule: Rule, schedule: Schedule) -> PolicyState:
+    state = PolicyState.of(rule, schedule)
+    state.start()
+    return state

@@ -6,13 +6,14 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from horizon_alloc._arrays import Ints
-from horizon_alloc.planning.inputs import Window, as_whole
+from horizon_alloc._checks import as_whole
+from horizon_alloc.planning.inputs import Window
 
 HISTORY = 30  # in a backtest, the episodes that set the next one's window and median
 WARM_UP = 5  # in a backtest, the episodes that are not scored
 
 
-class Outlook(NamedTuple):
+class HorizonEstimates(NamedTuple):
     """The horizons to expect, with an entry per episode."""
 
     shortest: Ints
@@ -23,19 +24,20 @@ class Outlook(NamedTuple):
         return Window(int(self.shortest[episode]), int(self.longest[episode]))
 
     @classmethod
-    def in_sample(cls, horizons: Ints, window: Window) -> "Outlook":
+    def in_sample(cls, horizons: Ints, window: Window) -> "HorizonEstimates":
         """Tell every episode the same, with the median of the whole log."""
         median = int(np.clip(np.round(np.median(horizons)), *window))
         return cls(*(np.full(len(horizons), value) for value in (window.tau1, median, window.tau2)))
 
     @classmethod
-    def from_the_past(cls, horizons: Ints, window: Window | None) -> "Outlook":
+    def from_the_past(cls, horizons: Ints, window: Window | None) -> "HorizonEstimates":
         """Use the last `HISTORY` episodes that had requests. A given window stays as it is.
 
         The first episode has no past. It gets the middle of a given window as its median. With no
         window it is a rehearsal, which is told its own horizon and so must not be scored.
 
-        >>> [column.tolist() for column in Outlook.from_the_past(np.array([10, 30, 5, 8]), None)]
+        >>> estimates = HorizonEstimates.from_the_past(np.array([10, 30, 5, 8]), None)
+        >>> [column.tolist() for column in estimates]
         [[10, 10, 10, 5], [10, 10, 20, 10], [10, 10, 30, 30]]
         """
         seen = horizons[horizons > 0]
@@ -51,10 +53,10 @@ class Outlook(NamedTuple):
         columns = shortest, np.clip(median, shortest, longest), longest
         return cls(*(column.astype(np.int64) for column in columns))
 
-    def including(self, horizon: int) -> "Outlook":
+    def including(self, horizon: int) -> "HorizonEstimates":
         """Widen each window to hold a horizon."""
         shortest, longest = np.minimum(self.shortest, horizon), np.maximum(self.longest, horizon)
-        return Outlook(shortest, self.median, longest)
+        return HorizonEstimates(shortest, self.median, longest)
 
 
 def changes_in(*columns: Ints) -> list[int]:

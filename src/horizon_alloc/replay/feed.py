@@ -12,19 +12,19 @@ from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online import step
 from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.online.clock import seconds_of
-from horizon_alloc.online.policy_state import Run
+from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.reading.log import Log
 
 Flags = NDArray[np.bool_]
-Change = Callable[[Run], None]
+Change = Callable[[PolicyState], None]
 
 _BATCH = 100_000  # rows between two reports of progress
 _WORTH_COMPILING = 150_000  # so many steps take about half as long in Python as compiling does
 _steps_asked: Counter[type] = Counter()  # in this process, by kind of policy
 
 
-class Requests(NamedTuple):
+class LogArrays(NamedTuple):
     """A log as plain arrays. `at` and `time` are empty if the log does not have them."""
 
     rewards: Floats
@@ -34,23 +34,23 @@ class Requests(NamedTuple):
     time: Floats
 
     @classmethod
-    def of(cls, log: Log) -> "Requests":
+    def of(cls, log: Log) -> "LogArrays":
         at, time = (np.empty(0) if part is None else part for part in (log.at, log.times))
         rewards, costs = as_amounts(log.rewards, "rewards"), as_amounts(log.costs, "costs")
         return cls(rewards, costs, log.starts, at, seconds_of(time))
 
-    def since(self, episode: int) -> "Requests":
+    def since(self, episode: int) -> "LogArrays":
         """Return this episode and the later ones, without copying them."""
         first = self.starts[episode]
         starts = self.starts[episode:] - first
-        return Requests(
+        return LogArrays(
             self.rewards[first:], self.costs[first:], starts, self.at[first:], self.time[first:]
         )
 
 
 def replay(
-    run: Run,
-    requests: Requests,
+    state: PolicyState,
+    requests: LogArrays,
     progress: Callable[[str], None] = lambda _: None,
     *,
     taken: Flags | None = None,
@@ -58,32 +58,32 @@ def replay(
     repeats: int = 1,
     compiled: bool | None = None,
 ) -> Floats:
-    """Return each episode's reward for a started run, one episode following the other.
+    """Return each episode's reward for a started state, one episode following the other.
 
     Args:
         taken: a flag per request, which is set if the request is taken.
-        changes: episodes after the first, in order, each with what to do to the run before it.
+        changes: episodes after the first, in order, each with what to do to the state before it.
         repeats: how many such replays are to come, which helps to judge whether to compile.
         compiled: overrides that judgement. The rewards are the same either way.
     """
-    rows, kind = len(requests.rewards), type(run.policy)
+    rows, kind = len(requests.rewards), type(state.policy)
     if compiled is None:
         compiled = _steps_asked[kind] + rows * repeats > _WORTH_COMPILING
     _steps_asked[kind] += rows
     if compiled:
-        run.compile()
-    run.now.episode = first = 0
-    feed, earned = run.prepare(_feed), np.zeros(len(requests.starts) - 1)
+        state.compile()
+    state.now.episode = first = 0
+    feed, earned = state.prepare(_feed), np.zeros(len(requests.starts) - 1)
     taken = np.zeros(rows, dtype=bool) if taken is None else taken
     for episode, change in chain(changes, [(len(earned), lambda _: None)]):
         end = int(requests.starts[episode])
         while first < end:
             stop = min(first - first % _BATCH + _BATCH, end)
-            feed(*run.arguments, *requests, first, stop, earned, taken)
+            feed(*state.arguments, *requests, first, stop, earned, taken)
             first = stop
             if stop % _BATCH == 0 or stop == rows:
                 progress(f"{stop:,} of {rows:,} requests")
-        change(run)
+        change(state)
     return earned
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_ratio
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import Window, as_level
+from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.planner import plan
 from horizon_alloc.planning.result import Plan
 
@@ -21,7 +22,7 @@ class Planner:
         self, budget: Floats, prediction: int | None, gamma: float | None, *, moving: bool
     ) -> None:
         self._budget, self._prediction, self._moving = budget, prediction, moving
-        self._gamma = None if gamma is None else as_level(gamma, "gamma")
+        self._gamma = None if gamma is None else as_ratio(gamma, "gamma")
         self._lowered: list[float] = []
         self.plan = lru_cache(maxsize=1)(self._plan)
         self.schedule = lru_cache(maxsize=256)(lambda window: Schedule.of(self.plan(window), None))

@@ -6,72 +6,73 @@ from typing import Any
 
 import numpy as np
 
+from horizon_alloc._checks import as_list
 from horizon_alloc.online.allocator import Allocator
+from horizon_alloc.online.policies import Rule
 from horizon_alloc.online.policies.learned.settings import Learned
-from horizon_alloc.online.policy_state import Rule, Run
+from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.planning.inputs import as_list
 from horizon_alloc.replay.baselines.clock_pid import CLOCK_GAINS, ClockPid
 from horizon_alloc.replay.baselines.first_come import FirstCome
 from horizon_alloc.replay.baselines.pid import PID_GAINS, PidPacer
-from horizon_alloc.replay.context import Entrant, Gains, Report, Result, Setting
+from horizon_alloc.replay.context import BacktestContext, Gains, PolicyRunner, Report, Result
 from horizon_alloc.replay.estimates import changes_in
 
 Selection = str | Iterable[str | Rule | Allocator] | Mapping[str, str | Rule | Allocator]
 
 
-def _robust(setting: Setting, report: Report) -> Result:
-    window = setting.window
+def _robust(context: BacktestContext, report: Report) -> Result:
+    window = context.window
     span = f" for {window.tau1:,} to {window.tau2:,}" if window else ""
-    return setting.track(setting.rule, report), f"the paper's plan{span}, with our price rule"
+    return context.track(context.rule, report), f"the paper's plan{span}, with our price rule"
 
 
-def _first_come(setting: Setting, report: Report) -> Result:
-    return setting.play(setting.start(FirstCome()), report), "first come, first served"
+def _first_come(context: BacktestContext, report: Report) -> Result:
+    return context.play(context.start(FirstCome()), report), "first come, first served"
 
 
-def _even(which: str, setting: Setting, report: Report) -> Result:
-    setting.used.add(which)
-    played = setting.pace_evenly(getattr(setting.outlook, which), report)
-    return played, f"even pace over {_horizon(setting, which)}"
+def _even(which: str, context: BacktestContext, report: Report) -> Result:
+    context.used.add(which)
+    played = context.pace_evenly(getattr(context.estimates, which), report)
+    return played, f"even pace over {_horizon(context, which)}"
 
 
-def _pid(setting: Setting, report: Report) -> Result:
-    def aim_at(horizon: int, run: Any) -> None:
-        run.policy.horizon = horizon
+def _pid(context: BacktestContext, report: Report) -> Result:
+    def aim_at(horizon: int, state: Any) -> None:
+        state.policy.horizon = horizon
 
-    setting.used.add("median")
-    medians = setting.outlook.median
+    context.used.add("median")
+    medians = context.estimates.median
     changes = [(e, partial(aim_at, int(medians[e]))) for e in changes_in(medians)]
     pacer = partial(PidPacer, int(medians[0]))
-    played, gains = setting.tune(pacer, PID_GAINS, (4.0, 4.0, 0.0), report, changes)
-    return played, f"PID pacer over {_horizon(setting, 'median')} {_gains(gains)}"
+    played, gains = context.tune(pacer, PID_GAINS, (4.0, 4.0, 0.0), report, changes)
+    return played, f"PID pacer over {_horizon(context, 'median')} {_gains(gains)}"
 
 
-def _clock_pid(setting: Setting, report: Report) -> Result:
-    if not len(setting.requests.at):
-        return setting.once(_pid, report)[0], "the log has no clock, so the same as pid"
-    played, gains = setting.tune(ClockPid, CLOCK_GAINS, (1.0, 0.0), report)
+def _clock_pid(context: BacktestContext, report: Report) -> Result:
+    if not len(context.requests.at):
+        return context.once(_pid, report)[0], "the log has no clock, so the same as pid"
+    played, gains = context.tune(ClockPid, CLOCK_GAINS, (1.0, 0.0), report)
     return played, f"PID pacer that follows the clock {_gains(gains)}"
 
 
-def _learned(setting: Setting, report: Report) -> Result:
-    played = setting.play(setting.start(Learned(setting.budget, setting.window)), report)
-    clock = "and the clock" if len(setting.requests.at) else "with no clock"
+def _learned(context: BacktestContext, report: Report) -> Result:
+    played = context.play(context.start(Learned(context.budget, context.window)), report)
+    clock = "and the clock" if len(context.requests.at) else "with no clock"
     return played, f"ours, learning from the past {clock}"
 
 
-def _horizon(setting: Setting, which: str) -> str:
-    if setting.backtest and (which == "median" or not setting.window):
+def _horizon(context: BacktestContext, which: str) -> str:
+    if context.backtest and (which == "median" or not context.window):
         return f"the {which} episode"
-    return f"{getattr(setting.outlook, which)[0]:,} requests"
+    return f"{getattr(context.estimates, which)[0]:,} requests"
 
 
 def _gains(gains: Gains) -> str:
     return "(gains " + "/".join(f"{gain:g}" for gain in gains) + ")"
 
 
-NAMED: dict[str, Entrant] = {
+NAMED: dict[str, PolicyRunner] = {
     "robust": _robust,
     "fcfs": _first_come,
     "even_shortest": partial(_even, "shortest"),
@@ -105,26 +106,29 @@ def label_policies(policies: Any) -> dict[str, Any]:
     return labelled
 
 
-def choose(policies: Selection | None, schedule: Schedule) -> dict[str, Entrant]:
+def choose(policies: Selection | None, schedule: Schedule) -> dict[str, PolicyRunner]:
     """Return the selected policies by label. A bad one is refused before any has run."""
     labelled = label_policies(list(NAMED) if policies is None else policies)
-    entrants = {}
+    runners = {}
     for label, policy in labelled.items():
         try:
-            entrants[label] = NAMED[policy] if isinstance(policy, str) else _own(policy, schedule)
+            runners[label] = NAMED[policy] if isinstance(policy, str) else _own(policy, schedule)
         except ValueError as error:
             raise ValueError(f"policy {label!r}: {error}") from None
-    return entrants
+    return runners
 
 
-def _own(policy: Any, schedule: Schedule) -> Entrant:
+def _own(policy: Any, schedule: Schedule) -> PolicyRunner:
     if not isinstance(policy, Allocator):
-        Run.of(policy, schedule)  # refuses what is no policy
+        PolicyState.of(policy, schedule)  # refuses what is no policy
         description = f"your {type(policy).__name__}"
-        return lambda setting, report: (setting.track(policy, report), description)
-    run = policy.next_episode()._current_run()
-    if not np.array_equal(run.schedule.budget, schedule.budget):
+        return lambda context, report: (context.track(policy, report), description)
+    state = policy.next_episode()._live_state()
+    if not np.array_equal(state.schedule.budget, schedule.budget):
         raise ValueError(
-            f"its budget is {run.schedule.budget.tolist()}, not {schedule.budget.tolist()}"
+            f"its budget is {state.schedule.budget.tolist()}, not {schedule.budget.tolist()}"
         )
-    return lambda setting, report: (setting.play(run, report), "your allocator, with its own plan")
+    return lambda context, report: (
+        context.play(state, report),
+        "your allocator, with its own plan",
+    )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc.replay.feed import Flags, Requests
+from horizon_alloc.replay.feed import Flags, LogArrays
 
 POINTS = 101
 
@@ -28,7 +28,7 @@ class Spending(NamedTuple):
 
 
 def spending_in(
-    index: int, name: str, requests: Requests, taken: Mapping[str, Flags], budget: Floats
+    index: int, name: str, requests: LogArrays, taken: Mapping[str, Flags], budget: Floats
 ) -> Spending:
     """Return the spending in the episode with this index."""
     rows = slice(*requests.starts[index : index + 2])

@@ -1,4 +1,4 @@
-"""The learned policy. tests/online/policies/test_policies.py has the invariants that it shares with the others."""
+"""The learned policy. test_policies.py has the invariants that it shares with the others."""
 
 import json
 import pickle
@@ -17,8 +17,8 @@ from support import ROOT, seeds
 import horizon_alloc as ha
 from horizon_alloc.online.policies.learned import curve, hedge, memory, volume, worst_case
 from horizon_alloc.online.policies.learned.settings import schedule_of
-from horizon_alloc.online.policy_state import Run
-from horizon_alloc.replay import feed as engine
+from horizon_alloc.online.policy_state import PolicyState
+from horizon_alloc.replay import feed
 
 
 def log_of(draw, sizes, clock=True, seed=0):
@@ -197,7 +197,7 @@ def test_compiled_code_recovers_from_a_stub_and_a_freak_in_the_same_way():
     log = log_of(lognormal, [1, 300, 300])
     log.rewards[0] = 1e-300
     run = ha.Allocator(ha.Learned(60))._current_run()
-    earned = engine.replay(run, engine.Requests.of(log), compiled=True)
+    earned = feed.replay(run, feed.LogArrays.of(log), compiled=True)
     assert earned.tolist() == [a.reward for a in play(ha.Allocator(ha.Learned(60)), log)[1]]
 
 
@@ -364,12 +364,12 @@ def test_the_state_stays_bounded():
 
 
 def test_a_compiled_replay_frees_what_its_plans_allocate():
-    log, schedule = log_of(lognormal, [500] * 10), schedule_of(ha.Learned(50))
+    log, schedule = log_of(lognormal, [500] * 10)(ha.Learned(50))
 
     def replay():
-        run = Run.of(ha.Learned(50), schedule)
+        run = PolicyState.of(ha.Learned(50), schedule)
         run.start()
-        engine.replay(run, engine.Requests.of(log), compiled=True)
+        feed.replay(run, feed.LogArrays.of(log), compiled=True)
 
     replay()  # compiles
     tracemalloc.start()

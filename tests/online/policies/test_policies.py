@@ -13,9 +13,9 @@ from support import seeds
 
 import horizon_alloc as ha
 from horizon_alloc._jit.flat import compilable
-from horizon_alloc.online.policy_state import Run
+from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
-from horizon_alloc.replay import feed as engine
+from horizon_alloc.replay import feed
 from horizon_alloc.replay.baselines.clock_pid import ClockPid
 from horizon_alloc.replay.baselines.first_come import FirstCome
 from horizon_alloc.replay.baselines.pid import PID_GAINS, PidPacer
@@ -89,9 +89,9 @@ def live(policy, log, between=lambda allocator: allocator):
 
 
 def replayed(policy, log, compiled):
-    run = Run.of(policy, Schedule.of(PLAN, None))
+    run = PolicyState.of(policy, Schedule.of(PLAN, None))
     run.start()
-    return engine.replay(run, engine.Requests.of(log), compiled=compiled).tolist()
+    return feed.replay(run, feed.LogArrays.of(log), compiled=compiled).tolist()
 
 
 @every_policy
@@ -111,7 +111,7 @@ def test_no_policy_overspends(policy, seed):
 def test_live_and_replayed_decisions_are_the_same(policy, seed):
     log = random_log(seed)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(engine, "_BATCH", 17)
+        patch.setattr(feed, "_BATCH", 17)
         assert live(policy, log)[1] == replayed(policy, log, False) == replayed(policy, log, True)
 
 

@@ -6,3 +6,5 @@ latency-wait: 60
 # squeue works with or without Slurm's accounting.
 slurm-status-command: squeue
 slurm-init-seconds-before-status-checks: 5
+# A table that runs out of memory is tried again, with four times as much.
+retries: 1

@@ -6,18 +6,19 @@ from functools import partial
 from math import exp, log
 from typing import Any
 
-from horizon_alloc._jit import shared
+from horizon_alloc._checks import as_flag, as_number, as_positive, as_whole
+from horizon_alloc._jit import inlined
 from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online import ledger
 from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.policy import Moment, Policy, Resource, worth
 from horizon_alloc.online.requests import Option, Request, best_allowed_option, best_option
-from horizon_alloc.planning.inputs import as_flag, as_number, as_positive, as_whole
+from horizon_alloc.online.rule import BuiltInRule
 
 _DECAY = -0.75
-_CLIP = 2.0  # the largest move, in spreads, so that one outlier cannot throw a price far
-_FIRST_SPREAD, _LEAST_SPREAD = 0.5, 0.05
-_ELASTIC_SPREAD = 1.0  # the least spread once a request has scaled its action to the price
+_CLIP = 2.0  # the largest move, in deviations, so that one outlier cannot throw a price far
+_FIRST_DEVIATION, _LEAST_DEVIATION = 0.5, 0.05
+_ELASTIC_DEVIATION = 1.0  # the least deviation once a request has scaled its action to the price
 _FIRST_RISK = 0.05  # the share of the budget that the very first request may take
 _HEADROOM = 3.0  # how far a log price may sink below the poorest request seen
 _LOG_LIMIT = 690.0  # exp() of this is finite
@@ -26,20 +27,20 @@ _DRY_BIDS, _DRY_TARGETS = 10, 20  # a dry spell may raise a bid to budget / 10, 
 
 
 @dataclass(frozen=True)
-class Adaptive:
+class Adaptive(BuiltInRule):
     """The default price rule: it steers each price so that spending follows the plan's targets.
 
     A price rises after a request that spends more than its target, and otherwise falls. The rule
     needs no tuning, and the units of rewards and costs do not matter. It is not from the paper,
     and Theorem 1 does not cover it. After the k-th request, each price moves by
 
-        ln(price) <- ln(price) + spread * step * (cost - target) / (usual * k^(3/4))
+        ln(price) <- ln(price) + deviation * step * (cost - target) / (usual * k^(3/4))
 
-    Here cost is what was spent, usual is the mean target so far, and spread is the mean absolute
-    deviation of ln(reward / cost). No move exceeds twice the spread.
+    Here cost is what was spent, usual is the mean target so far, and deviation is the mean absolute
+    deviation of ln(reward / cost). No move exceeds twice the deviation.
 
     Args:
-        step: the size of the first move, in spreads.
+        step: the size of the first move, in deviations.
         carry: whether budget that was left unspent raises the later targets, in proportion.
         memory: how many requests the last episode counts for in the next; 0 starts afresh.
 
@@ -59,29 +60,32 @@ class Adaptive:
         object.__setattr__(self, "carry", as_flag(self.carry, "carry"))
         object.__setattr__(self, "memory", as_whole(as_amount(self.memory, "memory"), "memory"))
 
+    def _policy(self) -> Policy:
+        return AdaptivePolicy(self.step, self.carry, float(self.memory))
+
 
 @dataclass(slots=True)
 class _Resource(Resource):
-    level: float = 0.0  # the log of the price of the whole budget
-    level_sum: float = 0.0
+    log_price: float = 0.0  # the log of the price of the whole budget
+    log_price_sum: float = 0.0
     planned: float = 0.0  # the sum of the targets so far
     log_budget: float = 0.0
 
 
-@shared
-def _price_at(level: float, resource: _Resource) -> float:
-    return exp(min(level - resource.log_budget, _LOG_LIMIT))
+@inlined
+def _price_at(log_price: float, resource: _Resource) -> float:
+    return exp(min(log_price - resource.log_budget, _LOG_LIMIT))
 
 
-@shared
+@inlined
 def _break_even(reward: float, share: float) -> float:
-    """Return the level at which a reward just pays for a share of the budget."""
+    """Return the log price at which a reward just pays for a share of the budget."""
     return log(reward) - log(share)
 
 
-@shared
-def _first_level(reward: float, first_share: float) -> float:
-    """Return the level at which to decide the very first reward.
+@inlined
+def _first_log_price(reward: float, first_share: float) -> float:
+    """Return the log price at which to decide the very first reward.
 
     Nothing says what that reward is worth, and it may dwarf the rest. So it is taken if its cost
     is small beside the budget.
@@ -89,12 +93,12 @@ def _first_level(reward: float, first_share: float) -> float:
     return _break_even(reward, max(2 * first_share, _FIRST_RISK))
 
 
-@shared
-def _sunk(fallen: float, level: float, now: Moment, resource: _Resource) -> float:
-    """Return how much of a fall is still in doubt. A win bears out the level that it cost."""
+@inlined
+def _sunk(fallen: float, log_price: float, now: Moment, resource: _Resource) -> float:
+    """Return how much of a fall is still in doubt. A win bears out the log price that it cost."""
     share = resource.cost / resource.budget
     if share > 0.0 and now.reward > 0.0:
-        fallen = min(fallen, _break_even(now.reward, share) - level)
+        fallen = min(fallen, _break_even(now.reward, share) - log_price)
     return max(fallen, 0.0)
 
 
@@ -111,11 +115,11 @@ class AdaptivePolicy(Policy):
     elastic: bool = False  # some request has scaled its action to the price
     samples: float = 0.0
     centre: float = 0.0
-    spread: float = _FIRST_SPREAD
+    deviation: float = _FIRST_DEVIATION
     floor: float = _NO_FLOOR
     moves: float = 0.0  # k, which counts what is remembered of earlier episodes
-    averaged: float = 0.0  # the terms in each level_sum
-    sunk: float = 0.0  # how far the level has fallen in auctions, with no win to bear it out
+    averaged: float = 0.0  # the terms in each log_price_sum
+    sunk: float = 0.0  # how far the log price has fallen in auctions, with no win to bear it out
 
     resource_type = _Resource
 
@@ -125,27 +129,27 @@ class AdaptivePolicy(Policy):
         self.cold = self.samples == 0.0
         if self.cold:
             self.elastic, self.centre, self.sunk = False, 0.0, 0.0
-            self.spread, self.floor = _FIRST_SPREAD, _NO_FLOOR
+            self.deviation, self.floor = _FIRST_DEVIATION, _NO_FLOOR
         self.first_share = 0.0
         for resource in resources:
             self.first_share += resource.target / resource.budget
             resource.log_budget = log(resource.budget)
             if self.cold:
-                resource.level = resource.price = 0.0
+                resource.log_price = resource.price = 0.0
             else:
                 if self.averaged:
-                    resource.level = resource.level_sum / self.averaged
-                resource.price = _price_at(resource.level, resource)
-            resource.level_sum = resource.planned = 0.0
+                    resource.log_price = resource.log_price_sum / self.averaged
+                resource.price = _price_at(resource.log_price, resource)
+            resource.log_price_sum = resource.planned = 0.0
         self.averaged = 0.0
 
     def price(self, now: Moment, resources: Sequence[_Resource]) -> None:
         if self.cold and now.reward > 0.0 and not now.bidding:
             for resource in resources:
-                resource.price = _price_at(_first_level(now.reward, self.first_share), resource)
+                resource.price = _price_at(_first_log_price(now.reward, self.first_share), resource)
 
     def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
-        """Learn the spread from the request, and then move each level."""
+        """Learn the deviation from the request, and then move each log price."""
         reward = now.reward
         if reward > 0.0:
             share = whole = 0.0
@@ -160,17 +164,17 @@ class AdaptivePolicy(Policy):
                 self.samples = samples = self.samples + 1.0
                 deviation = sample - self.centre
                 self.centre += deviation / samples
-                self.spread += (abs(deviation) - self.spread) / samples
+                self.deviation += (abs(deviation) - self.deviation) / samples
                 if sample - _HEADROOM < self.floor:
                     self.floor = sample - _HEADROOM
             elif share > 0.0 or self.cold:
                 opening = max(share, self.first_share) if share > 0.0 else 2 * self.first_share
-                self.cold, level = False, _break_even(reward, opening)
+                self.cold, log_price = False, _break_even(reward, opening)
                 for resource in resources:
-                    resource.level = level
+                    resource.log_price = log_price
                 if share > 0.0:
                     self.samples, self.centre = 1.0, _break_even(reward, share)
-                    self.floor = min(self.centre - _HEADROOM, level)
+                    self.floor = min(self.centre - _HEADROOM, log_price)
         elif self.cold:
             for resource in resources:
                 resource.planned += resource.target
@@ -179,8 +183,8 @@ class AdaptivePolicy(Policy):
         self.moves = moves = self.moves + 1.0
         self.averaged += 1.0
         size = self.step * moves**_DECAY * now.step
-        least = _ELASTIC_SPREAD if self.elastic else _LEAST_SPREAD
-        spread = self.spread if self.spread > least else least
+        least = _ELASTIC_DEVIATION if self.elastic else _LEAST_DEVIATION
+        deviation = self.deviation if self.deviation > least else least
         for resource in resources:
             target, expected = resource.target, resource.budget - resource.planned
             resource.planned += target
@@ -197,15 +201,17 @@ class AdaptivePolicy(Policy):
                 target = part * (resource.budget - resource.spent)
             move = size * ((resource.cost - target if now.taken else -target) / resource.planned)
             move = _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
-            level = resource.level + spread * move
-            if level < self.floor:
-                level = self.floor
+            log_price = resource.log_price + deviation * move
+            if log_price < self.floor:
+                log_price = self.floor
             if now.bidding:
-                self.sunk = _sunk(self.sunk + (resource.level - level), level, now, resource)
-            resource.level = level
-            resource.level_sum += level
-            level -= resource.log_budget  # _price_at, without the time that a call takes
-            resource.price = exp(level if level < _LOG_LIMIT else _LOG_LIMIT)
+                self.sunk = _sunk(
+                    self.sunk + (resource.log_price - log_price), log_price, now, resource
+                )
+            resource.log_price = log_price
+            resource.log_price_sum += log_price
+            log_price -= resource.log_budget  # _price_at, without the time that a call takes
+            resource.price = exp(log_price if log_price < _LOG_LIMIT else _LOG_LIMIT)
 
     def respond(
         self, request: Request, prices: list[float], resources: Sequence[_Resource]
@@ -213,8 +219,8 @@ class AdaptivePolicy(Policy):
         """Take the best option that fits. If none is worth its price, learn from the richest."""
         richest = best_option(request, [0.0] * len(prices))
         if self.cold and richest.reward > 0:
-            level = _first_level(richest.reward, self.first_share)
-            prices = [_price_at(level, resource) for resource in resources]
+            log_price = _first_log_price(richest.reward, self.first_share)
+            prices = [_price_at(log_price, resource) for resource in resources]
         best = best_option(request, prices)
         if not (best.reward or best.usage):
             return Option(best.action, richest.reward, richest.usage), False
@@ -241,28 +247,29 @@ class AdaptivePolicy(Policy):
         return min(bid, max(ceiling, trusted * bid if trusted else 0.0))
 
     def rebudget(self, resources: Sequence[_Resource]) -> None:
-        """Keep each price: a level is that of the whole budget, so it moves with the budget."""
+        """Keep each price: a log price is that of the whole budget, so it moves with the budget."""
         shifts = [log(resource.budget) - resource.log_budget for resource in resources]
         for resource, shift in zip(resources, shifts, strict=True):
             resource.log_budget = log(resource.budget)
-            resource.level += shift
-            resource.level_sum += shift * self.averaged
+            resource.log_price += shift
+            resource.log_price_sum += shift * self.averaged
             if shift and resource.planned:
                 resource.planned = exp(min(log(resource.planned) + shift, resource.log_budget))
             if not self.cold:
-                resource.price = _price_at(resource.level, resource)
+                resource.price = _price_at(resource.log_price, resource)
         self.centre += sum(shifts) / len(shifts)
         self.floor += min(shifts)
 
     def to_dict(self, resources: Sequence[_Resource]) -> dict[str, Any]:
         lists = {key: [getattr(r, name) for r in resources] for key, name in _SAVED_LISTS.items()}
-        return {name: getattr(self, name) for name in ("cold", "elastic", *_SAVED)} | lists
+        numbers = {key: getattr(self, name) for key, name in _SAVED.items()}
+        return {"cold": self.cold, "elastic": self.elastic} | numbers | lists
 
     def restore(self, saved: Any, resources: Sequence[_Resource]) -> None:
         self.cold, self.elastic = bool(saved["cold"]), bool(saved["elastic"])
-        for name in _SAVED:
-            check = as_number if name in ("centre", "floor") else as_amount
-            setattr(self, name, check(saved[name], name))
+        for key, name in _SAVED.items():
+            check = as_number if key in ("centre", "floor") else as_amount
+            setattr(self, name, check(saved[key], key))
         for key, name in _SAVED_LISTS.items():
             if len(saved[key]) != len(resources):
                 raise ValueError(f"{key} needs one entry per resource")
@@ -271,8 +278,10 @@ class AdaptivePolicy(Policy):
                 setattr(resource, name, check(value, key))
         for resource in resources:
             resource.log_budget = log(resource.budget)
-            resource.price = 0.0 if self.cold else _price_at(resource.level, resource)
+            resource.price = 0.0 if self.cold else _price_at(resource.log_price, resource)
 
 
-_SAVED = ("samples", "moves", "centre", "spread", "floor", "averaged", "sunk")
-_SAVED_LISTS = {"levels": "level", "level_sums": "level_sum", "planned": "planned"}
+#: Each saved key, and its field.
+_SAVED = {key: key for key in ("samples", "moves", "centre", "floor", "averaged", "sunk")}
+_SAVED["spread"] = "deviation"
+_SAVED_LISTS = {"levels": "log_price", "level_sums": "log_price_sum", "planned": "planned"}

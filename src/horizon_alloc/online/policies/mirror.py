@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any, Protocol, cast
 
-from horizon_alloc._jit import shared
+from horizon_alloc._checks import as_list, as_positive
+from horizon_alloc._jit import inlined
 from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
-from horizon_alloc.planning.inputs import as_list, as_positive
+from horizon_alloc.online.rule import BuiltInRule
 
 MAX_PRICE = 1e300  # keeps an absurd cost from making a price infinite
 
@@ -55,18 +56,18 @@ class MirrorRule(Protocol):
         """
 
 
-@shared
+@inlined
 def euclidean_update(price: float, step: float, g: float) -> float:
     return min(max(price - step * g, 0.0), MAX_PRICE)
 
 
-@shared
+@inlined
 def entropy_update(price: float, step: float, g: float) -> float:
     return min(price * math.exp(min(-step * g, 700.0)), MAX_PRICE)
 
 
 @dataclass(frozen=True)
-class _FixedStep:
+class _FixedStep(BuiltInRule):
     step: float
     initial: float | Sequence[float]
 
@@ -88,6 +89,17 @@ class _FixedStep:
         if len(self.initial) != resources:
             raise ValueError(f"{len(self.initial)} initial prices for {resources} resource(s)")
         return list(self.initial)
+
+    def _policy(self) -> Policy:
+        if type(self) not in (Euclidean, Entropy):  # a subclass may have its own update
+            return OwnRulePolicy(cast(MirrorRule, self))
+        return FixedStepPolicy(self.step, entropy=type(self) is Entropy)
+
+    def _set_up(self, state: Any) -> None:
+        if isinstance(state.policy, FixedStepPolicy):
+            prices = self.start(len(state.resources))
+            for resource, price in zip(state.resources, prices, strict=True):
+                resource.initial_price = price
 
 
 @dataclass(frozen=True)
@@ -194,7 +206,7 @@ class Entropy(_FixedStep):
         return sum((x * math.log(x / y) if x else 0.0) - x + y for x, y in pairs)
 
 
-@shared
+@inlined
 def subgradient(now: Moment, resource: Resource) -> float:
     """g_t = lambda_t - b_t(x~_t): it counts the wanted action, whether or not that fitted."""
     return resource.target * resource.pace - (resource.cost if now.wanted else 0.0)

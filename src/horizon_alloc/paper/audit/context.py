@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -62,10 +63,19 @@ class Context:
         return read_table(self.table_file(name))
 
 
+def observer(group: str, claim: str) -> Callable[[Context], Any]:
+    """Return the function that observes a claim, the paper's or ours."""
+    for name in (f"{__package__}.{part}.{group}" for part in ("claims", "checks")):
+        if find_spec(name) and hasattr(module := import_module(name), claim):
+            function: Callable[[Context], Any] = getattr(module, claim)
+            return function
+    raise LookupError(f"neither claims/{group}.py nor checks/{group}.py defines it")
+
+
 def observe(context: Context, group: str, claim: str) -> dict[str, Any]:
     """Return the evidence on a claim: `observed` and any `cases`, or else a `reason`."""
     try:
-        found = getattr(import_module(f"{__package__}.{group}"), claim)(context)
+        found = observer(group, claim)(context)
         observed, cases = found if isinstance(found, Finding) else (found, [])
         if not math.isfinite(observed):
             raise ValueError(f"its value is {observed}")

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field
 
 import horizon_alloc as ha
-from horizon_alloc.paper.sequences import Spreads
+from horizon_alloc.paper.sequences import WindowRatios
 from horizon_alloc.paper.settings import Real
 from horizon_alloc.paper.tables import Chart, Row
 from horizon_alloc.planning.inputs import MAX_HORIZON
@@ -16,7 +16,7 @@ from horizon_alloc.planning.inputs import MAX_HORIZON
 CHART = Chart(x="spread", y=("optimal", "upper_bound", "simple"), logarithmic="x")
 
 
-class Settings(Spreads):
+class Settings(WindowRatios):
     max_spread: Annotated[Real, Field(ge=100, le=1e12)]
 
 

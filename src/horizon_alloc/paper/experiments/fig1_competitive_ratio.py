@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 import horizon_alloc as ha
-from horizon_alloc.paper.sequences import Spreads
+from horizon_alloc.paper.sequences import WindowRatios
 from horizon_alloc.paper.tables import Chart, Row
 
-Settings = Spreads
+Settings = WindowRatios
 CHART = Chart(x="spread", y=("optimal", "upper_bound", "proxy_horizon"))
 
 

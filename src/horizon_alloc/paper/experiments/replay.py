@@ -1,6 +1,5 @@
 """Ours: a log named in config.yaml, replayed under every policy."""
 
-import os
 import sys
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -37,8 +36,6 @@ CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
 _DIALECT = {"encoding", "delimiter", "decimal", "date_order", "sheet", "time_unit"}
 _READING = {"reward", "cost", "episode", "time", "period", "skip_invalid", "drop_edges"}
 _QUESTION = {"budget", "window", "prediction", "gamma", "backtest", "warm_up"}
-#: For each start of a packed file, about how many times larger its text is.
-_PACKED = {b"\x1f\x8b": 4, b"BZh": 8, b"\xfd7z": 8, b"PK": 10}
 
 #: One name or several. One alone stays out of a list, so that a notebook can pass it as text.
 _Names = Annotated[
@@ -134,28 +131,8 @@ class Settings(StudySettings):
         return []
 
     def needs(self, data: list[Path]) -> Needs:
-        """A replay holds its whole log, and a packed file's size says little about that."""
-        return Needs(2000 + sum(_megabytes(path, len(self.cost)) for path in data), 120)
-
-
-def _megabytes(path: Path, resources: int) -> int:
-    with path.open("rb") as file:
-        start = file.read(6)
-        size = file.seek(0, os.SEEK_END)
-        size *= next((times for magic, times in _PACKED.items() if start.startswith(magic)), 1)
-        if start.startswith(b"\x1f\x8b") and len(start) > 4:  # gzip ends with its unpacked size
-            file.seek(-4, os.SEEK_END)
-            size = max(int.from_bytes(file.read(), "little"), size)
-    if not start.startswith((b"PAR1", b"ARROW1")):
-        return 25 * size // 10**6
-    import polars as pl
-
-    scan = pl.scan_ipc if start == b"ARROW1" else pl.scan_parquet
-    try:
-        count = int(scan(path, glob=False).select(pl.len()).collect().item())
-    except pl.exceptions.PolarsError:
-        return 0  # the job will say what is wrong with the file
-    return count * (200 + 50 * resources) // 10**6
+        """A replay holds its whole log. A packed one may need more, and so a second attempt."""
+        return Needs(2000 + 25 * sum(path.stat().st_size for path in data) // 10**6, 120)
 
 
 def rows(settings: Settings) -> Iterator[Row]:

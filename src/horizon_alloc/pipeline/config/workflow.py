@@ -14,7 +14,7 @@ from horizon_alloc.pipeline.project import MARKER, WEB, expand_home, for_rule, l
 from horizon_alloc.pipeline.provenance.records import digest_of, logged_errors
 
 
-class Run:
+class WorkflowConfig:
     """Reads and checks the config, and raises a ValueError before any job starts.
 
     Attributes:

@@ -11,10 +11,10 @@ import nbformat
 from horizon_alloc._files import write_json, write_text
 from horizon_alloc.pipeline.jobs import Outcome
 from horizon_alloc.pipeline.notebooks.execution import execute, repeatable
-from horizon_alloc.pipeline.notebooks.parameters import ORDER_VARIABLE, assigned_names
+from horizon_alloc.pipeline.notebooks.parameters import JOB_SPEC_VARIABLE, assigned_names
 
 #: A last cell, which is not kept. It tells this process what the kernel has loaded.
-_EPILOGUE = "from horizon_alloc.pipeline.notebooks.notebook import finish_order; finish_order()"
+_EPILOGUE = "from horizon_alloc.pipeline.notebooks.notebook import answer_job; answer_job()"
 
 
 def main(
@@ -30,12 +30,12 @@ def main(
     parameters = _parameters(source, notebook, name, settings)
     source.cells.append(nbformat.v4.new_code_cell(_EPILOGUE))
     with tempfile.TemporaryDirectory() as scratch:
-        order = Path(scratch, "order.json")
+        job_spec = Path(scratch, "job_spec.json")
         files = {"table": str(table.absolute()), "pictures": [str(p.absolute()) for p in pictures]}
-        write_json(order, {"name": name, "settings": settings, **files})
-        os.environ[ORDER_VARIABLE] = str(order)
+        write_json(job_spec, {"name": name, "settings": settings, **files})
+        os.environ[JOB_SPEC_VARIABLE] = str(job_spec)
         result = execute(source, notebook, parameters, folder)
-        answer = json.loads(order.read_bytes())
+        answer = json.loads(job_spec.read_bytes())
     if missing := [path for path in pictures if not path.exists()]:
         raise ValueError(f"{notebook} did not draw {missing[0]}; end it with study.save(figure)")
     result.cells.pop()

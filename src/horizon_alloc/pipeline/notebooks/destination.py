@@ -12,7 +12,7 @@ from horizon_alloc._files import replacing
 from horizon_alloc.paper.settings import StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
 from horizon_alloc.paper.tables import read_table, write_table
-from horizon_alloc.pipeline.provenance.records import Present, Recorder, in_folder, read_record
+from horizon_alloc.pipeline.provenance.records import FileState, Recorder, in_folder, read_record
 
 Finder = Callable[[str], Path]  # from the name of a log to the file
 HOW_TO_KEEP = "To keep this table and figure, set output_dir."
@@ -84,7 +84,7 @@ class Destination:
         ]
         inputs = parts if kind == "sweep" else [str(experiment(kind).__file__), *parts, *data]
         table = f"{folder}/results/{name}.csv"
-        return bool(inputs) and not any(Present().changes(record, str(folder), inputs, [table]))
+        return bool(inputs) and not any(FileState().changes(record, str(folder), inputs, [table]))
 
 
 def compute_table(name: str, settings: Any, find: Finder, table: Path) -> pl.DataFrame:

@@ -14,7 +14,11 @@ from matplotlib.figure import Figure
 from horizon_alloc._files import replacing, write_json
 from horizon_alloc.paper.studies import kind_of, parse_settings, settings_model
 from horizon_alloc.paper.tables import read_table
-from horizon_alloc.pipeline.notebooks.parameters import ORDER_VARIABLE, given_parameters, own_name
+from horizon_alloc.pipeline.notebooks.parameters import (
+    JOB_SPEC_VARIABLE,
+    given_parameters,
+    own_name,
+)
 from horizon_alloc.pipeline.provenance.records import loaded_files
 from horizon_alloc.plotting import style
 
@@ -56,15 +60,15 @@ class Notebook:
     def _open(self, name: str, settings: Any, variables: Mapping[str, Any]) -> None:
         kind = kind_of(str(name))
         named = given_parameters(variables, list(settings_model(kind).model_fields))
-        if order := _order():
+        if job_spec := _job_spec():
             self.settings = parse_settings(kind, {**(settings or {}), **named}, name)
-            if (name, self.settings.plain()) != (order["name"], order["settings"]):
+            if (name, self.settings.plain()) != (job_spec["name"], job_spec["settings"]):
                 raise ValueError(
                     "this notebook changes its settings, and the workflow made its table with "
                     "those of the config; change them there"
                 )
-            self.table = read_table(order["table"])
-            self._save = partial(_write_pictures, [Path(path) for path in order["pictures"]])
+            self.table = read_table(job_spec["table"])
+            self._save = partial(_write_pictures, [Path(path) for path in job_spec["pictures"]])
         else:
             from horizon_alloc.pipeline.notebooks.standalone import open_study
 
@@ -99,15 +103,15 @@ def _write_pictures(paths: list[Path], render: Callable[[str], bytes]) -> None:
             file.write_bytes(render(path.suffix))
 
 
-def _order() -> dict[str, Any] | None:
+def _job_spec() -> dict[str, Any] | None:
     """Return what the workflow asks of this notebook, or None if it is run by hand."""
-    path = os.environ.get(ORDER_VARIABLE)
+    path = os.environ.get(JOB_SPEC_VARIABLE)
     return json.loads(Path(path).read_bytes()) if path else None
 
 
-def finish_order() -> None:
-    """Answer the workflow's order with what its record needs."""
-    order = _order()
-    assert order
-    measured = parse_settings(kind_of(order["name"]), order["settings"]).measured
-    write_json(os.environ[ORDER_VARIABLE], {"measured": measured, "loaded": loaded_files()})
+def answer_job() -> None:
+    """Answer the workflow with what its record needs."""
+    job_spec = _job_spec()
+    assert job_spec
+    measured = parse_settings(kind_of(job_spec["name"]), job_spec["settings"]).measured
+    write_json(os.environ[JOB_SPEC_VARIABLE], {"measured": measured, "loaded": loaded_files()})

@@ -4,14 +4,16 @@ import ast
 import json
 import re
 from collections.abc import Mapping
+from importlib.util import find_spec
 from typing import Any
 
-#: The environment variable in which the workflow names its order to a notebook: a JSON file with
+#: The environment variable in which the workflow names its job for a notebook: a JSON file with
 #: the study's `name` and `settings`, its `table`, and the `pictures` to draw.
-ORDER_VARIABLE = "HORIZON_ALLOC_ORDER"
+JOB_SPEC_VARIABLE = "HORIZON_ALLOC_JOB_SPEC"
 
 #: Every notebook has these, beside the settings of its study.
 COMMON = ("name", "settings", "output_dir")
+_HEADING = "# Parameters\n"
 
 
 def assigned_names(cell: str) -> list[str]:
@@ -64,11 +66,44 @@ def own_name(variables: Mapping[str, Any]) -> str | None:
 
 
 def _parameter_cells(variables: Mapping[str, Any]) -> tuple[str, str]:
-    """Return the parameters cell and papermill's, as they last ran. One that has not is empty."""
+    """Return the parameters cell and papermill's, as they last ran. One that has not is empty.
+
+    This is the one place that relies on the comment with which papermill begins its cell.
+    """
     own = added = ""
-    for cell in variables.get("In", []):
-        if cell.startswith("# Parameters\n"):
+    cells = list(variables.get("In", []))
+    for cell in cells:
+        if cell.startswith(_HEADING):
             added = cell
         elif {"name", "settings"} <= set(assigned_names(cell)):
             own = cell
+    if own and not added and sum(map(_only_sets_values, cells)) > 1:
+        _check_heading()
     return own, added
+
+
+def _only_sets_values(cell: str) -> bool:
+    try:
+        statements = ast.parse(cell).body
+        for statement in statements:
+            ast.literal_eval(statement.value if isinstance(statement, ast.Assign) else statement)
+    except (SyntaxError, ValueError, TypeError):
+        return False
+    return bool(statements)
+
+
+def _check_heading() -> None:
+    """A cell of values with no heading is the user's own, unless papermill has changed."""
+    if not find_spec("papermill"):
+        return
+    from nbformat import v4
+    from papermill.parameterize import parameterize_notebook
+
+    kernel = {"name": "python3", "display_name": "Python", "language": "python"}
+    metadata = {"kernelspec": kernel, "papermill": {}}
+    (cell,) = parameterize_notebook(v4.new_notebook(metadata=metadata), {"trial": 1}).cells
+    if not cell.source.startswith(_HEADING):
+        raise ValueError(
+            "this version of papermill marks its cell in a way that we do not know, so a mistyped "
+            "parameter would pass unnoticed; install the version in workflow/requirements.lock"
+        )

@@ -205,7 +205,7 @@ def source_file(name: str, folder: Path = Path()) -> Path:
     return (PACKAGE.parent if name.startswith(f"{PACKAGE.name}/") else folder) / name
 
 
-class Present:
+class FileState:
     """The files and versions as they are now. Each is looked at once."""
 
     def __init__(self) -> None:

@@ -56,7 +56,7 @@ class Match:
     pictures: list[tuple[Path, Path]] = field(default_factory=list)
 
     @property
-    def level(self) -> Literal["bytes", "numeric", "variation", "mismatch"]:
+    def grade(self) -> Literal["bytes", "numeric", "variation", "mismatch"]:
         """The strongest statement that holds."""
         if self.problems:
             return "mismatch"
@@ -76,7 +76,7 @@ class Match:
             f"changes or adds, and so are not compared: {len(self.varied)}. Others, which agree "
             f"with the reference: {compared}.",
             "mismatch": "This run does not match the reference.",
-        }[self.level]
+        }[self.grade]
         sentences = [*sentences * bool(self.only), meaning]
         if self.unjudged:
             sentences.append(
@@ -98,7 +98,7 @@ def update(manifest: Manifest, folder: Path, reference: Path) -> None:
             shutil.copyfile(folder / name, reference / Path(name).name)
     kept["data"] = _data(manifest, names)
     kept["sha256"] = {name: manifest["outputs"][name]["sha256"] for name in names}
-    kept["questions"] = _questions(manifest)
+    kept["questions"] = _input_fingerprints(manifest)
     kept["verdicts"] = _verdicts(reference / "audit.json")
     write_json(reference / "hashes.json", kept)
 
@@ -115,21 +115,21 @@ def compare(manifest: Manifest, folder: Path, reference: Path) -> Match:
     except (OSError, ValueError) as error:
         return Match([], [], problems=[f"there is no reference to compare with: {error}"])
     match = Match(_other_settings(manifest, kept), _other_versions(manifest, kept))
-    match.only, questions = manifest.get("studies", []), _questions(manifest)
+    match.only, fingerprints = manifest.get("studies", []), _input_fingerprints(manifest)
     # Outputs go by their own names, so that a rule may put them in another folder.
     places, differing = {Path(name).name: name for name in kept["sha256"]}, []
     for name in _repeatable(manifest):
         place = places.pop(Path(name).name, None)
         if place and manifest["outputs"][name]["sha256"] == kept["sha256"][place]:
             match.identical.append(name)
-        elif not place or (match.settings and questions[name] != kept["questions"][place]):
+        elif not place or (match.settings and fingerprints[name] != kept["questions"][place]):
             match.varied.append(name)
         else:
             differing.append(name)
     _Judge(manifest, kept, folder, reference, differing).sort_into(match)
     if not (match.settings or match.only):
         match.problems += [f"{name}: this run did not make it" for name in places.values()]
-    if match.level != "bytes" and manifest.get("processors") and "processors" in kept:
+    if match.grade != "bytes" and manifest.get("processors") and "processors" in kept:
         ours, theirs = (_described(run["processors"]) for run in (manifest, kept))
         if ours != theirs and (match.close or match.problems):
             match.versions.append(f"the processor is {ours}, and in the reference it is {theirs}")
@@ -230,20 +230,20 @@ def _data(manifest: Manifest, names: list[str]) -> dict[str, str]:
     }
 
 
-def _questions(manifest: Manifest) -> dict[str, str]:
+def _input_fingerprints(manifest: Manifest) -> dict[str, str]:
     """Return, for each output, a hash of all the settings and data that lead to it."""
     outputs = manifest["outputs"]
 
     @cache
-    def question(name: str) -> str:
+    def fingerprint(name: str) -> str:
         entry = outputs[name]
         values = {k: v for k, v in entry["parameters"].items() if str(v) not in entry["inputs"]}
         before = [p for p in entry["inputs"] if p in outputs and outputs[p]["job"] != "shard"]
         data = sorted(_data(manifest, [name]).values())
-        return digest_of([values, data, sorted(map(question, before))])[:16]
+        return digest_of([values, data, sorted(map(fingerprint, before))])[:16]
 
     try:
-        return {name: question(name) for name in _repeatable(manifest)}
+        return {name: fingerprint(name) for name in _repeatable(manifest)}
     except RecursionError:
         raise ValueError("the manifest is damaged: an output is made from itself") from None
 

@@ -16,7 +16,7 @@ from horizon_alloc.pipeline.config.files import TEMPLATED, merged, read_config_f
 from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, relative
 from horizon_alloc.pipeline.provenance import reference
 from horizon_alloc.pipeline.provenance.manifest import Manifest, differences, manifest_of
-from horizon_alloc.pipeline.provenance.records import Present, place_of, source_file
+from horizon_alloc.pipeline.provenance.records import FileState, place_of, source_file
 
 _MOST_SHOWN = 30
 
@@ -54,30 +54,30 @@ def verify(folder: Path, project: Path, *, update: bool = False, strict: bool = 
         _list("These hold running times, and are not compared", manifest["measured"]),
     ]
     text = "\n".join([match.summary(), *filter(None, sections)])
-    if match.level == "mismatch" or (strict and (match.level == "variation" or match.only)):
+    if match.grade == "mismatch" or (strict and (match.grade == "variation" or match.only)):
         raise ValueError(text)
-    return f"Level: {match.level}. {text}"
+    return f"Level: {match.grade}. {text}"
 
 
 def _output_changes(manifest: Manifest, folder: Path, *, figures: bool) -> Iterator[str]:
-    present = Present()
+    now = FileState()
     for name, entry in manifest["outputs"].items():
         if figures or not name.startswith("figures/"):
             shown = relative(folder / name, Path.cwd())
-            yield from filter(None, [present.file_change(shown, folder / name, entry["sha256"])])
+            yield from filter(None, [now.file_change(shown, folder / name, entry["sha256"])])
 
 
 def _source_changes(manifest: Manifest, project: Path) -> Iterator[str]:
     """Yield each source file and version that is not, here and now, what the run used."""
-    present, outputs = Present(), manifest["outputs"]
+    now, outputs = FileState(), manifest["outputs"]
     by_value = {file["path"] for file in manifest["origin"]["files"]}
     for files in [manifest["source"], *(entry["inputs"] for entry in outputs.values())]:
         for name in (name for name in files if name not in outputs and name not in by_value):
             path = source_file(name, project)
-            if change := present.file_change(relative(path, Path.cwd()), path, files[name]):
+            if change := now.file_change(relative(path, Path.cwd()), path, files[name]):
                 yield change
     packages = {k: v for k, v in manifest["packages"].items() if k != "horizon-alloc"}
-    yield from present.version_changes(packages)
+    yield from now.version_changes(packages)
 
 
 def _config_changes(manifest: Manifest, project: Path) -> Iterator[str]:

@@ -20,7 +20,9 @@ class Check(NamedTuple):
 
 def audit_files() -> list[Path]:
     """Return the modules that the checks are made of."""
-    return [path for path in sorted(FOLDER.glob("*.py")) if path.stem not in ("__init__", "claims")]
+    return [
+        path for path in sorted(FOLDER.rglob("*.py")) if path.stem not in ("__init__", "catalogue")
+    ]
 
 
 def shown_path(path: Path) -> str:
@@ -42,7 +44,8 @@ def _definitions(path: Path) -> dict[str, tuple[int, str, set[str]]]:
 
 def check_of(group: str, claim: str) -> Check:
     """Return a claim's observer, with the functions of its own file that it reaches."""
-    path = FOLDER / f"{group}.py"
+    paths = [p for part in ("claims", "checks") if (p := FOLDER / part / f"{group}.py").exists()]
+    path = next((path for path in paths if claim in _definitions(path)), paths[0])
     definitions, reached = _definitions(path), [claim]
     if claim not in definitions:  # it was imported or assigned, so the whole file must do
         return Check(shown_path(path), 1, path.read_text(encoding="utf-8"))

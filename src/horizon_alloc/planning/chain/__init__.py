@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.planning.chain import hull
+from horizon_alloc.planning import hull
 from horizon_alloc.planning.closed_forms import best_links, geometric_chain_ratio
 from horizon_alloc.planning.inputs import MAX_EXACT_HORIZON, Window
 from horizon_alloc.planning.segments import Segments, budget_margin
@@ -22,7 +22,7 @@ _NO_GRID, _NO_FLOORS = np.empty(0, np.int64), np.empty(0)
 
 
 class Bound(NamedTuple):
-    """A level that no plan exceeds, and the chain of horizons that proves it."""
+    """A ratio that no plan exceeds, and the chain of horizons that proves it."""
 
     value: float
     chain: tuple[int, ...]
@@ -91,7 +91,7 @@ class ChainPlanner:
     def run(
         self, gamma: float, prediction: int = 0, beta: float = 0.0, floors: Floats = _NO_FLOORS
     ) -> tuple[float, tuple[int, ...]]:
-        """Return the least budget that meets the levels, and the chain that forces it."""
+        """Return the least budget that meets the ratios, and the chain that forces it."""
         hull_arrays = self._ends, self._heights, self._slopes
         self._top, chain, steps = hull.longest_path(
             self.window.tau1,
@@ -107,7 +107,7 @@ class ChainPlanner:
         return float(self._heights[self._top]), tuple(chain.tolist())
 
     def earliest(self, gamma: float, prediction: int = 0, beta: float = 0.0) -> Segments:
-        """Return the plan that meets attainable levels and has spent most by every horizon.
+        """Return the plan that meets attainable ratios and has spent most by every horizon.
 
         Of the many plans with these guarantees, it leaves least unspent when the requests end.
         """
@@ -136,8 +136,8 @@ class ChainPlanner:
             best = found
         return best
 
-    def level_for(self, gamma: float, best: float) -> float:
-        """Return the level to impose so that gamma survives the grid and the budget's margin."""
+    def ratio_for(self, gamma: float, best: float) -> float:
+        """Return the ratio to impose so that gamma survives the grid and the budget's margin."""
         rounding = 2 * budget_margin(self.window.tau2)
         return min(gamma * (1 + self.dip + rounding) + (4e-15 if gamma else 0.0), best)
 
@@ -145,11 +145,11 @@ class ChainPlanner:
         self, prediction: int, gamma: float, best: float
     ) -> tuple[Bound, Segments]:
         """Solve Proposition 3, given the best ratio and a gamma that does not exceed it."""
-        level = self.level_for(gamma, best)
+        ratio = self.ratio_for(gamma, best)
         # A weight of 2 draws the longest path through the prediction, whatever gamma is.
-        _, chain = self.run(level, prediction, 2.0)
+        _, chain = self.run(ratio, prediction, 2.0)
         others, room = len(chain) - 1, 1 + _ratios(chain)
-        segments = self.earliest(level, prediction, max(room - others * level, level))
+        segments = self.earliest(ratio, prediction, max(room - others * ratio, ratio))
         return Bound(room - others * gamma, chain), segments
 
 

@@ -59,8 +59,8 @@ def _grid(window: Window, forecast: Forecast, chain: tuple[int, ...], size: int)
     if window.tau2 - window.tau1 < 1.5 * size:
         return np.arange(window.tau1, window.tau2 + 1, dtype=np.int64)
     even = geometric_grid(window, (window.tau2 / window.tau1) ** (1 / size) - 1)
-    levels = (np.arange(size // 2) + 0.5) / (size // 2)
-    heavy = forecast.horizons[np.searchsorted(np.cumsum(forecast.weights), levels)]
+    quantiles = (np.arange(size // 2) + 0.5) / (size // 2)
+    heavy = forecast.horizons[np.searchsorted(np.cumsum(forecast.weights), quantiles)]
     return np.unique(np.concatenate((even, heavy, chain)))
 
 
@@ -107,13 +107,13 @@ def _repair(
     planner: ChainPlanner, grid: Ints, totals: Floats, gamma: float, best: float
 ) -> Segments:
     """Raise S until gamma holds between grid points, and lower the floors to pay for it."""
-    level, places = planner.level_for(gamma, best), planner.places(grid)
+    ratio, places = planner.ratio_for(gamma, best), planner.places(grid)
     floors = np.zeros(planner.count)
     floors[places] = totals
-    excess = planner.run(level, floors=floors)[0] - 1
+    excess = planner.run(ratio, floors=floors)[0] - 1
     if excess > 0:
         floors[places] -= excess
-        planner.run(level, floors=floors)
+        planner.run(ratio, floors=floors)
     return planner.last_hull().within_budget()
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc.planning.inputs import as_array
+from horizon_alloc._checks import as_array
 from horizon_alloc.planning.segments import Segments
 
 
@@ -107,7 +107,7 @@ def sample_curve(
     if len(budget) == 1 or not len(rates):
         order = np.argsort(rates)[::-1]
         return Curve.of_pieces(base, np.cumsum(shares[:, 0][order]), rates[order])
-    from horizon_alloc.planning.chain.parametric import trace
+    from horizon_alloc.planning.curves.parametric import trace
 
     return Curve.of_pieces(base, *trace(worth, shares, progress))
 

@@ -27,8 +27,8 @@ def _slots() -> Floats:
 @dataclass(slots=True)
 class _Resource(Resource):
     set_point: float = 0.0  # the log price of the whole budget when spending is on course
-    level: float = 0.0  # the same, as the controller has moved it
-    level_sum: float = 0.0
+    log_price: float = 0.0  # the same, as the controller has moved it
+    log_price_sum: float = 0.0
     integral: float = 0.0
 
 
@@ -52,7 +52,7 @@ class ClockPid(Policy):
     integral: float
     episodes: int = 0  # that have ended with some price
     samples: int = 0  # of log(reward / cost), in the first episode
-    priced: int = 0  # the terms in each level_sum
+    priced: int = 0  # the terms in each log_price_sum
     gone: float = 0.0  # g
     last_at: float = -1.0
     ties: int = 0  # earlier requests with this very time
@@ -74,9 +74,9 @@ class ClockPid(Policy):
             self.before[slot], self.today[slot] = self.volume, 0.0
             self.volume += float(self.usual[slot])
         for resource in resources:
-            mean = resource.level_sum / max(self.priced, 1)
+            mean = resource.log_price_sum / max(self.priced, 1)
             resource.set_point += weight * (mean - resource.set_point)
-            resource.level_sum = resource.integral = 0.0
+            resource.log_price_sum = resource.integral = 0.0
         self.priced, self.gone, self.last_at = 0, 0.0, -1.0
 
     def price(self, now: Moment, resources: Sequence[_Resource]) -> None:
@@ -95,17 +95,17 @@ class ClockPid(Policy):
             left = max(1 - resource.spent / resource.budget, 0.0)
             error = log((1 - gone + _SLACK) / (left + _SLACK))
             resource.integral = min(max(resource.integral + error * passed, -0.5), 0.5)
-            resource.level = resource.set_point + (
+            resource.log_price = resource.set_point + (
                 self.proportional * error + self.integral * resource.integral
             )
             if self.samples:
-                resource.price = exp(min(resource.level - log(resource.budget), 690.0))
+                resource.price = exp(min(resource.log_price - log(resource.budget), 690.0))
 
     def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
         if self.samples:
             self.priced += 1
             for resource in resources:
-                resource.level_sum += resource.level
+                resource.log_price_sum += resource.log_price
         sample = inf if self.episodes else break_even(now, resources)
         if sample < inf:
             self.samples += 1

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, inf, log
 
-from horizon_alloc._jit import shared
+from horizon_alloc._jit import inlined
 from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online.policy import Moment, Policy, Resource
 
@@ -19,17 +19,17 @@ class _Resource(Resource):
     error: float = 0.0
     integral: float = 0.0
     slope: float = 0.0
-    level_sum: float = 0.0
+    log_price_sum: float = 0.0
     whole_price: float = 0.0  # of the whole budget
 
 
-@shared
-def _set_level(resource: _Resource, level: float) -> None:
-    resource.whole_price = exp(min(level, 690.0))
+@inlined
+def _set_log_price(resource: _Resource, log_price: float) -> None:
+    resource.whole_price = exp(min(log_price, 690.0))
     resource.price = min(resource.whole_price / resource.budget, 1e300)
 
 
-@shared
+@inlined
 def break_even(now: Moment, resources: Sequence[Resource]) -> float:
     """Return the log price of the whole budget at which the request just pays, or inf if none."""
     share = 0.0
@@ -55,16 +55,16 @@ class PidPacer(Policy):
     derivative: float
     warm: bool = False  # an earlier episode has given the set point
     samples: int = 0
-    priced: int = 0  # the terms in each level_sum
+    priced: int = 0  # the terms in each log_price_sum
 
     resource_type = _Resource
 
     def start(self, now: Moment, resources: Sequence[_Resource]) -> None:
         for resource in resources:
             if self.priced:
-                self.warm, resource.set_point = True, resource.level_sum / self.priced
-                _set_level(resource, resource.set_point)
-            resource.error = resource.integral = resource.slope = resource.level_sum = 0.0
+                self.warm, resource.set_point = True, resource.log_price_sum / self.priced
+                _set_log_price(resource, resource.set_point)
+            resource.error = resource.integral = resource.slope = resource.log_price_sum = 0.0
         self.priced = 0
 
     def wants(self, now: Moment, resources: Sequence[_Resource]) -> bool:
@@ -89,10 +89,10 @@ class PidPacer(Policy):
             resource.integral = min(max(resource.integral + error / horizon, -0.5), 0.5)
             resource.error = error
             if self.samples:
-                level = resource.set_point + (
+                log_price = resource.set_point + (
                     self.proportional * error
                     + self.integral * resource.integral
                     + self.derivative * resource.slope
                 )
-                resource.level_sum += level
-                _set_level(resource, level)
+                resource.log_price_sum += log_price
+                _set_log_price(resource, log_price)

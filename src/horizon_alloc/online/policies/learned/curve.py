@@ -1,19 +1,20 @@
 """What a request spends and earns, on average, at each price of one resource.
 
-A request's charge is the sum of its costs, each times its resource's rate, and its merit is its
-reward over its charge. Lowering all prices together takes requests in the order of their merit.
+A request's charge is the sum of its costs, each times its resource's rate, and its efficiency is
+its reward over its charge. Lowering all prices together takes requests in the order of their
+efficiency.
 """
 
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc._jit import helper, kernel
+from horizon_alloc._jit import jitable, kernel
 from horizon_alloc.online.policies.learned.memory import (
     COST,
     EPISODE,
     GAIN,
     KNOTS,
-    LUMP,
+    MEAN_SIZE,
     PAST_COST,
     PAST_GAIN,
     PRICE,
@@ -35,7 +36,7 @@ def add_charges(charges: Floats, costs: Floats, rate: float) -> None:
 
 @kernel
 def no_charges(size: int) -> Floats:
-    """Return the charges to add to. They are just above 0, so that every merit is finite."""
+    """Return the charges to add to. They are just above 0, so that every efficiency is finite."""
     charges = np.empty(size)
     for i in range(size):
         charges[i] = _LEAST_CHARGE
@@ -43,17 +44,17 @@ def no_charges(size: int) -> Floats:
 
 
 @kernel
-def by_merit(rewards: Floats, charges: Floats) -> Ints:
+def by_efficiency(rewards: Floats, charges: Floats) -> Ints:
     """Return the entries' columns, best first.
 
     Positive floats sort as their bits do. A radix sort on the first 27 bits, which resolves
-    merits to 0.002%, takes a sixth of the time of np.argsort.
+    efficiencies to 0.002%, takes a sixth of the time of np.argsort.
     """
     size = len(charges)
-    merits, order, spare = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
+    efficiencies, order, spare = np.empty(size), np.empty(size, np.int64), np.empty(size, np.int64)
     for i in range(size):
-        merits[i], order[i] = charges[i] / (rewards[i] + 1e-150), i
-    bits, places = merits.view(np.int64), np.empty(2**_DIGIT + 1, np.int64)
+        efficiencies[i], order[i] = charges[i] / (rewards[i] + 1e-150), i
+    bits, places = efficiencies.view(np.int64), np.empty(2**_DIGIT + 1, np.int64)
     for shift in range(63 - 3 * _DIGIT, 63, _DIGIT):
         for digit in range(len(places)):
             places[digit] = 0
@@ -100,7 +101,7 @@ def trace(
                 part = (goal - spent) / cost
                 curve[PRICE, knot] = min(price, curve[PRICE, knot - 1]) if knot else price
                 curve[COST, knot], curve[GAIN, knot] = goal, gain + part * rewards[i]
-                curve[LUMP, knot] = (squares + part * cost * cost) / goal if goal else cost
+                curve[MEAN_SIZE, knot] = (squares + part * cost * cost) / goal if goal else cost
                 knot += 1
                 goal = total * (knot / last) ** 3
         spent += weight * cost
@@ -110,7 +111,7 @@ def trace(
     for k in range(knot, KNOTS):
         curve[PRICE, k] = price * min((KNOTS - 1 - k) / _BELOW, 1.0) ** 2
         curve[COST, k], curve[GAIN, k] = spent, gain
-        curve[LUMP, k] = squares / spent if spent else 0.0
+        curve[MEAN_SIZE, k] = squares / spent if spent else 0.0
 
 
 @kernel
@@ -144,7 +145,7 @@ def trace_past(
             curve[row, k] = total / requests if requests else 0.0
 
 
-@helper
+@jitable
 def look_up(x: float, xs: Floats, ys: Floats) -> float:
     """Interpolate as np.interp does, along xs that rise or fall."""
     low, high = 0, len(xs) - 1
@@ -163,7 +164,7 @@ def look_up(x: float, xs: Floats, ys: Floats) -> float:
     return float(ys[low] + (x - xs[low]) / (xs[high] - xs[low]) * (ys[high] - ys[low]))
 
 
-@helper
+@jitable
 def optimum(curve: Floats, budget: float, horizon: float) -> float:
     """Return OPT(T) = T F(B / T): what spending a budget evenly over a horizon earns."""
     return horizon * look_up(budget / horizon, curve[COST], curve[GAIN])

@@ -19,14 +19,14 @@ from math import exp, sqrt
 import numpy as np
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc._jit import helper, kernel
+from horizon_alloc._jit import jitable, kernel
 from horizon_alloc.online.policies.learned.curve import look_up
 from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
     COST,
     GAIN,
     KNOTS,
-    LUMP,
+    MEAN_SIZE,
     PAST_COST,
     PAST_GAIN,
     POINTS,
@@ -78,17 +78,17 @@ def hedge(
                 prices[i] += _REVEALED * weights[s] / total * even
 
     # Demand comes in lumps, so it will be more or less than its mean. That is as if the budget
-    # were less or more, by a relative spread of sqrt(lump / budget).
-    lump = look_up(prices[CENTRE], curve[PRICE], curve[LUMP])
+    # were less or more, by a relative spread of sqrt(mean_size / budget).
+    mean_size = look_up(prices[CENTRE], curve[PRICE], curve[MEAN_SIZE])
     for i in range(POINTS):
-        spread = sqrt(lump / amounts[i]) if lump < amounts[i] else 1.0
+        deviation = sqrt(mean_size / amounts[i]) if mean_size < amounts[i] else 1.0
         table[i] = 0.0
         for z in _NORMAL:
-            table[i] += look_up(amounts[i] * exp(spread * z), amounts, prices) / len(_NORMAL)
+            table[i] += look_up(amounts[i] * exp(deviation * z), amounts, prices) / len(_NORMAL)
     return look_up(table[CENTRE], curve[PRICE], curve[COST])
 
 
-@helper
+@jitable
 def _hindsight(curve: Floats, budget: float, steps: int, count: float) -> float:
     """Return OPT, for the requests that have come and `count` more."""
     spent = gain = 0.0
@@ -101,7 +101,7 @@ def _hindsight(curve: Floats, budget: float, steps: int, count: float) -> float:
     return gain
 
 
-@helper
+@jitable
 def _spend_while_hidden(curve: Floats, counts: Floats, weights: Floats, totals: Floats) -> Floats:
     """Fill in what the longest scenario spends, starting at each knot's price, and return W."""
     lasting, total = np.empty(SCENARIOS), 0.0

@@ -1,7 +1,7 @@
 """All that the learned policy knows, in arrays of a fixed size, and its saved format.
 
 Rewards are kept in units of the first positive reward, and costs in units of the first budget, so
-the user's own units drop out. If that reward proves to be a freak, the sample starts again.
+the user's own units drop out. If that reward proves to be an outlier, the sample starts again.
 """
 
 from collections.abc import Sequence
@@ -12,9 +12,9 @@ from typing import Any
 import numpy as np
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._checks import as_flag, as_whole
 from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.policy import Resource
-from horizon_alloc.planning.inputs import as_flag, as_whole
 
 #: The sample has a column for each of up to ENTRIES past requests, oldest first, and these rows.
 #: An entry stands for WEIGHT requests like it. TALLY is the same, except that a request with
@@ -22,14 +22,14 @@ from horizon_alloc.planning.inputs import as_flag, as_whole
 REWARD, WEIGHT, TALLY, STEP, EPISODE = range(5)
 ENTRIES = 4096
 
-#: The clock is cut into MARKS equal parts. counts[e, k] is how many requests came before part k,
-#: so counts[e, MARKS] is a horizon. Row 0 is this episode, row 1 the one before, and so on.
-EPISODES, MARKS = 64, 128
+#: The clock is cut into TIME_BINS equal parts. counts[e, k] is how many requests came before part
+#: k, so counts[e, TIME_BINS] is a horizon. Row 0 is this episode, row 1 the one before, and so on.
+EPISODES, TIME_BINS = 64, 128
 
 #: A curve has a column for each of its KNOTS, along which PRICE falls. COST and GAIN are what a
-#: request then spends and earns on average. LUMP is the size of the costs taken, weighted by cost.
-#: PAST_COST and PAST_GAIN are the same averages over the requests of this episode so far.
-PRICE, COST, GAIN, LUMP, PAST_COST, PAST_GAIN = range(6)
+#: request then spends and earns on average. MEAN_SIZE is the size of the costs taken, weighted by
+#: cost. PAST_COST and PAST_GAIN are the same averages over the requests of this episode so far.
+PRICE, COST, GAIN, MEAN_SIZE, PAST_COST, PAST_GAIN = range(6)
 KNOTS = 64
 
 #: A plan is a table of prices. Entry i holds once (i / CENTRE)^2 times as much budget is left
@@ -63,10 +63,10 @@ class Memory:
 
     episode: int = 0  # counts only the episodes that had requests
     steps: int = 0  # the requests of this episode so far
-    mark: int = -1  # the part of the clock that it has reached, or -1 with no clock
+    time_bin: int = -1  # the part of the clock that it has reached, or -1 with no clock
     typical: float = 0.0  # a running mean of the horizons
-    counts: Floats = field(default_factory=partial(np.zeros, (EPISODES, MARKS + 1)))
-    levels: Floats = field(default_factory=partial(np.zeros, EPISODES))  # see trend.py
+    counts: Floats = field(default_factory=partial(np.zeros, (EPISODES, TIME_BINS + 1)))
+    log_horizons: Floats = field(default_factory=partial(np.zeros, EPISODES))  # see trend.py
 
     size: int = 0  # of the sample
     draws: int = 0  # how many entries it has ever had
@@ -75,7 +75,7 @@ class Memory:
     sample: Floats = field(default_factory=partial(np.zeros, (5, ENTRIES)))
 
     planned_step: int = 0  # when the last plan was made
-    planned_mark: int = -1
+    planned_bin: int = -1
     due: int = 0  # the step by which to make the next
     fresh_plans: int = 0  # how many more plans may use the present curves
     traced_step: int = 0  # when those were drawn
@@ -86,18 +86,24 @@ def _fields_of(memory: Memory, stocks: Sequence[Stock]) -> list[tuple[Any, list[
     return [(memory, list(fields(Memory))), *((stock, own) for stock in stocks)]
 
 
+def _key(of: Field[Any]) -> str:
+    """Return a field's name in the saved format."""
+    spelt = {"time_bin": "mark", "planned_bin": "planned_mark", "log_horizons": "levels"}
+    return spelt.get(of.name, of.name)
+
+
 def _in_use(owner: Any, name: str, memory: Memory) -> Any:
     """Return a field, or a view of the part of it that has been filled."""
     value = getattr(owner, name)
     if name in ("sample", "costs"):
         return value[..., : memory.size]
-    return value[: memory.episode + 1] if name in ("counts", "levels") else value
+    return value[: memory.episode + 1] if name in ("counts", "log_horizons") else value
 
 
 def to_dict(memory: Memory, stocks: Sequence[Stock]) -> dict[str, Any]:
     """Return the saved format."""
     first, *rest = (
-        {f.name: np.asarray(_in_use(owner, f.name, memory)).tolist() for f in own}
+        {_key(f): np.asarray(_in_use(owner, f.name, memory)).tolist() for f in own}
         for owner, own in _fields_of(memory, stocks)
     )
     return first | {"resources": rest, "prices": [stock.price for stock in stocks]}
@@ -111,24 +117,24 @@ def restore(saved: Any, memory: Memory, stocks: Sequence[Stock]) -> None:
     for (owner, own), part in parts:
         for f in own:
             if f.type is Floats:
-                _fill(_in_use(owner, f.name, memory), part[f.name], f.name)
+                _fill(_in_use(owner, f.name, memory), part[_key(f)], _key(f))
             else:
-                setattr(owner, f.name, _as_field(part[f.name], f))
+                setattr(owner, f.name, _as_field(part[_key(f)], f))
 
     # Kernels index and divide by these, with no checks of their own.
     ages = memory.episode - memory.sample[EPISODE, : memory.size]
-    today = memory.counts[0, : max(memory.mark, 0) + 1]
+    today = memory.counts[0, : max(memory.time_bin, 0) + 1]
     past = memory.counts[1 : memory.episode + 1]
     sound = (
-        memory.mark < MARKS
+        memory.time_bin < TIME_BINS
         and (memory.size > 0 or memory.unit == 0.0)
         and ((ages >= 0) & (ages <= min(memory.episode, EPISODES - 1))).all()
         and (np.diff(ages) <= 0).all()
         and (memory.counts >= 0).all()
         and (today <= memory.steps).all()
-        and (past[:, MARKS] >= past.max(axis=1, initial=1)).all()
+        and (past[:, TIME_BINS] >= past.max(axis=1, initial=1)).all()
         and (past < _MOST).all()
-        and (np.abs(memory.levels) < 100).all()  # they are logs of counts
+        and (np.abs(memory.log_horizons) < 100).all()  # they are logs of counts
         and (memory.sample >= 0).all()
         and all((stock.costs >= 0).all() for stock in stocks)
         and all(stock.unit > 0.0 and (stock.left > 0.0 or memory.due == 0) for stock in stocks)
@@ -142,7 +148,7 @@ def _as_field(value: Any, of: Field[Any]) -> Any:
         return as_flag(value, of.name)
     if of.type is float:
         return as_amount(value, of.name)
-    least = -1 if of.name.endswith("mark") else 0
+    least = -1 if of.name.endswith("_bin") else 0
     most = ENTRIES if of.name == "size" else _MOST
     if not least <= (number := as_whole(value, of.name)) <= most:
         raise ValueError(f"{of.name} cannot be {number}")

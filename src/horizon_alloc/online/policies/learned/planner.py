@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from horizon_alloc._jit import shared, shared_with_arrays
+from horizon_alloc._jit import inlined, jitable_with_arrays
 from horizon_alloc.online.policies.learned import curve, hedge, relevance, volume, worst_case
 from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
@@ -10,8 +10,8 @@ from horizon_alloc.online.policies.learned.memory import (
     EPISODE,
     EPISODES,
     KNOTS,
-    MARKS,
     REWARD,
+    TIME_BINS,
     Memory,
     Stock,
 )
@@ -20,7 +20,7 @@ from horizon_alloc.online.policies.learned.sample import LARGEST
 # These trade time against reward.
 _SHARE = 0.08  # a plan lasts for this share of the requests that are expected to remain
 _GROWTH = 0.1  # in a first episode, it also ends once the sample has grown by this share
-_TICKS = 8  # and any plan ends once the clock has moved by so many marks
+_TICKS = 8  # and any plan ends once the clock has moved by so many time bins
 _PLANS_A_CURVE = 3  # curves take longest to draw and change least, so plans share them
 
 _STRAYS = 8
@@ -29,46 +29,48 @@ _GUESS = 20.0  # with no window, suppose that demand is up to so many times the 
 _LEAST_RATE = 0.01  # keeps a resource in view while it is not scarce
 
 
-@shared
-def follow_clock(memory: Memory, mark: int) -> None:
-    """Note that the clock has reached a new mark, and call for a plan if it has moved enough."""
-    if mark < memory.mark and memory.steps - memory.counts[0, mark + 1] > _STRAYS:
+@inlined
+def follow_clock(memory: Memory, time_bin: int) -> None:
+    """Note that the clock has reached a new bin, and call for a plan if it has moved enough."""
+    if time_bin < memory.time_bin and memory.steps - memory.counts[0, time_bin + 1] > _STRAYS:
         return  # the clock goes back only to undo a few requests that were stamped too late
-    for k in range(max(memory.mark + 1, 1), mark + 1):
+    for k in range(max(memory.time_bin + 1, 1), time_bin + 1):
         memory.counts[0, k] = memory.steps
-    memory.mark = mark
-    if abs(mark - memory.planned_mark) >= min(_TICKS, (MARKS - mark) / 3):
+    memory.time_bin = time_bin
+    if abs(time_bin - memory.planned_bin) >= min(_TICKS, (TIME_BINS - time_bin) / 3):
         memory.due = 0
 
 
-@shared
+@inlined
 def plan(memory: Memory, stocks: Sequence[Stock], earned: float) -> None:
     """Plan the rest of the episode. The sample must not be empty."""
     if memory.steps > _DWARFS * memory.typical > 0.0 and _dwarfs_the_past(memory):
         _make_first(memory)
     for stock in stocks:
         stock.left = max(stock.budget - stock.spent, 1e-9 * stock.budget) / stock.unit
-    if memory.episode > 0 or memory.counts[0, max(memory.mark, 0)] > 0:  # or the clock has moved
+    if (
+        memory.episode > 0 or memory.counts[0, max(memory.time_bin, 0)] > 0
+    ):  # or the clock has moved
         lasts = _plan_for_scenarios(memory, stocks, min(earned / memory.unit, LARGEST))
     else:
         lasts = _plan_for_window(memory, stocks)
-    memory.planned_step, memory.planned_mark = memory.steps, memory.mark
+    memory.planned_step, memory.planned_bin = memory.steps, memory.time_bin
     memory.due = memory.steps + lasts
     for stock in stocks:
         if memory.steps <= memory.typical / 4 or stock.spent <= stock.budget / 4:
             stock.opening = float(stock.table[CENTRE])
 
 
-@shared
+@inlined
 def _dwarfs_the_past(memory: Memory) -> bool:
     """Say whether every past episode was a mere stub beside this one, as a trial call would be."""
     longest = 0.0
     for e in range(1, min(memory.episode + 1, EPISODES)):
-        longest = max(longest, memory.counts[e, MARKS])
+        longest = max(longest, memory.counts[e, TIME_BINS])
     return memory.steps > _DWARFS * longest
 
 
-@shared
+@inlined
 def _make_first(memory: Memory) -> None:
     """Make this episode the first. The earlier ones' requests count as its own."""
     for i in range(memory.size):
@@ -77,7 +79,7 @@ def _make_first(memory: Memory) -> None:
     memory.typical = 0.0
 
 
-@shared
+@inlined
 def _lasts(memory: Memory, ahead: float) -> int:
     """Return for how many requests a plan should last.
 
@@ -87,26 +89,26 @@ def _lasts(memory: Memory, ahead: float) -> int:
     return max(int(min(_SHARE * ahead, early)), 1)
 
 
-@shared_with_arrays
+@jitable_with_arrays
 def _plan_for_scenarios(memory: Memory, stocks: Sequence[Stock], earned: float) -> int:
     """Aim for a good mean ratio, and return how long the plan lasts."""
-    steps, mark, past = memory.steps, max(memory.mark, 0), min(memory.episode, EPISODES - 1)
+    steps, time_bin, past = memory.steps, max(memory.time_bin, 0), min(memory.episode, EPISODES - 1)
     scenarios = volume.forecast(
-        memory.counts[:], memory.levels[:], past, mark, steps, memory.fewest, memory.most
+        memory.counts[:], memory.log_horizons[:], past, time_bin, steps, memory.fewest, memory.most
     )
-    ahead, since = volume.median(scenarios), max(steps - float(memory.counts[0, mark]), 0.0)
+    ahead, since = volume.median(scenarios), max(steps - float(memory.counts[0, time_bin]), 0.0)
     if memory.fresh_plans == 0 or steps >= 2 * memory.traced_step + 8:
         _trace_curves(memory, stocks, since / (since + ahead))
     memory.fresh_plans -= 1
     for stock in stocks:
-        budget, clock = stock.budget / stock.unit, memory.mark >= 0
+        budget, clock = stock.budget / stock.unit, memory.time_bin >= 0
         stock.usual = hedge.hedge(
             stock.curve[:], scenarios, clock, steps, earned, budget, stock.left, stock.table[:]
         )
     return _lasts(memory, ahead)
 
 
-@shared
+@inlined
 def _plan_for_window(memory: Memory, stocks: Sequence[Stock]) -> int:
     """Aim for the best worst ratio, and return how long the plan lasts."""
     _trace_curves(memory, stocks, 0.0)
@@ -122,13 +124,13 @@ def _plan_for_window(memory: Memory, stocks: Sequence[Stock]) -> int:
         lasts = min(lasts, max(int(fewest - steps), 1))
     for stock in stocks:
         budget = stock.budget / stock.unit
-        stock.usual = worst_case.guard(
+        stock.usual = worst_case.best_worst(
             stock.curve[:], fewest, most, steps, lasts, budget, stock.left, stock.table[:]
         )
     return lasts
 
 
-@shared_with_arrays
+@jitable_with_arrays
 def _trace_curves(memory: Memory, stocks: Sequence[Stock], gone: float) -> None:
     """Redraw each resource's curve, with requests ranked at the last plan's relative prices.
 
@@ -144,9 +146,9 @@ def _trace_curves(memory: Memory, stocks: Sequence[Stock], gone: float) -> None:
         share = float(stock.table[CENTRE]) / price if price else 1.0 / len(stocks)
         stock.rate = (1.0 - _LEAST_RATE) * share + _LEAST_RATE / len(stocks)
         curve.add_charges(charges, stock.costs[:], stock.rate)
-    rewards, episode, mark = sample[REWARD], memory.episode, max(memory.mark, 0)
-    order = curve.by_merit(rewards, charges)
-    weights = relevance.weigh(sample, charges, memory.counts[:], episode, mark, gone, price)
+    rewards, episode, time_bin = sample[REWARD], memory.episode, max(memory.time_bin, 0)
+    order = curve.by_efficiency(rewards, charges)
+    weights = relevance.weigh(sample, charges, memory.counts[:], episode, time_bin, gone, price)
     for stock in stocks:
         costs, traced, fits = stock.costs[:], stock.curve[:], stock.left * (1.0 + 1e-9)
         curve.trace(rewards, costs, charges, weights, order, stock.rate, fits, traced)

@@ -6,15 +6,15 @@ from functools import partial
 from math import sqrt
 from typing import Any
 
-from horizon_alloc._jit import shared
+from horizon_alloc._jit import inlined
 from horizon_alloc._jit.flat import compilable
 from horizon_alloc.online import ledger
 from horizon_alloc.online.policies.learned import memory, menus, planner, sample, trend
 from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
     EPISODES,
-    MARKS,
     POINTS,
+    TIME_BINS,
     Memory,
     Stock,
 )
@@ -34,7 +34,7 @@ _NEAR = 0.7  # a request is nearly worth taking if its reward is this share of i
 _PROBED = 8  # a request with options is asked about at most so many resources
 
 
-@shared
+@inlined
 def _price(known: Memory, stock: Stock, reward: float, cost: float) -> float:
     """Return a resource's price for a request, from the last plan's table.
 
@@ -55,7 +55,7 @@ def _price(known: Memory, stock: Stock, reward: float, cost: float) -> float:
     return price if price < 1e300 else 1e300
 
 
-@shared
+@inlined
 def _bid(known: Memory, stock: Stock, value: float) -> float:
     """Return the largest cost at which an offer of this value would be accepted."""
     if stock.left == 0.0 or value == 0.0:
@@ -74,7 +74,7 @@ def _bid(known: Memory, stock: Stock, value: float) -> float:
     return low
 
 
-@shared
+@inlined
 def _unseen_cost(known: Memory, stock: Stock, bid: float) -> float:
     """Return a cost for a lost auction, of which we know only that it exceeded the bid.
 
@@ -95,20 +95,22 @@ class LearnedPolicy(Memory, Policy):
         if self.steps:
             self.episode += 1
             past = min(self.episode, EPISODES - 1)
-            trend.close_episode(self.counts[:], self.levels[:], past, self.mark, self.steps)
+            trend.close_episode(
+                self.counts[:], self.log_horizons[:], past, self.time_bin, self.steps
+            )
             self.typical += (self.steps - self.typical) / min(self.episode, 4)
             sample.forget_old_episodes(self, resources)
         self.steps = self.fresh_plans = self.planned_step = self.due = 0
-        self.mark = -1
+        self.time_bin = -1
         for stock in resources:
             stock.unit = stock.unit or stock.budget
             stock.table[CENTRE] = stock.opening  # the last prices only reflect what was left over
 
     def price(self, now: Moment, resources: Sequence[Stock]) -> None:
         if now.at >= 0.0:  # not NaN
-            mark = int(now.at * MARKS) if now.at < 1.0 else MARKS - 1
-            if mark != self.mark:
-                planner.follow_clock(self, mark)
+            time_bin = int(now.at * TIME_BINS) if now.at < 1.0 else TIME_BINS - 1
+            if time_bin != self.time_bin:
+                planner.follow_clock(self, time_bin)
         if self.steps >= self.due and self.unit:
             if sample.has_wrong_unit(self):
                 sample.clear(self, resources)
@@ -177,7 +179,7 @@ class LearnedPolicy(Memory, Policy):
     def rebudget(self, resources: Sequence[Stock]) -> None:
         self.fresh_plans = self.due = 0
 
-    def notice_refund(self, resources: Sequence[Stock]) -> None:
+    def _refunded(self, resources: Sequence[Stock]) -> None:
         """Plan again if far more is left than the last plan had, which may have been nothing."""
         if any(stock.budget - stock.spent > 2.0 * stock.left * stock.unit for stock in resources):
             self.rebudget(resources)

@@ -15,8 +15,15 @@ from math import inf, sqrt
 import numpy as np
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc._jit import helper, kernel
-from horizon_alloc.online.policies.learned.memory import EPISODE, MARKS, REWARD, STEP, TALLY, WEIGHT
+from horizon_alloc._jit import jitable, kernel
+from horizon_alloc.online.policies.learned.memory import (
+    EPISODE,
+    REWARD,
+    STEP,
+    TALLY,
+    TIME_BINS,
+    WEIGHT,
+)
 
 _FADE = 0.7  # an episode's requests matter this much beside the next one's
 _LATE_FADE = 0.93  # late parts hold fewer requests, so they are remembered for longer
@@ -38,19 +45,19 @@ def weigh(
     charges: Floats,
     counts: Floats,
     episode: int,
-    mark: int,
+    time_bin: int,
     gone: float,
     price: float,
 ) -> Floats:
     """Return a weight for each entry, such that weighted sums are means over the requests to come.
 
-    `gone` is the share that has come, of the requests expected since the clock reached `mark`.
+    `gone` is the share that has come, of the requests expected since the clock reached `time_bin`.
     """
     size, ages = len(charges), episode - int(sample[EPISODE, 0]) + 1
     cuts, groups = np.empty(ages), np.empty((2, ages, 3))
     for e in range(ages):
-        cut = counts[e, mark] + gone * (counts[e, MARKS] - counts[e, mark])
-        cuts[e] = min(cut, (1.0 - _LEAST_LATE) * counts[e, MARKS]) if e else inf
+        cut = counts[e, time_bin] + gone * (counts[e, TIME_BINS] - counts[e, time_bin])
+        cuts[e] = min(cut, (1.0 - _LEAST_LATE) * counts[e, TIME_BINS]) if e else inf
         for k in range(3):
             groups[_EARLY, e, k] = groups[_LATE, e, k] = 0.0
     for i in range(size):
@@ -68,7 +75,7 @@ def weigh(
     return weights
 
 
-@helper
+@jitable
 def _shares(early: Floats, late: Floats) -> Floats:
     """Return the weight of one request, by its part and by the age of its episode."""
     ages = len(early)
@@ -99,7 +106,7 @@ def _shares(early: Floats, late: Floats) -> Floats:
     return shares
 
 
-@helper
+@jitable
 def _pooled(group: Group, more: Floats, weight: float) -> Group:
     return (
         group[_NUMBER] + weight * more[_NUMBER],
@@ -108,7 +115,7 @@ def _pooled(group: Group, more: Floats, weight: float) -> Group:
     )
 
 
-@helper
+@jitable
 def _difference(one: Group, other: Group) -> tuple[float, float]:
     """Return the squared difference of two groups' mean demands, less noise; and that noise."""
     n, m = one[_NUMBER], other[_NUMBER]
@@ -119,7 +126,7 @@ def _difference(one: Group, other: Group) -> tuple[float, float]:
     return max((one[_TOTAL] / n - other[_TOTAL] / m) ** 2 - noise, 0.0), noise
 
 
-@helper
+@jitable
 def _late_difference(early: Floats, late: Floats) -> tuple[float, float]:
     """Compare late and early demand, paired by episode.
 

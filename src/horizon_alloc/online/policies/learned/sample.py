@@ -10,7 +10,7 @@ Nothing is random: the multiples of an irrational number, modulo 1, stand in for
 from collections.abc import Sequence
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc._jit import kernel, shared
+from horizon_alloc._jit import inlined, kernel
 from horizon_alloc.online.policies.learned.memory import (
     CENTRE,
     ENTRIES,
@@ -33,7 +33,7 @@ _SPAN = 4  # and how many it holds once it has to be thinned
 _FAR = 1e80  # a reward is far from the unit if either is so many times the other
 
 
-@shared
+@inlined
 def thin(memory: Memory, commonness: float) -> float:
     """Return how many requests this one stands for in the sample, or 0 if it is left out.
 
@@ -47,7 +47,7 @@ def thin(memory: Memory, commonness: float) -> float:
     return weight if step * SILVER % 1.0 * weight < 1.0 else 0.0
 
 
-@shared
+@inlined
 def add(memory: Memory, stocks: Sequence[Stock], reward: float, weight: float, tally: float) -> int:
     """Add an entry, and return its column. The caller fills in its costs."""
     if memory.size == ENTRIES:
@@ -64,7 +64,7 @@ def add(memory: Memory, stocks: Sequence[Stock], reward: float, weight: float, t
     return i
 
 
-@shared
+@inlined
 def forget_old_episodes(memory: Memory, stocks: Sequence[Stock]) -> None:
     count = 0
     while count < memory.size and memory.sample[EPISODE, count] < memory.episode - OLDEST:
@@ -75,9 +75,9 @@ def forget_old_episodes(memory: Memory, stocks: Sequence[Stock]) -> None:
         _drop(memory, stocks, count)
 
 
-@shared
+@inlined
 def has_wrong_unit(memory: Memory) -> bool:
-    """Say whether the reward that set the unit was a freak, too far from the rest to rank them."""
+    """Say whether the reward that set the unit was an outlier, too far off to rank the rest."""
     near = far = 0
     for i in range(memory.size):
         reward = memory.sample[REWARD, i]
@@ -90,7 +90,7 @@ def has_wrong_unit(memory: Memory) -> bool:
     return far > 2
 
 
-@shared
+@inlined
 def clear(memory: Memory, stocks: Sequence[Stock]) -> None:
     """Empty the sample, and drop the plans made from it. The next reward sets a new unit."""
     memory.size = memory.fresh_plans = memory.due = 0
@@ -99,7 +99,7 @@ def clear(memory: Memory, stocks: Sequence[Stock]) -> None:
         stock.left = stock.opening = stock.table[CENTRE] = 0.0
 
 
-@shared
+@inlined
 def _drop(memory: Memory, stocks: Sequence[Stock], count: int) -> None:
     """Remove so many of the oldest entries."""
     memory.size -= count

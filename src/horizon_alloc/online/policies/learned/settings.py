@@ -1,14 +1,23 @@
 """What a user tells the learned policy."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import timedelta
-from typing import Any, Protocol
+from functools import cache
+from itertools import pairwise
+from typing import Any, Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.online.clock import Calendar
+from horizon_alloc.online.policies.learned.memory import EPISODES
+from horizon_alloc.online.policies.learned.policy import LearnedPolicy
+from horizon_alloc.online.policies.learned.sample import OLDEST
+from horizon_alloc.online.policy import Policy
+from horizon_alloc.online.policy_state import PolicyState
+from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget, as_window
 
@@ -27,7 +36,7 @@ class History(Protocol):
 
 
 @dataclass(frozen=True)
-class Learned:
+class Learned(BuiltInRule):
     """A policy that learns what requests are worth and how many may remain. It needs no plan.
 
     Pass it to `Allocator`, which has the methods that decide requests. An episode is the life of
@@ -86,6 +95,28 @@ class Learned:
         if self.history is not None:
             _check_history(self.history, len(budget))
 
+    def _policy(self) -> Policy:
+        fewest, most = self.window or (0, 0)
+        return LearnedPolicy(float(fewest), float(most))
+
+    def _set_up(self, state: PolicyState) -> None:
+        if self.budget != (budget := tuple(state.schedule.budget.tolist())):
+            raise ValueError(f"Learned has the budget {self.budget!r}, not {budget}")
+        if self.history is not None:
+            _rehearse(state, self.history)
+
+    def _schedule(self) -> Schedule:
+        """This one only carries the budget, since the policy tracks no targets."""
+        budget = as_budget(self.budget)
+        return Schedule(budget, np.ones(1, dtype=np.int64), budget[None])
+
+    def _calendar(self) -> Calendar | None:
+        return None if self.period is None else Calendar(self.period, self.timezone)
+
+    def _in_service(self, schedule: Schedule) -> Self:
+        _load_kernels()
+        return replace(self, budget=schedule.budget, history=None)  # it has been learned from
+
 
 def _check_history(log: Any, resources: int) -> None:
     if not all(hasattr(log, name) for name in ("rewards", "costs", "starts", "at")):
@@ -96,14 +127,27 @@ def _check_history(log: Any, resources: int) -> None:
         )
 
 
-def schedule_of(learned: Learned) -> Schedule:
-    """Return a schedule that only carries the budget, since this policy tracks no targets."""
-    budget = as_budget(learned.budget)
-    return Schedule(budget, np.ones(1, dtype=np.int64), budget[None])
+def _rehearse(state: PolicyState, log: History) -> None:
+    """Decide the requests of as many past episodes as the policy remembers."""
+    for first, stop in pairwise(log.starts[-EPISODES:].tolist()):
+        state.start()
+        rewards = as_amounts(log.rewards[first:stop], "the history's rewards").tolist()
+        costs = as_amounts(log.costs[first:stop], "the history's costs").tolist()
+        times = [state.now.at] * len(costs) if log.at is None else log.at[first:stop].tolist()
+        for reward, cost, at in zip(rewards, costs, times, strict=True):
+            state.now.reward, state.now.at = reward, at
+            for resource, amount in zip(state.resources, cost, strict=True):
+                resource.cost = amount
+            state.advance(*state.arguments, True)
 
 
-def calendar_of(rule: object) -> Calendar | None:
-    """Return what turns datetimes into `at` for a rule, if it has a period."""
-    if isinstance(rule, Learned) and rule.period is not None:
-        return Calendar(rule.period, rule.timezone)
-    return None
+@cache
+def _load_kernels() -> None:
+    """Load or build what the policy plans with, so that no request has to wait for it."""
+    rule = Learned(1.0)
+    state = PolicyState.of(rule, rule._schedule())
+    for _ in range(OLDEST + 2):  # long enough for the policy to forget an episode
+        state.start()
+        for reward in (1.0, 2.0):
+            state.now.reward = reward
+            state.advance(*state.arguments, True)

@@ -16,7 +16,7 @@ _HORIZONS = 32
 
 
 @kernel
-def guard(
+def best_worst(
     curve: Floats,
     fewest: float,
     most: float,

@@ -61,10 +61,10 @@ def _pid(
     set_point, samples = 0.0, 0
     for number, episode in enumerate(episodes):
         spent = error = integral = slope = 0.0
-        level, levels, taken = set_point, [], []
+        log_price, log_prices, taken = set_point, [], []
         for step, request in enumerate(episode, start=1):
             reward, cost, _ = request
-            charge = math.exp(level) * (cost / budget) if samples else 0
+            charge = math.exp(log_price) * (cost / budget) if samples else 0
             if reward > charge and spent + cost <= budget:
                 taken.append(request)
                 spent += cost
@@ -74,9 +74,9 @@ def _pid(
             before, error = error, spent / budget - min(step / horizon, 1)
             slope += min(20 / horizon, 1) * ((error - before) * horizon - slope)
             integral = min(max(integral + error / horizon, -0.5), 0.5)
-            level = set_point + (gains[0] * error + gains[1] * integral + gains[2] * slope)
-            levels.append(level)
-        set_point = sum(levels) / len(levels)
+            log_price = set_point + (gains[0] * error + gains[1] * integral + gains[2] * slope)
+            log_prices.append(log_price)
+        set_point = sum(log_prices) / len(log_prices)
         yield taken
 
 
@@ -103,22 +103,22 @@ def _clock_pid(
     set_point, samples = 0.0, 0
     for number, (episode, gone) in enumerate(zip(episodes, shares, strict=True)):
         spent = integral = 0.0
-        levels, taken = [], []
+        log_prices, taken = [], []
         for request, now, before in zip(episode, gone, [0, *gone], strict=False):
             error = math.log((1.02 - now) / (1.02 - spent / budget))
             integral = min(max(integral + error * (now - before), -0.5), 0.5)
-            level = set_point + gains[0] * error + gains[1] * integral
-            charge = math.exp(level) * request.cost / budget if samples else 0
+            log_price = set_point + gains[0] * error + gains[1] * integral
+            charge = math.exp(log_price) * request.cost / budget if samples else 0
             if request.reward > charge and spent + request.cost <= budget:
                 taken.append(request)
                 spent += request.cost
-            levels += [level] if samples else []
+            log_prices += [log_price] if samples else []
             if number == 0:
                 samples += 1
                 set_point += (
                     math.log(request.reward * budget / request.cost) - set_point
                 ) / samples
-        set_point += (statistics.fmean(levels) - set_point) / min(number + 1, 10)
+        set_point += (statistics.fmean(log_prices) - set_point) / min(number + 1, 10)
         yield taken
 
 

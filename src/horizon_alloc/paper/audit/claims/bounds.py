@@ -18,7 +18,7 @@ from horizon_alloc.planning import bounds
 from horizon_alloc.planning.planner import plan
 
 _Case = tuple[tuple[int, int], float]
-_LINEAR: _Case = (10_000, 20_000), 0.5  # the window and r of the linear instance
+LINEAR: _Case = (10_000, 20_000), 0.5  # the window and r of the linear instance
 
 
 def _cases(context: Context) -> Iterator[_Case]:
@@ -36,7 +36,7 @@ def _ratio_matrix(window: tuple[int, int], r: float) -> Floats:
     )
 
 
-def _solve(rows: Floats, r: float, most: float | None = None) -> tuple[float, Floats]:
+def solve(rows: Floats, r: float, most: float | None = None) -> tuple[float, Floats]:
     """Maximise the least of rows . x^r subject to sum(x) <= len(x), by SLSQP; return it and x.
 
     `most` limits the reward of one step.
@@ -67,20 +67,20 @@ def _solve(rows: Floats, r: float, most: float | None = None) -> tuple[float, Fl
 
 @cache
 def _best_online(window: tuple[int, int], r: float) -> float:
-    return _solve(_ratio_matrix(window, r), r)[0]
+    return solve(_ratio_matrix(window, r), r)[0]
 
 
 def _best_knowing_distribution(window: tuple[int, int], r: float) -> float:
     chances = bounds.hardest_horizon_distribution(window, r)
     if chances.min() < 0 or not math.isclose(chances.sum(), 1):
         raise ValueError("Proposition 6's weights are not a distribution")
-    return _solve(chances[None] @ _ratio_matrix(window, r), r)[0]
+    return solve(chances[None] @ _ratio_matrix(window, r), r)[0]
 
 
 def lemma2(context: Context) -> float:
     gaps = []
     for (_, horizon), r in _cases(context):
-        value, actions = _solve(_ratio_matrix((horizon, horizon), r), r)
+        value, actions = solve(_ratio_matrix((horizon, horizon), r), r)
         gaps += [abs(value - 1), abs(actions - 1)]  # B = T, so the lemma's action is 1
     return largest(gaps)
 
@@ -182,9 +182,9 @@ def linear_instance_moments(context: Context) -> float:
     return largest(gaps)
 
 
-def _linear_instance_excess(context: Context, budget: float, threshold: float | Floats) -> float:
+def linear_instance_excess(context: Context, budget: float, threshold: float | Floats) -> float:
     """The worst ratio of a threshold on the cost, or one per step, less Theorem 2's bound."""
-    window, r = _LINEAR
+    window, r = LINEAR
     costs = np.array([context.rng(12, run).random(window[1]) for run in range(20)]).T  # H(s) = s
     wanted = costs <= threshold
     earned = np.cumsum(r**r * wanted * (np.cumsum(costs * wanted, axis=0) <= budget), axis=0)
@@ -193,31 +193,5 @@ def _linear_instance_excess(context: Context, budget: float, threshold: float | 
     return float(ratios[window[0] - 1 :].min()) - bounds.theorem2_bound(window, r)
 
 
-def _lemma3_thresholds(budget: float) -> Floats:
-    """Lemma 3's policy: each step earns one share of what it adds to the expected optimum."""
-    (_, tau2), r = _LINEAR
-    steps = np.arange(1, tau2 + 1)
-    added = np.diff(steps * np.minimum(budget / steps, r) ** r, prepend=0)  # a step costs up to r
-    share = (budget / np.sum(added ** (1 / r))) ** r
-    return np.asarray(share * added[:, None] / r**r)
-
-
 def linear_instance_as_printed(context: Context) -> float:
-    return _linear_instance_excess(context, budget=10_000, threshold=1.0)
-
-
-def linear_instance_keeps_the_order(context: Context) -> Finding:
-    """No request costs more than r on average, so a step earns at most min(x, r)^r."""
-    cases, r = [], 0.5
-    for tau1, tau2 in ((2, 8), (2, 40), (5, 40)):  # B = tau1, and each step is scaled to B = tau2
-        horizons, scale = np.arange(tau1, tau2 + 1)[:, None], (tau1 / tau2) ** r
-        optimum = horizons * np.minimum(tau1 / horizons, r) ** r
-        rows = scale * (np.arange(1, tau2 + 1) <= horizons) / optimum
-        best = _solve(rows, r, most=r**r / scale)[0]
-        bound = bounds.theorem2_bound((math.ceil(tau1 / r), tau2), r)
-        cases.append({"tau1": tau1, "tau2": tau2, "best ratio": best, "bound": bound})
-    return Finding(largest(case["best ratio"] - case["bound"] for case in cases), cases)
-
-
-def linear_instance_smaller_budget(context: Context) -> float:
-    return _linear_instance_excess(context, budget=5_000, threshold=_lemma3_thresholds(5_000))
+    return linear_instance_excess(context, budget=10_000, threshold=1.0)

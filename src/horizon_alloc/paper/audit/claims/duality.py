@@ -10,10 +10,8 @@ from scipy.optimize import LinearConstraint, linprog, milp, minimize
 from horizon_alloc._arrays import Floats
 from horizon_alloc.online.hindsight import hindsight_by_horizon
 from horizon_alloc.online.policies.mirror import Entropy, Euclidean
-from horizon_alloc.online.regret import RegretConstants, regret_constants
 from horizon_alloc.online.requests import Choice, ChooseOne
 from horizon_alloc.paper.audit.context import Context, largest, least
-from horizon_alloc.planning.planner import plan
 
 
 class _Market(NamedTuple):
@@ -105,7 +103,7 @@ def weak_duality(context: Context) -> float:
 _Function = Callable[[Floats], Any]
 
 
-def _update_gap(
+def update_gap(
     context: Context, rule: Euclidean | Entropy, h: _Function, slope: _Function
 ) -> float:
     """How far the rule's update is from the Bregman step for h, found by a generic solver."""
@@ -127,15 +125,11 @@ def _update_gap(
 
 
 def euclidean_update_as_printed(context: Context) -> float:
-    return _update_gap(context, Euclidean(0.5), lambda x: np.sum(x * x), lambda x: 2 * x)
-
-
-def euclidean_update_halved(context: Context) -> float:
-    return _update_gap(context, Euclidean(0.5), lambda x: np.sum(x * x) / 2, lambda x: x)
+    return update_gap(context, Euclidean(0.5), lambda x: np.sum(x * x), lambda x: 2 * x)
 
 
 def entropy_update(context: Context) -> float:
-    return _update_gap(
+    return update_gap(
         context, Entropy(0.5), lambda x: np.sum(x * np.log(x)), lambda x: 1 + np.log(x)
     )
 
@@ -153,26 +147,11 @@ def entropy_strong_convexity(context: Context) -> float:
     return least(2 * Entropy.divergence([2 * x], [x]) / x**2 for x in 10.0 ** np.arange(10))
 
 
-def _secretary_optimum(context: Context) -> Floats:
+def secretary_optimum(context: Context) -> Floats:
     """E[OPT(T)] in the paper's experiment."""
     rewards = np.array([context.rng(22, run).random(1600) for run in range(200)]).T
     return np.asarray(hindsight_by_horizon(rewards, 500).mean(axis=1))
 
 
-def _experiment_constants() -> RegretConstants:
-    trusting = plan(500, (400, 1600), prediction=400)
-    limits = {"max_reward": 1, "max_cost": 1, "max_target": float(trusting.targets.max())}
-    return regret_constants(500, (400, 1600), Euclidean(1, 0.5), **limits)
-
-
-def experiment_step_size(context: Context) -> float:
-    return _experiment_constants().step
-
-
-def experiment_epsilon(context: Context) -> float:
-    kappa = least([_secretary_optimum(context)[399:] / np.arange(400, 1601)])
-    return _experiment_constants().epsilon(kappa)
-
-
 def kappa_footnote(context: Context) -> float:
-    return least([_secretary_optimum(context)[399:] / (500 * 0.5)])
+    return least([secretary_optimum(context)[399:] / (500 * 0.5)])

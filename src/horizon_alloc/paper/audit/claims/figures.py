@@ -31,14 +31,6 @@ def fig4_much_better(context: Context) -> float:
     return least([table["optimal"] / table["simple"]])
 
 
-def fig5_trade_off(context: Context) -> Finding:
-    levels = (
-        context.table(FIG5).select("gamma", "competitiveness", "consistency").unique().sort("gamma")
-    )
-    changes = np.diff(levels["competitiveness"]), -np.diff(levels["consistency"])
-    return Finding(least(changes), levels.rows(named=True))
-
-
 def fig6_dominance(context: Context) -> float:
     table = context.table(FIG6)
     optimal, simple = table.filter(sequence="optimal"), table.filter(sequence="simple")
@@ -46,7 +38,7 @@ def fig6_dominance(context: Context) -> float:
     return least([both["consistency_optimal"] - both["consistency"]])
 
 
-def _fig7_summary(context: Context) -> pl.DataFrame:
+def fig7_summary(context: Context) -> pl.DataFrame:
     """Each curve's ratio at its prediction and at its worst, with gamma rising."""
     at_prediction = pl.col("ratio").filter(pl.col("horizon") == pl.col("prediction")).first()
     curves = context.table(FIG7).group_by("prediction", "gamma")
@@ -55,7 +47,7 @@ def _fig7_summary(context: Context) -> pl.DataFrame:
     )
 
 
-def _by_prediction(summary: pl.DataFrame, column: str) -> list[Any]:
+def by_prediction(summary: pl.DataFrame, column: str) -> list[Any]:
     return [part[column].to_numpy() for part in summary.partition_by("prediction")]
 
 
@@ -65,32 +57,15 @@ def fig7_fragility(context: Context) -> Finding:
 
 
 def fig7_trust_pays_at_prediction(context: Context) -> Finding:
-    summary = _fig7_summary(context)
-    gains = (ratios[0] - ratios[-1] for ratios in _by_prediction(summary, "if_right"))
+    summary = fig7_summary(context)
+    gains = (ratios[0] - ratios[-1] for ratios in by_prediction(summary, "if_right"))
     return Finding(least(gains), summary.drop("worst").rows(named=True))
 
 
 def fig7_trust_costs_everywhere(context: Context) -> Finding:
-    summary = _fig7_summary(context)
-    losses = (ratios[-1] - ratios[0] for ratios in _by_prediction(summary, "worst"))
+    summary = fig7_summary(context)
+    losses = (ratios[-1] - ratios[0] for ratios in by_prediction(summary, "worst"))
     return Finding(least(losses), summary.drop("if_right").rows(named=True))
-
-
-def fig7_trade_off_is_monotone(context: Context) -> Finding:
-    summary = _fig7_summary(context)
-    losses = [-np.diff(ratios) for ratios in _by_prediction(summary, "if_right")]
-    gains = [np.diff(ratios) for ratios in _by_prediction(summary, "worst")]
-    return Finding(least(losses + gains), summary.rows(named=True))
-
-
-def fig7_above_gamma(context: Context) -> float:
-    table = context.table(FIG7)
-    return least([table["ratio"] - table["gamma"]])
-
-
-def fig7_depends_on_the_sequence(context: Context) -> Finding:
-    table = context.table("extra_sequence_choice").filter(t=400).drop("t", "target")
-    return Finding(float(np.ptp(table["ratio"].to_numpy())), table.rows(named=True))
 
 
 def fig8_algorithm2_is_faster(context: Context) -> float:
@@ -108,8 +83,3 @@ def fig8_algorithm2_under_ten_seconds(context: Context) -> float:
     if 300 not in context.settings(TIMES).sizes:
         raise NotCheckable("300 is not among fig8_runtime.sizes.")
     return int(context.table(TIMES).filter(method="greedy", tau1=300)["seconds"].item() >= 10)
-
-
-def fig8_lp_does_more_work(context: Context) -> float:
-    lp, greedy = (context.table(WORK).filter(method=m)["operations"] for m in ("lp", "greedy"))
-    return least([lp / greedy])

@@ -13,17 +13,17 @@ import polars as pl
 import horizon_alloc as ha
 from horizon_alloc.paper.audit.checks.library import trials
 from horizon_alloc.paper.audit.context import Context, Finding, largest
-from horizon_alloc.paper.audit.oracles.cells import SEQUENCES, cells, run_cells
+from horizon_alloc.paper.audit.oracles.cells import cells, run_cells
 from horizon_alloc.paper.audit.oracles.markets import MARKETS
 
 
-def _biting(table: pl.DataFrame, bound: str) -> pl.DataFrame:
+def biting(table: pl.DataFrame, bound: str) -> pl.DataFrame:
     return table.filter(pl.col(bound) < pl.col("guarantee"))
 
 
 def _share_used(table: pl.DataFrame, bound: str) -> Finding:
     """The largest shortfall as a share of its bound, with the cells, tightest first."""
-    used = _biting(table, bound).with_columns(share=pl.col("shortfall") / pl.col(bound))
+    used = biting(table, bound).with_columns(share=pl.col("shortfall") / pl.col(bound))
     used = used.drop("epsilon" if bound == "bound" else "bound").sort(
         pl.col("share").round(6), descending=True, maintain_order=True
     )
@@ -32,16 +32,6 @@ def _share_used(table: pl.DataFrame, bound: str) -> Finding:
 
 def theorem1(context: Context) -> Finding:
     return _share_used(cells(context), "bound")
-
-
-def theorem1_is_tested_everywhere(context: Context) -> Finding:
-    table, cases = _biting(cells(context), "bound"), list[dict[str, Any]]()
-    for market in MARKETS:
-        for rule in ("euclidean", "entropy"):
-            part = table.filter(market=market, rule=rule)
-            counts = {sequence: len(part.filter(sequence=sequence)) for sequence in SEQUENCES}
-            cases.append({"market": market, "rule": rule, **counts})
-    return Finding(min(case[s] for case in cases for s in SEQUENCES[1:]), cases)
 
 
 def proposition1(context: Context) -> Finding:
@@ -54,21 +44,13 @@ def remark2(context: Context) -> Finding:
     return found._replace(cases=found.cases[:10])
 
 
-def _at_the_shortest_horizon(context: Context) -> pl.DataFrame:
+def at_the_shortest_horizon(context: Context) -> pl.DataFrame:
     table = cells(context).filter(step="proposition1", sequence="optimal")
     return table.filter(pl.col("horizon") * 2 == pl.col("steps"))
 
 
-def guarantee_is_tight(context: Context) -> Finding:
-    long = {"step": "proposition1", "sequence": "optimal", "steps": 200_000}
-    shortest = _at_the_shortest_horizon(context).filter(pl.col("market").is_in(["flat", "coupled"]))
-    longest = cells(context).filter(market="half", rule="euclidean", horizon=200_000)
-    tight = pl.concat([shortest, longest]).filter(**long).drop("bound", "epsilon")
-    return Finding(largest([tight["shortfall"].abs()]), tight.rows(named=True))
-
-
 def shortfall_shrinks(context: Context) -> Finding:
-    rows = _at_the_shortest_horizon(context).filter(market="flat")
+    rows = at_the_shortest_horizon(context).filter(market="flat")
     slopes = (
         np.polyfit(part["horizon"].log().to_numpy(), part["shortfall"].log().to_numpy(), 1)[0]
         for part in rows.partition_by("rule")

@@ -18,7 +18,7 @@ from horizon_alloc.planning.inputs import Window, as_forecast
 from horizon_alloc.planning.lp import LpResult, solve_lp
 from horizon_alloc.planning.planner import plan
 
-_CAPTION_WINDOW = Window(10, 100)
+CAPTION_WINDOW = Window(10, 100)
 
 
 def _curve(case: Instance, targets: Floats) -> Floats:
@@ -29,16 +29,16 @@ def _at_prediction(case: Instance, targets: Floats) -> float:
     return float(_curve(case, targets)[case.prediction - case.window.tau1])
 
 
-def _targets(found: GreedyResult) -> Floats:
+def columns_of(found: GreedyResult) -> Floats:
     return np.array(found.columns).T
 
 
 def lp_value_054(context: Context) -> float:
-    return solve_lp([50], _CAPTION_WINDOW, time_limit=600).value
+    return solve_lp([50], CAPTION_WINDOW, time_limit=600).value
 
 
 @cache
-def _solver_sequences() -> list[tuple[Window, LpResult]]:
+def solver_sequences() -> list[tuple[Window, LpResult]]:
     """What HiGHS itself returns on our three windows for Figure 2."""
     windows = Window(10, 90), Window(25, 75), Window(40, 60)
     return [(window, solve_lp([50], window, time_limit=600)) for window in windows]
@@ -47,16 +47,8 @@ def _solver_sequences() -> list[tuple[Window, LpResult]]:
 def fig2_decreasing(context: Context) -> float:
     return largest(
         abs(literal.curve(np.sort(lp.targets[:, 0])[::-1], 50, window).min() - lp.value)
-        for window, lp in _solver_sequences()
+        for window, lp in solver_sequences()
     )
-
-
-def lp_solution_can_rise(context: Context) -> Finding:
-    cases = [
-        {**window._asdict(), "rises": int(np.sum(np.diff(lp.targets[:, 0]) > 1e-6))}
-        for window, lp in _solver_sequences()
-    ]
-    return Finding(sum(case["rises"] for case in cases), cases)
 
 
 def _proved_bound(case: Instance, **question: Any) -> float:
@@ -86,7 +78,7 @@ def theorem3_meets_levels(context: Context) -> float:
     slack = []
     for index, c in enumerate(instances(context)):
         gamma, beta = sorted(context.rng(1, index).random(2))
-        targets = _targets(algorithm2(c.budget, c.window, gamma, c.prediction, beta))
+        targets = columns_of(algorithm2(c.budget, c.window, gamma, c.prediction, beta))
         slack += [_curve(c, targets).min() - gamma, _at_prediction(c, targets) - beta]
     return least(slack)
 
@@ -108,7 +100,7 @@ def lemma4(context: Context) -> float:
         for horizon in range(tau2, tau1 - 1, -1):
             # The rounds run downwards, so a window that starts at T stops after the round for T.
             run = algorithm2(c.budget, Window(horizon, tau2), c.gamma, c.prediction, c.guided.value)
-            after = _targets(run) / c.budget
+            after = columns_of(run) / c.budget
             level = c.guided.value if horizon == c.prediction else c.gamma
             filled = abs(after[:horizon].sum(axis=0) - level)
             kept = np.maximum(level - before[:horizon].sum(axis=0), abs(after - before).max(axis=0))
@@ -235,31 +227,12 @@ def resources_decouple(context: Context) -> float:
     return least(slack)
 
 
-def optimum_is_unique(context: Context) -> float:
-    window = Window(10, 90)  # the widest in Figure 2
-    ours = plan(50, window)
-    theirs = _targets(algorithm2([50], window, ours.competitiveness))
-    optimal = guarantee(theirs, 50, window).min() > float(verify(ours).upper_bound) - 1e-9
-    return largest([abs(theirs - ours.targets)]) if optimal and theirs.sum() <= 50 else 0.0
-
-
-def bisection_start(context: Context) -> float:
-    gamma, low, high = 0.545, 0.0, 1.0
-    while high - low > 1e-6:  # the appendix's procedure, as printed
-        beta = (low + high) / 2
-        low, high = (
-            (beta, high) if algorithm2([50], _CAPTION_WINDOW, gamma, 10, beta).fits else (low, beta)
-        )
-    accepted = algorithm2([50], _CAPTION_WINDOW, gamma, 10, low)
-    return least([guarantee(_targets(accepted), 50, _CAPTION_WINDOW)]) if accepted.fits else gamma
-
-
 def simple_prediction_bracket(context: Context) -> float:
-    targets = simple_prediction_sequence(50, _CAPTION_WINDOW, 55, alpha=0.5)
+    targets = simple_prediction_sequence(50, CAPTION_WINDOW, 55, alpha=0.5)
     printed = 0.5 * (1 + math.log(100 / 10) ** -1)
-    return least([guarantee(targets, 50, _CAPTION_WINDOW) - printed])
+    return least([guarantee(targets, 50, CAPTION_WINDOW) - printed])
 
 
 def section6_inequalities(context: Context) -> float:
-    found = plan(500, _CAPTION_WINDOW, prediction=55, gamma=0.4)
+    found = plan(500, CAPTION_WINDOW, prediction=55, gamma=0.4)
     return float(np.sum(found.targets[:55] / (500 / 55)) / (found.upper_bound * 500))

@@ -83,7 +83,7 @@ def cells(context: Context) -> pl.DataFrame:
         tunings = ("proposition1",) if name in ("choice", "power") else ("proposition1", "remark2")
         for steps in market.sizes:
             kinds = market.draw(context.rng(30, index, steps), steps)
-            budget, window = steps * np.array(market.rates), (steps // market.spread, steps)
+            budget, window = steps * np.array(market.rates), (steps // market.window_ratio, steps)
             horizons = window[0], sum(window) // 2, steps
             optimum = {horizon: market.optimum(kinds[:horizon], budget) for horizon in horizons}
             for sequence in SEQUENCES:

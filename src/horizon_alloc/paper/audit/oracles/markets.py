@@ -23,7 +23,7 @@ class Market(NamedTuple):
         costs: by kind, option and resource.
         rates: each budget, over the longest horizon.
         sizes: the longest horizons at which to run.
-        spread: the longest horizon over the shortest.
+        window_ratio: the longest horizon over the shortest.
     """
 
     rewards: Floats
@@ -31,7 +31,7 @@ class Market(NamedTuple):
     rates: tuple[float, ...]
     sizes: tuple[int, ...]
     runs: int
-    spread: int = 2
+    window_ratio: int = 2
 
     def price_limit(self, targets: Floats) -> float:
         """Return a price at which no request wants more of a resource than its target."""
@@ -71,7 +71,7 @@ class PowerMarket(NamedTuple):
     r: float
     rates: tuple[float, ...]
     sizes: tuple[int, ...]
-    spread: int = 2
+    window_ratio: int = 2
 
     def price_limit(self, targets: Floats) -> float:
         return float(self.r * targets.min() ** (self.r - 1)) if targets.min() else np.inf
@@ -104,7 +104,7 @@ MARKETS: dict[str, Market | PowerMarket] = {
     # Every request is alike. The guarantee is tight at the shortest horizon.
     "flat": Market(*_single_option([1], [[1]]), (0.5,), (2000, 20_000, 200_000), runs=1),
     # The same, on a window so wide that the optimal sequence has three levels.
-    "wide": Market(*_single_option([1], [[1]]), (0.1,), (200_000,), runs=1, spread=10),
+    "wide": Market(*_single_option([1], [[1]]), (0.1,), (200_000,), runs=1, window_ratio=10),
     # Half are worthless, so targets above B/T are wasted. It is tight at the longest horizon.
     "half": Market(*_single_option([1, 0], [[1], [1]]), (0.5,), (200_000,), runs=4),
     # Every request needs all three resources, so the scarcest target sets the pace.

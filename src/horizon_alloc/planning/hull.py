@@ -86,7 +86,7 @@ def earliest_spending(
     intercepts: Floats,
     slopes: Floats,
 ) -> int:
-    """Find the largest S that meets attainable levels: S_s = min(1, S_T - a_T + s/T over T > s).
+    """Find the largest S that meets attainable ratios: S_s = min(1, S_T - a_T + s/T over T > s).
 
     This mirrors `longest_path`: going back from tau2, each horizon adds a steeper line to a lower
     envelope, and the lowest line only moves towards the newer ones. Steps up to tau1 share

@@ -1,10 +1,13 @@
-"""The Makefile with a real .venv of its own."""
+"""The Makefile with a copy of .venv."""
 
 import json
 import os
+import shutil
 import subprocess
+import sys
 import time
 import urllib.request
+from contextlib import suppress
 
 import psutil
 import pytest
@@ -22,7 +25,15 @@ def project(tmp_path_factory):
     (project.path / ".venv").unlink()
     for name in ("README.md", "LICENSE"):
         (project.path / name).write_bytes((ROOT / name).read_bytes())
-    project.run("make", ".venv/installed", env=CLEAN)
+
+    def copy(source, target):  # pip replaces a package's files, and never writes into one
+        with suppress(OSError):
+            if "site-packages" in source:
+                return os.link(source, target)
+        return shutil.copy2(source, target)
+
+    shutil.copytree(sys.prefix, project.path / ".venv", symlinks=True, copy_function=copy)
+    project.run("make", ".venv/installed", env=CLEAN | {"PIP_NO_INDEX": "1"})
     return project
 
 

@@ -7,14 +7,14 @@ import subprocess
 import sys
 
 import pytest
+from project import OLDEST
 from support import ROOT
 
 pytestmark = pytest.mark.slow
 
 
-@pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_install_plan_replay_reproduce(origin, tmp_path):
-    alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+def test_install_plan_replay_reproduce(tmp_path):
+    alone = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"} | OLDEST
 
     def run(*command, ok=True, cwd=tmp_path):
         done = subprocess.run(
@@ -26,19 +26,15 @@ def test_install_plan_replay_reproduce(origin, tmp_path):
     def ask(line):
         return json.loads(run(command, *line.split(), "--json"))
 
-    if origin == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", ROOT)
-        address = next(tmp_path.glob("*.whl")).as_uri()
-    else:
-        # pip 23 takes a named URL without a host for a path.
-        address = "git+" + ROOT.as_uri().replace("file://", "file://localhost", 1)
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "--no-build-isolation", ROOT)
+    address = next(tmp_path.glob("*.whl")).as_uri()
     pins = re.findall(
         r"^(\w.*) \\$", (ROOT / "workflow/requirements.lock").read_text(), re.MULTILINE
     )
     (tmp_path / "pins.txt").write_text("\n".join(pins))
     run(sys.executable, "-m", "venv", "new env")
     python, command = tmp_path / "new env/bin/python", tmp_path / "new env/bin/horizon-alloc"
-    install = python, "-m", "pip", "install", "--constraint", "pins.txt"
+    install = python, "-m", "pip", "install", "--no-compile", "--constraint", "pins.txt"
 
     run(*install, f"horizon-alloc @ {address}")
     assert not re.search("snakemake|jupyter|ipykernel|papermill", run(python, "-m", "pip", "list"))
@@ -56,3 +52,12 @@ def test_install_plan_replay_reproduce(origin, tmp_path):
     assert "Level: bytes" in run(
         python, "-m", "horizon_alloc.paper.reference", cwd=tmp_path / "the paper"
     )
+    manifest = json.loads((tmp_path / "the paper/results/manifest.json").read_bytes())
+    assert OLDEST.items() <= manifest["processors"][0]["overrides"].items()
+
+    # pip 23 takes a named URL without a host for a path.
+    address = "git+" + ROOT.as_uri().replace("file://", "file://localhost", 1)
+    run(*install, "--force-reinstall", "--no-deps", f"horizon-alloc @ {address}")
+    assert ask("plan --window 10 100 --budget 50") == planned
+    run(command, "reproduce", "from git", "fig3_simple_sequence")
+    assert (tmp_path / "from git/figures/fig3_simple_sequence.png").is_file()
