@@ -165,7 +165,7 @@ def speed(folder: Path) -> Rows:
     Each figure is the best of five runs. So is each single decision's time, which keeps other
     processes' interruptions out of the slowest.
     """
-    yield ["LogArrays", "Mean, microseconds", "Times the bare loop", "Slowest, microseconds"]
+    yield ["Requests", "Mean, microseconds", "Times the bare loop", "Slowest, microseconds"]
     count, budget = 100_000, 10_000.0
     costs, rewards = np.random.default_rng(0).lognormal(0, 1, (2, count))
     window = count // 2, 2 * count

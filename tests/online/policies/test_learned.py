@@ -16,7 +16,6 @@ from support import ROOT, seeds
 
 import horizon_alloc as ha
 from horizon_alloc.online.policies.learned import curve, hedge, memory, volume, worst_case
-from horizon_alloc.online.policies.learned.settings import schedule_of
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.replay import feed
 
@@ -348,7 +347,7 @@ def test_a_damaged_state_is_refused():
     damaged += [state | {"sample": np.multiply(state["sample"], [[1], [-1], [1], [1], [1]])}]
     damaged += [state | {"counts": np.subtract(state["counts"], 1)}, state | {"steps": 2**60}]
     damaged += [state | {"steps": 2}, state | {"levels": [4096, 4096]}]
-    damaged += [state | {"counts": np.add(state["counts"], 99 * np.eye(2, memory.MARKS + 1, 5))}]
+    damaged += [state | {"counts": np.add(state["counts"], 99 * np.eye(2, memory.TIME_BINS + 1, 5))}]
     for pricer in damaged:
         with pytest.raises((ValueError, TypeError, KeyError)):  # `load` makes each a ValueError
             ha.Allocator.from_dict(saved | {"pricer": pricer})
