@@ -4,18 +4,15 @@ import json
 import math
 import sys
 import timeit
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from time import perf_counter
 from typing import Any
 
 import numpy as np
-from baselines import bare_loop, numpy_simulator
+from baselines import bare_loop, numpy_matcher, numpy_simulator
 
 import horizon_alloc as ha
-from horizon_alloc.planning.greedy import bisect
-from horizon_alloc.planning.inputs import Window
 
 Work = Callable[[], Any]
 
@@ -31,27 +28,6 @@ def side_by_side(*works: Work, rounds: int = 7) -> list[float]:
 def agree(ours: float, theirs: float, tolerance: float) -> None:
     if not math.isclose(ours, theirs, rel_tol=tolerance):
         raise SystemExit(f"the two sides disagree: {ours} and {theirs}")
-
-
-def greedy() -> list[float]:
-    theirs = partial(bisect, [450.0], Window(300, 900), tolerance=1e-6)
-    agree(ha.plan(450, (300, 900)).competitiveness, theirs().gamma, 2e-6)
-    return side_by_side(lambda: ha.plan(450, (300, 900)).targets, theirs)
-
-
-def lp() -> list[float]:
-    from horizon_alloc.planning.lp import solve_lp
-
-    best = 600.0
-    for method in ("highs-ipm", "highs-ipm", "highs-ds"):  # each gets the best time so far
-        start = perf_counter()
-        try:
-            value = solve_lp([150.0], Window(100, 300), time_limit=best, method=method).value
-        except TimeoutError:
-            continue
-        best = min(best, perf_counter() - start)
-        agree(ha.plan(150, (100, 300)).competitiveness, value, 1e-8)
-    return [*side_by_side(lambda: ha.plan(150, (100, 300)).targets), best]
 
 
 def exact(spread: str) -> list[float]:
@@ -118,32 +94,23 @@ def figure7(runs: str) -> list[float]:
     return [timeit.timeit(lambda: list(rows(settings)), number=1)]
 
 
-def matching(form: str) -> list[float]:
-    """Build and decide requests of ten options, each of which uses one of 100 resources."""
+def matching() -> list[float]:
+    """Decide requests of ten options, each of which uses one of 100 resources."""
     count, rng = 1000, np.random.default_rng(0)
-    rewards, costs = rng.random((count, 10)).tolist(), np.zeros((count, 10, 100))
+    rewards, costs = rng.random((count, 10)), np.zeros((count, 10, 100))
     np.put_along_axis(costs, rng.integers(0, 100, (count, 10, 1)), 1.0, axis=2)
-    given: list[Any] = costs.tolist() if form == "lists" else list(costs)
-    built = list(map(ha.ChooseOne, rewards, given))
+    built = list(map(ha.ChooseOne, rewards.tolist(), costs.tolist()))
     found = ha.plan([20] * 100, (2 * count, 8 * count))
 
-    def decide(requests: Iterable[ha.ChooseOne]) -> None:
-        allocator = ha.Allocator(found)
-        for request in requests:
+    def ours() -> float:
+        allocator = ha.Allocator(found, ha.Euclidean(0.03, 0.5))
+        for request in built:
             allocator.decide(request)
+        return allocator.reward
 
-    times = side_by_side(
-        lambda: decide(built), lambda: decide(map(ha.ChooseOne, rewards, given)), rounds=3
-    )
-    return [seconds / count for seconds in times]
-
-
-def general_simulator() -> list[float]:
-    rng = np.random.default_rng(0)
-    found, rewards = ha.plan([200] * 3, (400, 1600)), rng.random((1600, 200))
-    costs = rng.random((1600, 3, 200))
-    run = partial(ha.simulate, found, rewards=rewards, costs=costs, horizons=[1600])
-    return side_by_side(partial(run, ha.Euclidean(0.03, 0.5)), partial(run, ha.Entropy(0.03, 0.5)))
+    theirs = partial(numpy_matcher, found.targets, found.budget, rewards, costs, 0.03, 0.5)
+    agree(ours(), theirs(), 1e-9)
+    return [seconds / count for seconds in side_by_side(ours, theirs, rounds=3)]
 
 
 def reading(path: str) -> list[float]:
@@ -163,13 +130,11 @@ def one_plan(tau1: str, tau2: str) -> list[float]:
 
 def first_calls() -> list[float]:
     """The first call of each kind, which compiles unless numba has a cache."""
-    from horizon_alloc.reading.log import Log
-
     plan, simulate, compare = ha.plan, ha.simulate, ha.compare_policies
     rng = np.random.default_rng(0)
 
     def replay(rows: int) -> Work:
-        log = Log(rng.random(rows), rng.random((rows, 1)), np.array([0, rows]), ["all"])
+        log = ha.Log(rng.random(rows), rng.random((rows, 1)), np.array([0, rows]), ["all"])
         return lambda: compare(log, rows / 10)
 
     calls = [

@@ -110,6 +110,21 @@ def made_up(_: Path) -> Rows:
     return compare({kind: generated(kind, seed=1) for kind in KINDS})
 
 
+def busy_days(_: Path) -> Rows:
+    """After 15 days of about 1,000 requests, the mean ratio of 10 days that run faster."""
+    yield ["Times the usual rate", "`learned`", "`clock_pid`"]
+    for factor in (2, 5, 20):
+        last = []
+        for rng in map(np.random.default_rng, range(10)):
+            sizes = [*rng.poisson(1000 * rng.lognormal(0, 0.1, 15)), 1000 * factor]
+            at = np.concatenate([np.sort(rng.random(size)) for size in sizes])
+            rewards, costs = rng.lognormal(0, 1, (2, len(at)))
+            log = ha.Log(rewards, costs, np.cumsum([0, *sizes]), [""] * 16, at=at)
+            found = ha.compare_policies(log, 200, policies=["learned", "clock_pid"], backtest=True)
+            last.append([ratios[-1] for ratios in found.ratios().values()])
+        yield [str(factor), *(f"{mean:.3f}" for mean in np.mean(last, axis=0))]
+
+
 def bids(folder: Path) -> Rows:
     yield ["ipinyou, through `bid` and `settle`", "Mean", "Worst"]
     log, budget = public_log(folder, "ipinyou"), SOURCES["ipinyou"].budget
@@ -216,7 +231,9 @@ def time_each(allocator: ha.Allocator, episodes: Any) -> list[float]:
     return seconds
 
 
-TABLES = {t.__name__: t for t in (logs, bids, networks, first_episodes, speed, recut, made_up)}
+TABLES = {
+    t.__name__: t for t in (logs, busy_days, bids, networks, first_episodes, speed, recut, made_up)
+}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)

@@ -1,8 +1,7 @@
-"""Running one measurement in a process of its own, with this checkout or with the release."""
+"""Running one measurement in a process of its own."""
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +9,6 @@ from time import perf_counter
 from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-RELEASE_COMMIT = "d92cecc"
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
 
 
@@ -18,16 +16,6 @@ class Finished(NamedTuple):
     output: bytes
     seconds: float
     megabytes: float  # at the peak
-
-
-def release(folder: Path) -> dict[str, str]:
-    """Unpack the release, and return the variables that make a process import it."""
-    archive = folder / "release.zip"
-    command = ["git", "archive", "--output", str(archive), RELEASE_COMMIT, "src"]
-    if subprocess.run(command, cwd=ROOT).returncode:
-        sys.exit(f"the comparison needs a git clone whose history has {RELEASE_COMMIT}")
-    shutil.unpack_archive(archive, folder)
-    return {"PYTHONPATH": str(folder / "src")}
 
 
 def run(*arguments: object, **variables: str) -> Finished:

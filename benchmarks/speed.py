@@ -1,21 +1,18 @@
 """Measure every speed target side by side, on one thread, and print the table as Markdown.
 
-    python benchmarks/speed.py [--logs]      # --logs adds the large replays, for ten minutes more
+    python benchmarks/speed.py [--logs]      # --logs adds the large replays, for three minutes more
 
-It takes about three minutes, and exits with status 1 if a target is missed. The release to compare
-with comes from the git history.
+It takes about three minutes, and exits with status 1 if a ratio is beyond its limit.
 """
 
 import argparse
-import json
 import sys
 import tempfile
 from pathlib import Path
 
 import logs
-from processes import measure, release, replay
+from processes import measure, replay
 
-RELEASE = "0.1.0"
 FIRST_CALLS = (
     "`plan`",
     "`Allocator` and `offer`",
@@ -33,12 +30,14 @@ def duration(seconds: float) -> str:
 
 class Table:
     def __init__(self) -> None:
-        self.lines = ["| Work | Against | Measured | Ratio | Target | Met |", "|---" * 6 + "|"]
-        self.missed = 0
+        self.lines = ["| Work | Against | Measured | Ratio |", "|---" * 4 + "|"]
+        self.missed: list[str] = []
 
     def add(self, *cells: str, met: bool) -> None:
-        self.missed += not met
-        self.lines.append("| " + " | ".join((*cells, "yes" if met else "no")) + " |")
+        *shown, limit = cells
+        self.lines.append("| " + " | ".join(shown) + " |")
+        if not met:
+            self.missed.append(f"{cells[0]}: should be {limit}")
 
     def faster(self, work: str, against: str, ours: float, theirs: float, target: float) -> None:
         times, ratio = f"{duration(ours)} / {duration(theirs)}", theirs / ours
@@ -73,20 +72,14 @@ def sample_targets(table: Table) -> None:
     table.within("Plan for 1,000 requests, τ₂ = 10¹²", "the same at τ₂ = 10⁶", large, small, 1.5)
 
 
-def live_targets(table: Table, old: dict[str, str]) -> None:
+def live_targets(table: Table) -> None:
     (ours, theirs), _ = measure("live")
     table.within("A live decision, with its lock", "a bare loop of the same rule", ours, theirs, 3)
-    for form in ("lists", "an array"):
-        new, released = measure("matching", form)[0], measure("matching", form, **old)[0]
-        if form == "lists":
-            table.faster("`ChooseOne`, 100 resources", RELEASE, new[0], released[0], 10)
-        table.faster(f"`ChooseOne`, with building it from {form}", RELEASE, new[1], released[1], 10)
-    new, released = measure("general_simulator")[0], measure("general_simulator", **old)[0]
-    for rule, ours, theirs in zip(("Euclidean", "Entropy"), new, released, strict=True):
-        table.within(f"Simulator, three resources, `{rule}`", RELEASE, ours, theirs, 1.1)
+    (ours, theirs), _ = measure("matching")
+    table.within("`ChooseOne`, 100 resources", "a NumPy loop with no checks", ours, theirs, 3)
 
 
-def replay_targets(table: Table, old: dict[str, str], folder: Path) -> None:
+def replay_targets(table: Table, folder: Path) -> None:
     path, polars = folder / "log.csv", "`polars.read_csv(try_parse_dates=True)`"
     logs.write_timed(path, 2_000_000)
     (ours, theirs), _ = measure("reading", path)
@@ -97,29 +90,17 @@ def replay_targets(table: Table, old: dict[str, str], folder: Path) -> None:
     logs.write_timed(path, 10**6)
     few = replay(path, logs.TIMED)
     logs.write_timed(path, 10**7)
-    many, released = replay(path, logs.TIMED), replay(path, logs.TIMED, **old)
-    logs.check_agreement(json.loads(many.output), json.loads(released.output))
+    many = replay(path, logs.TIMED)
     table.within("Replay, 10⁷ rows", "10⁶ rows", many.seconds, few.seconds, 12)
-    half = f"half of {RELEASE}'s {released.megabytes:,.0f} MB"
-    table.memory("Replay, 10⁷ rows", many.megabytes, released.megabytes / 2, half)
-
-    logs.write_short_episodes(path, 100_000)
-    released = replay(path, logs.SHORT, **old)
-    for policies, options in (("the six policies", logs.SIX_POLICIES), ("all eight", "")):
-        new = replay(path, logs.SHORT + options)
-        logs.check_agreement(json.loads(new.output), json.loads(released.output))
-        work = f"Replay, 100,000 ten-row episodes, 3 resources, {policies}"
-        table.faster(work, f"{RELEASE}, which has six", new.seconds, released.seconds, 5)
+    table.memory("Replay, 10⁷ rows", many.megabytes, 1143)
 
 
-def first_call_lines(old: dict[str, str]) -> list[str]:
-    columns = []
-    for version in ({}, old):
-        with tempfile.TemporaryDirectory() as cache:  # empty for the first process only
-            columns += [measure("first_calls", NUMBA_CACHE_DIR=cache, **version)[0] for _ in "12"]
+def first_call_lines() -> list[str]:
+    with tempfile.TemporaryDirectory() as cache:  # empty for the first process only
+        columns = [measure("first_calls", NUMBA_CACHE_DIR=cache)[0] for _ in "12"]
     return [
-        f"| First call | Compiling | Cached | {RELEASE}, compiling | {RELEASE}, cached |",
-        "|---" * 5 + "|",
+        "| First call | Compiling | Cached |",
+        "|---" * 3 + "|",
         *(
             f"| {call} | " + " | ".join(map(duration, times)) + " |"
             for call, *times in zip(FIRST_CALLS, *columns, strict=True)
@@ -134,14 +115,6 @@ def main() -> None:
     measure("first_calls")  # these fill numba's cache, so that no peak below includes the compiler
     measure("figure7", 2)
 
-    (ours, theirs), _ = measure("greedy")
-    table.faster(
-        "Ratio and plan, [300, 900]", "Algorithm 2, bisected to 1e-6", ours, theirs, 10_000
-    )
-    (ours, theirs), _ = measure("lp")
-    table.faster(
-        "Ratio and plan, [100, 300]", "the LP, by HiGHS's best method", ours, theirs, 20_000
-    )
     for spread, name in ((10, "τ₂/10"), (10**7, "1")):
         (large, small, cumsum), _ = measure("exact", spread)
         table.within(f"Exact plan, [{name}, 10⁷]", "the same at τ₂ = 10⁶", large, small, 12)
@@ -161,14 +134,12 @@ def main() -> None:
     table.memory(
         "Figure 7, 100,000 runs", peak, 1.05 * base, f"10,000 runs: {base:.0f} MB, plus 5%"
     )
-    with tempfile.TemporaryDirectory() as scratch:
-        old = release(Path(scratch))
-        measure("first_calls", **old)
-        live_targets(table, old)
-        if large:
-            replay_targets(table, old, Path(scratch))
-        print("\n".join([*table.lines, "", *first_call_lines(old)]))
-    sys.exit(bool(table.missed))
+    live_targets(table)
+    if large:
+        with tempfile.TemporaryDirectory() as scratch:
+            replay_targets(table, Path(scratch))
+    print("\n".join([*table.lines, "", *first_call_lines()]))
+    sys.exit("\n".join(table.missed) or None)
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 """Oracles written straight from the paper's definitions, and what several test files share."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -54,3 +55,14 @@ def config_with(overlay):
 
 def settings_of(study, **changes):
     return config_with({study: changes}).studies[study].settings
+
+
+def holds(state, path):
+    """Does a state hold every field of an allocator that was saved in an earlier format?"""
+
+    def within(old, new):
+        if isinstance(old, dict):
+            return all(key in new and within(value, new[key]) for key, value in old.items())
+        return old == new
+
+    return within(json.loads(path.read_text()) | {"version": state["version"]}, state)

@@ -1525,3 +1525,13 @@ claims:
     expected: 1.015
     verdict: reproduced
     figure: extra_best_ratio
+
+  - id: default_rule_keeps_the_guarantee
+    group: policies
+    ours: result
+    source: The default price rule
+    statement: 'At $\tau_1 = 1000$, our default price rule earns at least 0.97 of the plan''s guarantee at every horizon. This is evidence, and not proved.'
+    measure: "the least ratio over the guarantee, at any horizon, on a grid of rewards, costs, budgets and planners."
+    relation: ">="
+    expected: 0.97
+    verdict: reproduced

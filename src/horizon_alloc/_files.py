@@ -38,7 +38,7 @@ def replacing(path: FilePath) -> Iterator[Path]:
     try:
         yield partial
         with partial.open("r+b") as written:
-            os.fsync(written.fileno())
+            _sync(written.fileno())
         if final.exists():
             partial.chmod(final.stat().st_mode)
         partial.replace(final)
@@ -63,6 +63,16 @@ def _open_as(path: FilePath) -> int | None:
     return None
 
 
+def _sync(descriptor: int) -> None:
+    """On macOS, fsync leaves the data in the drive's own cache."""
+    with suppress(ImportError, AttributeError, OSError):  # elsewhere, or on some file systems
+        import fcntl
+
+        fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)  # type: ignore[attr-defined, unused-ignore]
+        return
+    os.fsync(descriptor)
+
+
 def _sync_folder(folder: Path) -> None:
     """Put a file's new name on the disk, so that a power cut cannot undo the replacement."""
     try:
@@ -70,7 +80,7 @@ def _sync_folder(folder: Path) -> None:
     except PermissionError:  # Windows opens no folders, and a drop box cannot be read
         return
     try:
-        os.fsync(descriptor)
+        _sync(descriptor)
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot do it
             raise

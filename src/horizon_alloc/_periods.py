@@ -1,6 +1,10 @@
-"""Periods such as `week` or `6h`: which one a moment falls in, and what that one is called."""
+"""Periods such as `week` or `6h`: which one a moment falls in, and what that one is called.
+
+This is the one calendar, for logs and for live times. It counts by the clock on the wall.
+"""
 
 import re
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +19,7 @@ DAY = 24 * HOUR
 #: Each unit's spellings, and its length in microseconds or else in months.
 _UNITS = {
     "s|secs?|seconds?": (SECOND, 0),
-    "mins?|minutes?": (MINUTE, 0),
+    "m|mins?|minutes?": (MINUTE, 0),
     "h|hrs?|hours?": (HOUR, 0),
     "d|days?": (DAY, 0),
     "w|weeks?": (7 * DAY, 0),
@@ -35,15 +39,16 @@ class Period(NamedTuple):
 
     @classmethod
     def of(cls, text: Any) -> "Period":
-        """Read `day`, `6h` or `15 minutes`."""
-        parts = re.fullmatch(r"([1-9][0-9]{0,4})? ?([a-z]+)", str(text).strip().lower())
+        """Read `day`, `6h`, `15 minutes` or a timedelta."""
+        parts = re.fullmatch(r"([1-9][0-9]{0,8})? ?([a-z]+)", spelt(text).strip().lower())
         for spellings, (length, months) in _UNITS.items():
             if parts and re.fullmatch(spellings, parts[2]):
                 count = int(parts[1] or 1)
-                return cls(count * length, count * months, length == 7 * DAY)
+                if count * length < 2**62 and count * months < 10**6:
+                    return cls(count * length, count * months, length == 7 * DAY)
         raise ValueError(
-            "period must be minute, hour, day, week, month, quarter, year, or a length such as "
-            f"30s, 15min, 6h, 2d, 2w or 6mo; not {text!r}"
+            "period must be minute, hour, day, week, month, quarter, year, or a length in whole "
+            f"seconds, such as 30s, 15min, 6h, 2d, 2w or 6mo; not {text!r}"
         )
 
     def counted_from(self, first: int) -> "Period":
@@ -80,6 +85,12 @@ class Period(NamedTuple):
             unit = next(unit for unit, length in units.items() if self.length % length == 0)
         openings = self.openings(numbers).view("datetime64[us]").astype(f"datetime64[{unit}]")
         return list(map(str, openings))
+
+
+def spelt(period: Any) -> str:
+    """Return a period as text."""
+    whole = isinstance(period, timedelta) and not period.microseconds
+    return f"{period.total_seconds():.0f}s" if whole else str(period)
 
 
 def as_period(period: Any, time: Any, episode: Any) -> Period | None:

@@ -125,7 +125,7 @@ def test_a_file_name_in_a_plot_stays_text(cli, tmp_path):
         ("verify log.csv", "not valid JSON"),
         (f"{REPLAY} --cost revenue", "one --budget for each --cost"),
         (f"{REPLAY} --period week", "needs a time column: name it with --time"),
-        (f"{REPLAY} --time time --period 6m", "week, month, quarter, year, or a length"),
+        (f"{REPLAY} --time time --period 6x", "week, month, quarter, year, or a length"),
         (f"{REPLAY} --episode shop", "the columns are 'time', 'units', 'revenue'"),
         (f"{REPLAY} --encoding klingon", "not a known encoding"),
         (f"{REPLAY} --encoding hex", "not a known encoding"),

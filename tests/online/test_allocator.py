@@ -22,7 +22,9 @@ class Halving:
 
 
 every_rule = pytest.mark.parametrize(
-    "rule", [ha.Adaptive(), ha.Euclidean(0.1, 0.5), ha.Entropy(0.1), Halving()], ids=repr
+    "rule",
+    [ha.Adaptive(), ha.Euclidean(0.1, 0.5), ha.Entropy(0.1), Halving()],
+    ids=lambda rule: type(rule).__name__,
 )
 amounts = st.sampled_from([0.0, 0.1, 5e-324, 1e308]) | st.floats(0, 3) | st.floats(0, 1e308)
 

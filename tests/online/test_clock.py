@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import horizon_alloc as ha
-from horizon_alloc.online.clock import Calendar
+from horizon_alloc.online.clock import Calendar, EpisodeClock
 
 PARIS = "Europe/Paris"
 
@@ -50,7 +50,10 @@ def test_a_datetime_is_a_share_of_its_period(period, zone, time, share, argument
 def test_days_against_pandas(seconds, zone):
     opening = pd.Timestamp(seconds, unit="s", tz=zone).normalize()
     length = (opening + pd.DateOffset(days=1)).timestamp() - opening.timestamp()
-    assert Calendar("day", zone).share(seconds) == (seconds - opening.timestamp()) / length
+    assert (
+        EpisodeClock(Calendar("day", zone)).share(seconds)
+        == (seconds - opening.timestamp()) / length
+    )
 
 
 def calls():

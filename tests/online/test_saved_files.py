@@ -5,7 +5,7 @@ import os
 
 import numpy as np
 import pytest
-from support import ROOT
+from support import ROOT, holds
 
 import horizon_alloc as ha
 
@@ -38,10 +38,7 @@ def test_version_1_plan_opens_whole():
 
 def test_version_1_allocator_opens_whole():
     loaded = ha.Allocator.load(DATA / "allocator_v1.json")
-    old, new = json.loads((DATA / "allocator_v1.json").read_text()), loaded.to_dict()
-    assert (old.pop("version"), new["version"]) == (1, 2)
-    assert old.pop("pricer").items() <= new["pricer"].items()
-    assert old.items() <= new.items()
+    assert holds(loaded.to_dict(), DATA / "allocator_v1.json")
     (price,) = loaded.prices
     assert not loaded.offer(0.99 * price, 1.0)
     assert loaded.offer(1.01 * price, 1.0)
@@ -49,12 +46,17 @@ def test_version_1_allocator_opens_whole():
 
 @pytest.mark.parametrize(
     ("kind", "name"),
-    [(ha.Plan, "plan_v1"), (ha.Allocator, "allocator_v1"), (ha.Allocator, "allocator_v2")],
+    [
+        (ha.Plan, "plan_v1"),
+        (ha.Allocator, "allocator_v1"),
+        (ha.Allocator, "allocator_v2"),
+        (ha.Allocator, "allocator_v3"),
+    ],
 )
 def test_damage_to_any_field_is_a_clear_error(kind, name, tmp_path):
     text, path = (DATA / f"{name}.json").read_text(), tmp_path / "damaged.json"
     saved = json.loads(text)
-    damaged = [text[:200], "", "[]", json.dumps(saved | {"version": 3})]
+    damaged = [text[:200], "", "[]", json.dumps(saved | {"version": 4})]
     for key in saved:
         damaged.append(json.dumps({k: v for k, v in saved.items() if k != key}))
         damaged.append(json.dumps(saved | {key: [[-1]]}))
@@ -79,7 +81,7 @@ def test_a_failed_save_keeps_the_old_file(tmp_path, monkeypatch):
 
 def test_version_2_allocator_opens_whole():
     loaded = ha.Allocator.load(DATA / "allocator_v2.json")
-    assert loaded.to_dict() == json.loads((DATA / "allocator_v2.json").read_text())
+    assert holds(loaded.to_dict(), DATA / "allocator_v2.json")
     assert (loaded.budget, loaded.spent, loaded.max_bid) == ((25,), (3,), 3)
     assert [(ticket.id, ticket.value) for ticket in loaded.tickets] == [(2, 4), (3, 2)]
     loaded.settle(False)
@@ -101,3 +103,8 @@ def test_a_save_syncs_the_file_and_then_the_folder_with_its_new_name(tmp_path, m
     monkeypatch.setattr(os, "fsync", lambda fd: synced.append((os.fstat(fd).st_ino, path.exists())))
     ha.Allocator(ha.plan(1, (2, 3))).save(path)
     assert synced == [(path.stat().st_ino, False), (tmp_path.stat().st_ino, True)]
+
+
+@pytest.mark.parametrize("name", ["allocator_v3.json", "allocator_v3_floor.json"])
+def test_version_3_allocator_opens_whole(name):
+    assert holds(json.loads(json.dumps(ha.Allocator.load(DATA / name).to_dict())), DATA / name)

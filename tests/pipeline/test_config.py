@@ -25,7 +25,7 @@ def run_with(overlay):
 @pytest.mark.parametrize(
     ("overlay", "message"),
     [
-        ("replays: {synthetic: {period: 6m}}", "synthetic.period: period must be"),
+        ("replays: {synthetic: {period: 6x}}", "synthetic.period: period must be"),
         ("replays: {synthetic: {policy: best}}", "synthetic.policy: there is no policy 'best'"),
         ("replays: {synthetic: {encoding: klingon}}", "synthetic: 'klingon' is not a known"),
         ("replays: {synthetic: {cost: unit}}", "synthetic.cost: in .* no column 'unit'; .*'units'"),

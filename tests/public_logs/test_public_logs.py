@@ -180,11 +180,12 @@ def test_the_summary_says_where_we_lose_and_credits_the_data(tmp_path):
     assert all("Daqing Chen" in path.read_text() for path in (table, page, picture))
 
 
-def test_the_manual_quotes_the_committed_summary():
-    summary, manual = (COMMITTED / "summary.md", ROOT / "docs/backtest.md")
-    ratios = summary.read_text(encoding="utf-8").split("\n\n")[2]
-    assert ratios.count("\n") == len(SOURCES) + 2
-    assert ratios in manual.read_text(encoding="utf-8")
+def test_the_readme_quotes_the_committed_summary():
+    ratios = (COMMITTED / "summary.md").read_text(encoding="utf-8").split("\n\n")[2]
+    readme = (ROOT / "README.md").read_text().split("A policy that learns")[1].split("- **")[0]
+    figures = [float(figure) for figure in re.findall(r"0\.\d+", ratios.splitlines()[-1])[:6]]
+    quoted = [float(figure) for figure in re.findall(r"0\.\d+", readme)]
+    assert quoted == pytest.approx(figures[::2] + figures[1::2], abs=0.0051)
 
 
 def test_the_interval_over_logs_is_students_whatever_their_order():

@@ -68,7 +68,7 @@ def test_periods(period):
         assert log.at.tolist() == pytest.approx(shares)
 
 
-@pytest.mark.parametrize("period", ["6m", "0h", "-1d", "1.5h", "fortnight", "", 6, "9" * 30 + "d"])
+@pytest.mark.parametrize("period", ["6x", "0h", "-1d", "1.5h", "fortnight", "", 6, "9" * 30 + "d"])
 def test_a_period_that_is_unclear_is_refused(period):
     with pytest.raises(ValueError, match="period must be"):
         read(["2024-01-01"], period=period)

@@ -37,7 +37,7 @@ def _opening(result: Comparison) -> Iterator[str]:
     )
     if result.backtest:
         yield "Every policy knew only the past."
-    yield "A score is the reward as a share of an upper bound: the most that hindsight could earn."
+    yield "A ratio is the reward as a share of an upper bound: the most that hindsight could earn."
 
 
 def _span(fewest: int, most: int) -> str:

@@ -1,8 +1,9 @@
 """The live allocator: it checks its input, takes the lock, and hands the work to the step."""
 
 import json
+from copy import copy
+from datetime import datetime
 from math import inf
-from threading import Lock, RLock
 from typing import Any, Self, cast
 
 import numpy as np
@@ -15,6 +16,7 @@ from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usag
 from horizon_alloc.online.clock import Time, as_seconds, is_datetime
 from horizon_alloc.online.ledger import Ticket
 from horizon_alloc.online.live_state import LiveState, own_schedule
+from horizon_alloc.online.locks import Locks
 from horizon_alloc.online.policies import Rule, default_rule
 from horizon_alloc.online.policy import attributes_of
 from horizon_alloc.online.requests import Request
@@ -80,15 +82,13 @@ class Allocator:
         self.__state = begun
         self.__resources = resources = begun.resources
         self.__only = resources[0] if len(resources) == 1 else None
-        self.__calendar = begun.rule._calendar() if isinstance(begun.rule, BuiltInRule) else None
-        self.__lock = RLock()  # a user's request or rule may read the allocator while it decides
-        self.__saving = Lock()  # so that a slow save cannot overwrite a later one
+        self.__locks = Locks()
         return self
 
     @property
     def budget(self) -> tuple[float, ...]:
         """This episode's budget per resource, with its top-ups."""
-        with self.__lock:
+        with self.__locks.state:
             return tuple(resource.budget for resource in self.__resources)
 
     @budget.setter
@@ -98,32 +98,41 @@ class Allocator:
     @property
     def spent(self) -> tuple[float, ...]:
         """The consumption so far per resource, rounded up."""
-        with self.__lock:
+        with self.__locks.state:
             return tuple(resource.spent for resource in self.__resources)
 
     @property
     def held(self) -> tuple[float, ...]:
         """The sum of the open tickets' amounts, per resource."""
-        with self.__lock:
+        with self.__locks.state:
             return (self.__state.holds.total(),) + (0.0,) * (len(self.__resources) - 1)
 
     @property
     def remaining(self) -> tuple[float, ...]:
         """What is neither spent nor held, per resource, rounded down: the paper's B_t."""
-        with self.__lock:
+        with self.__locks.state:
             return tuple(map(ledger.remaining, self.__resources))
 
     @property
     def prices(self) -> tuple[float, ...]:
         """The price of a unit of each resource: the paper's mu_t. It is 0 until one is set."""
-        with self.__lock:
+        with self.__locks.state:
             return tuple(self.__state.prices())
 
     @property
     def tickets(self) -> tuple[Ticket, ...]:
         """The open tickets, oldest first."""
-        with self.__lock:
+        with self.__locks.state:
             return tuple(self.__state.holds.tickets.values())
+
+    @property
+    def period_end(self) -> datetime | None:
+        """When this episode's period ends, and `next_episode` is due.
+
+        It is None unless `Learned` has a period, and some request has come with its time.
+        """
+        with self.__locks.state:
+            return self.__state.clock.end() if self.__state.clock else None
 
     @property
     def steps(self) -> int:
@@ -132,7 +141,7 @@ class Allocator:
 
     @steps.setter
     def steps(self, steps: int) -> None:
-        with self.__lock:
+        with self.__locks.state:
             self.__state.seek(live_state.as_count(steps, "steps"))
 
     @property
@@ -142,7 +151,7 @@ class Allocator:
 
     @reward.setter
     def reward(self, reward: float) -> None:
-        with self.__lock:
+        with self.__locks.state:
             self.__state.now.earned = as_number(reward, "reward")
 
     @property
@@ -171,7 +180,7 @@ class Allocator:
         """
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
-        state, only, lock = self.__state, self.__only, self.__lock
+        state, only, lock = self.__state, self.__only, self.__locks.state
         lock.acquire()  # quicker than a with statement
         try:
             if type(cost) is float and 0.0 <= cost < inf and only is not None:
@@ -204,14 +213,14 @@ class Allocator:
         """
         if not hasattr(request, "best_response"):
             raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
-        with self.__lock:
+        with self.__locks.state:
             now = self.__state.now
-            before = now.at, now.time
+            before = now.at, now.time, copy(self.__state.clock)
             self._receive(at, time)
             try:
                 return self.__state.decide(request)
             except Exception:  # a request shows its faults only when it responds
-                now.at, now.time = before
+                now.at, now.time, self.__state.clock = before
                 raise
 
     def bid(
@@ -234,7 +243,7 @@ class Allocator:
             time: when the request came, as in `offer`.
         """
         value = as_amount(value, "value")
-        with self.__lock:
+        with self.__locks.state:
             bid = self.__state.bid(value, self._prepare_bids(value, max_bid, at, time))
             self.__state.auction = value, bid
             return bid
@@ -292,7 +301,7 @@ class Allocator:
             [4.0, 3.0, 3.0]
         """
         checked = [as_amount(value, "value") for value in as_entries(values)]
-        with self.__lock:
+        with self.__locks.state:
             limit = self._prepare_bids(max(checked, default=0.0), max_bid, at, time)
             bids = [self.__state.bid(value, limit) for value in checked]
             return list(map(self.__state.holds.open, checked, bids))
@@ -322,9 +331,9 @@ class Allocator:
             )
         if at is None and time is None:
             return
-        now, calendar = self.__state.now, self.__calendar
+        now, clock = self.__state.now, self.__state.clock
         if is_datetime(at):
-            if calendar is None:
+            if clock is None:
                 raise ValueError(
                     'at can be a datetime only with a period, as in Learned(budget, period="day"); '
                     "otherwise it is a share from 0 to 1"
@@ -332,13 +341,14 @@ class Allocator:
             if time is not None:
                 raise ValueError("give the datetime as at or as time, but not as both")
             at, time = None, at
-        if calendar and time is not None:
-            time = calendar.seconds(time)
-            at = calendar.share(time) if at is None else at
-        now.at, now.time = (
-            now.at if at is None else as_ratio(at, "at"),
-            now.time if time is None else as_seconds(time),
-        )
+        at = None if at is None else as_ratio(at, "at")
+        if time is not None:
+            seconds = clock.calendar.seconds(time) if clock else as_seconds(time)
+            if clock and (share := clock.share(seconds)) is not None and at is None:
+                at = share
+            now.time = seconds
+        if at is not None:
+            now.at = at
 
     def settle(
         self, won: bool, cost: float | None = None, *, ticket: Ticket | int | None = None
@@ -350,7 +360,7 @@ class Allocator:
             cost: the price paid, which is at most the bid. It is ignored after a loss.
             ticket: an open ticket or its id. Without one, this settles the last plain `bid`.
         """
-        with self.__lock:
+        with self.__locks.state:
             found = None if ticket is None else self.__state.holds.find(ticket)
             auction = (found.value, found.amount) if found else self.__state.auction
             if not auction:
@@ -382,7 +392,7 @@ class Allocator:
             >>> allocator.spent, allocator.remaining, allocator.offer(100, 0.1)
             ((12.0,), (0.0,), False)
         """
-        with self.__lock:
+        with self.__locks.state:
             ledger.charge(self.__resources, as_cost(cost, len(self.__resources)))
 
     def refund(self, cost: ArrayLike) -> None:
@@ -399,7 +409,7 @@ class Allocator:
             >>> allocator.remaining
             (9.0,)
         """
-        with self.__lock:
+        with self.__locks.state:
             self.__state.refund(as_cost(cost, len(self.__resources)))
 
     def top_up(self, amount: ArrayLike) -> None:
@@ -420,7 +430,7 @@ class Allocator:
         """
         given = as_entries(amount, len(self.__resources), "a top-up")
         amounts = [as_number(entry, "a top-up") for entry in given]
-        with self.__lock:
+        with self.__locks.state:
             auction = self.__state.auction
             self.__state.top_up(amounts, promised=auction[1] if auction else 0.0)
             self.__state.holds.recount()
@@ -447,15 +457,17 @@ class Allocator:
             schedule = Schedule.of(plan, budget)
         elif budget is not None:
             schedule = schedule.with_budget(budget)
-        with self.__lock:
+        with self.__locks.state:
             old = self.__state
             issued = old.holds.issued + _IDS_KEPT
             new = old.next_episode(schedule).go_live(old.rule, old.max_bid, issued)
+            new.clock = old.clock and old.clock.following()
         return object.__new__(type(self))._begin(new)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole state, as the dictionary that `save` writes."""
-        with self.__lock:
+        self.__locks.refuse_to_interrupt()
+        with self.__locks.state:
             return live_state.to_dict(self.__state)
 
     @classmethod
@@ -473,8 +485,12 @@ class Allocator:
 
         Args:
             path: the file to write. It is replaced in one step, so a crash loses nothing.
+
+        Raises:
+            RuntimeError: in a signal handler that has interrupted a call of this allocator.
         """
-        with self.__saving:
+        self.__locks.refuse_to_interrupt(saving=True)
+        with self.__locks.saving:
             text = json.dumps(self.to_dict(), allow_nan=False, default=_as_json)
             _files.write_text(path, text + "\n")
 

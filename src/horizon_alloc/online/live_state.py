@@ -8,6 +8,7 @@ from horizon_alloc import _files
 from horizon_alloc._checks import as_number, as_positive, as_ratio, as_whole
 from horizon_alloc.online import ledger
 from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
+from horizon_alloc.online.clock import EpisodeClock
 from horizon_alloc.online.ledger import Holds, Ticket
 from horizon_alloc.online.policies import Rule, built_in, saved_name
 from horizon_alloc.online.policy_state import PolicyState
@@ -15,7 +16,7 @@ from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget
 
-_FORMAT, _VERSION = "horizon-alloc allocator", 2
+_FORMAT, _VERSION = "horizon-alloc allocator", 3
 _MANY_RESOURCES = 32  # from here on, compiled steps repay the time that loading them takes
 
 
@@ -24,6 +25,7 @@ class LiveState(PolicyState):
 
     rule: Rule
     holds: Holds
+    clock: EpisodeClock | None = None  # if the rule has a period
     max_bid: float | None
     auction: tuple[float, float] | None = None  # the value and the amount of a plain `bid`
 
@@ -32,6 +34,8 @@ class LiveState(PolicyState):
     ) -> Self:
         """Get a started state ready for requests."""
         self.rule = rule._in_service(self.schedule) if isinstance(rule, BuiltInRule) else rule
+        if isinstance(rule, BuiltInRule) and (calendar := rule._calendar()):
+            self.clock = EpisodeClock(calendar)
         if len(self.resources) >= _MANY_RESOURCES and own_schedule(rule) is None:
             self.compile()
             self.warm_up()
@@ -77,6 +81,7 @@ def to_dict(state: LiveState) -> dict[str, Any]:
         "steps": now.step - 1,
         "at": None if isnan(now.at) else now.at,
         "time": None if isnan(now.time) else now.time,
+        "period": state.clock and state.clock.to_dict(),
         "reward": now.earned,
         "budget": [resource.budget for resource in state.resources],
         "spent": [resource.spent for resource in state.resources],
@@ -124,6 +129,13 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> LiveSt
     if len({ticket.id for ticket in tickets if ticket.id <= issued}) != len(tickets):
         raise ValueError("its tickets need different ids, none above the number issued")
     state.go_live(rule, saved["max_bid"], issued, tickets)
+    if saved["version"] < 3:  # it did not know its period, so its last time settles that
+        if state.clock and saved["time"] is not None:
+            state.clock.share(now.time)
+    elif state.clock:
+        state.clock.restore(saved["period"])
+    elif saved["period"] is not None:
+        raise ValueError("it has a period, and its rule has none")
     if saved["auction"] is not None:
         value, bid = as_cost(saved["auction"], 2)
         state.auction = value, bid

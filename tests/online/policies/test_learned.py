@@ -12,9 +12,10 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from scipy import optimize, stats
-from support import ROOT, seeds
+from support import ROOT, holds, seeds
 
 import horizon_alloc as ha
+from horizon_alloc.online.live_state import own_schedule
 from horizon_alloc.online.policies.learned import curve, hedge, memory, volume, worst_case
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.replay import feed
@@ -56,6 +57,14 @@ def play(allocator, log, call=offer):
 def ratios(log, budget, call=offer):
     earned = [a.reward for a in play(ha.Allocator(ha.Learned(budget)), log, call)[1]]
     return np.divide(earned, [ha.hindsight_bound(*episode, budget) for episode in log.episodes()])
+
+
+@pytest.mark.parametrize("factor", [2, 5])
+@pytest.mark.parametrize(("size", "noise"), [(300, 0), (1000, 0), (1000, 0.1)])
+def test_a_day_that_is_busy_from_its_first_minute(size, noise, factor):
+    rng = np.random.default_rng(size)
+    sizes = [*rng.poisson(size * rng.lognormal(0, noise, 15)), factor * size]
+    assert ratios(log_of(lognormal, sizes), size / 5)[-1] > 0.9
 
 
 def test_a_clock_shows_how_busy_an_episode_is():
@@ -195,7 +204,7 @@ def test_a_few_trial_requests_do_not_pass_for_a_usual_episode(stub, clock):
 def test_compiled_code_recovers_from_a_stub_and_a_freak_in_the_same_way():
     log = log_of(lognormal, [1, 300, 300])
     log.rewards[0] = 1e-300
-    run = ha.Allocator(ha.Learned(60))._current_run()
+    run = ha.Allocator(ha.Learned(60))._live_state()
     earned = feed.replay(run, feed.LogArrays.of(log), compiled=True)
     assert earned.tolist() == [a.reward for a in play(ha.Allocator(ha.Learned(60)), log)[1]]
 
@@ -335,7 +344,7 @@ def test_after_any_calls_a_reloaded_allocator_decides_the_same(seed):
 
 def test_the_first_saved_format_opens_whole():
     path = ROOT / "tests" / "data" / "allocator_v2_learned.json"
-    assert json.loads(json.dumps(ha.Allocator.load(path).to_dict())) == json.loads(path.read_text())
+    assert holds(json.loads(json.dumps(ha.Allocator.load(path).to_dict())), path)
 
 
 def test_a_damaged_state_is_refused():
@@ -347,7 +356,9 @@ def test_a_damaged_state_is_refused():
     damaged += [state | {"sample": np.multiply(state["sample"], [[1], [-1], [1], [1], [1]])}]
     damaged += [state | {"counts": np.subtract(state["counts"], 1)}, state | {"steps": 2**60}]
     damaged += [state | {"steps": 2}, state | {"levels": [4096, 4096]}]
-    damaged += [state | {"counts": np.add(state["counts"], 99 * np.eye(2, memory.TIME_BINS + 1, 5))}]
+    damaged += [
+        state | {"counts": np.add(state["counts"], 99 * np.eye(2, memory.TIME_BINS + 1, 5))}
+    ]
     for pricer in damaged:
         with pytest.raises((ValueError, TypeError, KeyError)):  # `load` makes each a ValueError
             ha.Allocator.from_dict(saved | {"pricer": pricer})
@@ -363,7 +374,7 @@ def test_the_state_stays_bounded():
 
 
 def test_a_compiled_replay_frees_what_its_plans_allocate():
-    log, schedule = log_of(lognormal, [500] * 10)(ha.Learned(50))
+    log, schedule = log_of(lognormal, [500] * 10), own_schedule(ha.Learned(50))
 
     def replay():
         run = PolicyState.of(ha.Learned(50), schedule)
@@ -391,7 +402,7 @@ def test_threads_can_share_it():
     [
         (lambda: ha.Learned(0), "budget must be positive"),
         (lambda: ha.Learned(1, (5, 2)), "reversed"),
-        (lambda: ha.Learned(1, period="fortnight"), "period must be one of"),
+        (lambda: ha.Learned(1, period="fortnight"), "period must be minute"),
         (lambda: ha.Learned(1, period="day", timezone="Paris"), "must name a zone"),
         (lambda: ha.Learned(1, timezone="Europe/Paris"), "needs a period"),
         (lambda: ha.Learned(1, history="past.csv"), "must be a Log"),
@@ -410,7 +421,9 @@ def test_bad_settings_say_why(call, message):
 def curve_of(rewards, costs):
     """The curve of a sample whose entries count alike."""
     traced, weights = np.zeros_like(memory.Stock(1).curve), np.full(len(costs), 1 / len(costs))
-    curve.trace(rewards, costs, costs, weights, curve.by_merit(rewards, costs), 1.0, 1e9, traced)
+    curve.trace(
+        rewards, costs, costs, weights, curve.by_efficiency(rewards, costs), 1.0, 1e9, traced
+    )
     return traced
 
 
@@ -427,7 +440,7 @@ def test_the_curve_against_the_hindsight_lp(seed):
 def test_the_worst_case_plan_against_the_exact_one(seed):
     rewards, costs = np.random.default_rng(seed).lognormal(0, 0.7, (2, 300))
     table = np.zeros(memory.POINTS)
-    rate = worst_case.guard(curve_of(rewards, costs), 400.0, 3000.0, 0, 1, 200.0, 200.0, table)
+    rate = worst_case.best_worst(curve_of(rewards, costs), 400.0, 3000.0, 0, 1, 200.0, 200.0, table)
     exact = ha.plan(200, (400, 3000), requests=(rewards, costs))
     assert rate == pytest.approx(exact.targets[0, 0], rel=0.01)
 

@@ -157,7 +157,7 @@ def test_an_allocator_with_many_resources_is_compiled_and_decides_the_same(name,
             if step == 100:
                 allocator = allocator.next_episode()
         return (
-            type(allocator._current_run().advance),
+            type(allocator._live_state().advance),
             allocator.reward,
             allocator.prices,
             allocator.remaining,
@@ -262,7 +262,7 @@ def test_a_policy_that_fails_spends_nothing_and_frees_the_lock():
     with pytest.raises(RuntimeError):
         allocator.offer(13, 1)
     assert (allocator.spent, allocator.steps) == ((0,), 0)
-    assert not allocator._Allocator__lock._is_owned()
+    assert not allocator._Allocator__locks.state._is_owned()
 
 
 @pytest.mark.parametrize("method", ["price", "wants", "observe"])

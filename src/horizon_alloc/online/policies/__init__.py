@@ -3,6 +3,7 @@
 mirror.py     the paper's: Euclidean and Entropy, and a user's own mirror descent
 adaptive.py   ours, the default for a plan
 learned/      ours, which needs no plan
+floor.py      ours, which keeps a ratio under another policy
 """
 
 from importlib import import_module

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from math import exp, log
+from math import exp, log, sqrt
 from typing import Any
 
 from horizon_alloc._checks import as_flag, as_number, as_positive, as_whole
@@ -16,11 +16,16 @@ from horizon_alloc.online.requests import Option, Request, best_allowed_option, 
 from horizon_alloc.online.rule import BuiltInRule
 
 _DECAY = -0.75
-_CLIP = 2.0  # the largest move, in deviations, so that one outlier cannot throw a price far
+_CLIP = 2.0  # the largest move, in units of the scale, so that one outlier cannot throw a price far
 _FIRST_DEVIATION, _LEAST_DEVIATION = 0.5, 0.05
 _ELASTIC_DEVIATION = 1.0  # the least deviation once a request has scaled its action to the price
 _FIRST_RISK = 0.05  # the share of the budget that the very first request may take
-_HEADROOM = 3.0  # how far a log price may sink below the poorest request seen
+_HEADROOM = 3.0  # how far a log price may sink below the poorest request, or below most requests
+_SLACK, _DOUBT = 1.2, 10.0  # a target is capped at 1.2 mean costs, once over ten requests show them
+_REGROWN = 100.0  # a change of target takes k no lower than this
+_RARE = 1 / 8  # where a smaller share of the demand is taken, each sale is noise, and moves shrink
+_CEILING = 1.5  # scales above the richest request; not _CLIP, which one move would undo to a tie
+_MARGIN_GAIN = 0.2  # the weight of the latest request in `margin`
 _LOG_LIMIT = 690.0  # exp() of this is finite
 _NO_FLOOR = -2 * _LOG_LIMIT
 _DRY_BIDS, _DRY_TARGETS = 10, 20  # a dry spell may raise a bid to budget / 10, or to 20 targets
@@ -34,13 +39,16 @@ class Adaptive(BuiltInRule):
     needs no tuning, and the units of rewards and costs do not matter. It is not from the paper,
     and Theorem 1 does not cover it. After the k-th request, each price moves by
 
-        ln(price) <- ln(price) + deviation * step * (cost - target) / (usual * k^(3/4))
+        ln(price) <- ln(price) + scale * step * (cost - target) / (usual * k^(3/4))
 
-    Here cost is what was spent, usual is the mean target so far, and deviation is the mean absolute
-    deviation of ln(reward / cost). No move exceeds twice the deviation.
+    Here cost is what was spent, and usual is the mean of the recent targets. The scale is how
+    widely ln(reward / cost) varies near the price, and is larger for a price that is far from the
+    requests. No move exceeds twice the scale. A target is capped near the mean cost of a request,
+    since no more can be spent, and moves are damped where few requests are taken. When the target
+    changes by some factor, k falls by its square, so that the price can follow.
 
     Args:
-        step: the size of the first move, in deviations.
+        step: the size of the first move, in units of the scale.
         carry: whether budget that was left unspent raises the later targets, in proportion.
         memory: how many requests the last episode counts for in the next; 0 starts afresh.
 
@@ -70,6 +78,9 @@ class _Resource(Resource):
     log_price_sum: float = 0.0
     planned: float = 0.0  # the sum of the targets so far
     log_budget: float = 0.0
+    demand: float = 0.0  # the mean cost of this episode's requests: the most that a step can spend
+    richest: float = 0.0  # the largest reward / cost so far, above which a price buys nothing
+    usual: float = 0.0  # the mean of the recent targets, each capped as it was when it was tracked
 
 
 @inlined
@@ -102,6 +113,12 @@ def _sunk(fallen: float, log_price: float, now: Moment, resource: _Resource) -> 
     return max(fallen, 0.0)
 
 
+@inlined
+def _regrown(moves: float, factor: float) -> float:
+    """Return k after the target has changed by a factor, or by its inverse."""
+    return max(moves * factor * factor, min(moves, _REGROWN))
+
+
 @compilable
 @dataclass(slots=True)
 class AdaptivePolicy(Policy):
@@ -118,6 +135,10 @@ class AdaptivePolicy(Policy):
     deviation: float = _FIRST_DEVIATION
     floor: float = _NO_FLOOR
     moves: float = 0.0  # k, which counts what is remembered of earlier episodes
+    margin: float = _FIRST_DEVIATION  # the mean log(reward / price) of recent wanted requests
+    share: float = 0.0  # of the last step's targets in the budgets, summed
+    recent: float = 0.0  # the terms in each `usual`
+    asked: float = 0.0  # the terms in each `demand`
     averaged: float = 0.0  # the terms in each log_price_sum
     sunk: float = 0.0  # how far the log price has fallen in auctions, with no win to bear it out
 
@@ -129,19 +150,19 @@ class AdaptivePolicy(Policy):
         self.cold = self.samples == 0.0
         if self.cold:
             self.elastic, self.centre, self.sunk = False, 0.0, 0.0
-            self.deviation, self.floor = _FIRST_DEVIATION, _NO_FLOOR
+            self.deviation, self.margin, self.floor = _FIRST_DEVIATION, _FIRST_DEVIATION, _NO_FLOOR
         self.first_share = 0.0
         for resource in resources:
             self.first_share += resource.target / resource.budget
             resource.log_budget = log(resource.budget)
             if self.cold:
-                resource.log_price = resource.price = 0.0
+                resource.log_price = resource.price = resource.richest = 0.0
             else:
                 if self.averaged:
                     resource.log_price = resource.log_price_sum / self.averaged
                 resource.price = _price_at(resource.log_price, resource)
-            resource.log_price_sum = resource.planned = 0.0
-        self.averaged = 0.0
+            resource.log_price_sum = resource.planned = resource.demand = resource.usual = 0.0
+        self.averaged = self.share = self.recent = self.asked = 0.0
 
     def price(self, now: Moment, resources: Sequence[_Resource]) -> None:
         if self.cold and now.reward > 0.0 and not now.bidding:
@@ -171,7 +192,7 @@ class AdaptivePolicy(Policy):
                 opening = max(share, self.first_share) if share > 0.0 else 2 * self.first_share
                 self.cold, log_price = False, _break_even(reward, opening)
                 for resource in resources:
-                    resource.log_price = log_price
+                    resource.log_price, resource.price = log_price, 0.0
                 if share > 0.0:
                     self.samples, self.centre = 1.0, _break_even(reward, share)
                     self.floor = min(self.centre - _HEADROOM, log_price)
@@ -180,11 +201,32 @@ class AdaptivePolicy(Policy):
                 resource.planned += resource.target
             return
 
+        planned = charge = 0.0
+        for resource in resources:
+            planned += resource.target * resource.pace / resource.budget
+            charge += resource.price * resource.cost
+        if planned != self.share:
+            if self.share > 0.0:
+                kept = max(min(planned, self.share) / max(planned, self.share), 0.1)
+                self.moves = _regrown(self.moves, kept)
+                self.recent *= kept
+            self.share = planned
         self.moves = moves = self.moves + 1.0
         self.averaged += 1.0
-        size = self.step * moves**_DECAY * now.step
+        self.recent += 1.0
+        size, deviation = self.step * moves**_DECAY, self.deviation
+        # Only an offer shows what it would have cost at any price.
+        offered = not (now.bidding or self.elastic)
+        floor, near = self.floor, deviation
+        if offered:
+            self.asked += 1.0
+            if now.wanted and 0.0 < charge < reward:
+                self.margin += _MARGIN_GAIN * (log(reward) - log(charge) - self.margin)
+            near = self.margin if self.margin < deviation else deviation
+            if self.samples > _DOUBT:
+                floor = max(floor, self.centre - 2.0 * deviation - _HEADROOM)
         least = _ELASTIC_DEVIATION if self.elastic else _LEAST_DEVIATION
-        deviation = self.deviation if self.deviation > least else least
+        near = near if near > least else least
         for resource in resources:
             target, expected = resource.target, resource.budget - resource.planned
             resource.planned += target
@@ -199,11 +241,30 @@ class AdaptivePolicy(Policy):
                 else:
                     part = target / expected if target < expected else 1.0
                 target = part * (resource.budget - resource.spent)
-            move = size * ((resource.cost - target if now.taken else -target) / resource.planned)
+            aim, scale = resource.target * resource.pace or target, near
+            if offered:
+                cost = resource.cost if reward > 0.0 else 0.0
+                resource.demand += (cost - resource.demand) / self.asked
+                most = _SLACK * resource.demand + _DOUBT * aim / self.asked
+                target, aim = target if target < most else most, aim if aim < most else most
+                below = self.centre - resource.log_price if self.samples else 0.0
+                far = 0.5 * (below if below > 0.0 else -below - 2.0 * deviation)
+                scale = far if far > near else near
+            resource.usual = usual = resource.usual + (aim - resource.usual) / self.recent
+            excess = resource.cost - target if now.taken else -target
+            move = size * (excess / usual) if usual > 0.0 else 0.0
+            if offered and usual < _RARE * resource.demand:
+                move *= sqrt(usual / (_RARE * resource.demand))
             move = _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
-            log_price = resource.log_price + deviation * move
-            if log_price < self.floor:
-                log_price = self.floor
+            log_price = resource.log_price + scale * move
+            if offered and resource.cost * resource.richest < reward and resource.cost > 0.0:
+                resource.richest = min(reward / resource.cost, 1e300)
+            if offered and (move > 0.0 or resource.price > resource.richest) and resource.richest:
+                log_price = min(
+                    log_price, log(resource.richest) + resource.log_budget + _CEILING * near
+                )
+            if log_price < floor:
+                log_price = floor
             if now.bidding:
                 self.sunk = _sunk(
                     self.sunk + (resource.log_price - log_price), log_price, now, resource
@@ -259,6 +320,8 @@ class AdaptivePolicy(Policy):
                 resource.price = _price_at(resource.log_price, resource)
         self.centre += sum(shifts) / len(shifts)
         self.floor += min(shifts)
+        self.moves = _regrown(self.moves, exp(-2.0 * max(map(abs, shifts))))
+        self.share *= exp(min(-sum(shifts) / len(shifts), _LOG_LIMIT))
 
     def to_dict(self, resources: Sequence[_Resource]) -> dict[str, Any]:
         lists = {key: [getattr(r, name) for r in resources] for key, name in _SAVED_LISTS.items()}
@@ -266,6 +329,10 @@ class AdaptivePolicy(Policy):
         return {"cold": self.cold, "elastic": self.elastic} | numbers | lists
 
     def restore(self, saved: Any, resources: Sequence[_Resource]) -> None:
+        # Formats 1 and 2 lack these, and the next request fills them in.
+        unknown = dict.fromkeys(("demand", "usual"), [0.0] * len(resources))
+        unknown["richest"] = [1e300] * len(resources)
+        saved = {"margin": saved["spread"], "share": 0, "recent": 0, "asked": 0} | unknown | saved
         self.cold, self.elastic = bool(saved["cold"]), bool(saved["elastic"])
         for key, name in _SAVED.items():
             check = as_number if key in ("centre", "floor") else as_amount
@@ -273,7 +340,7 @@ class AdaptivePolicy(Policy):
         for key, name in _SAVED_LISTS.items():
             if len(saved[key]) != len(resources):
                 raise ValueError(f"{key} needs one entry per resource")
-            check = as_amount if key == "planned" else as_number
+            check = as_number if key.startswith("level") else as_amount
             for resource, value in zip(resources, saved[key], strict=True):
                 setattr(resource, name, check(value, key))
         for resource in resources:
@@ -283,5 +350,6 @@ class AdaptivePolicy(Policy):
 
 #: Each saved key, and its field.
 _SAVED = {key: key for key in ("samples", "moves", "centre", "floor", "averaged", "sunk")}
-_SAVED["spread"] = "deviation"
-_SAVED_LISTS = {"levels": "log_price", "level_sums": "log_price_sum", "planned": "planned"}
+_SAVED |= {key: key for key in ("margin", "share", "recent", "asked")} | {"spread": "deviation"}
+_SAVED_LISTS = {"levels": "log_price", "level_sums": "log_price_sum"}
+_SAVED_LISTS |= {key: key for key in ("planned", "demand", "usual", "richest")}

@@ -2,7 +2,7 @@
 
 Ours; docs/curves.md has the proofs. Both bounds are limits as tau1 grows with k = tau2/tau1 fixed.
 A curve's x is the spending a step in units of B/tau1, so the window's rates run from 1/k to 1.
-Up to k = 64 the two bounds are equal, at (1 + k^(-1/2)) / 2.
+Up to k = 9,000 the two bounds are equal.
 """
 
 import math
@@ -13,7 +13,26 @@ from horizon_alloc.planning.closed_forms import as_spread
 
 Points = list[tuple[float, float]]  # the corners (x, F(x)) of a curve that starts at (0, 0)
 
+EXACT_UP_TO = 9000
 _SWEEPS = 60  # each gains about a digit
+
+
+def ratio_bounds(k: float) -> tuple[float, float]:
+    """Return a ratio that some algorithm attains, and one that none exceeds."""
+    if as_spread(k) <= EXACT_UP_TO:
+        return (exact_ratio(k),) * 2
+    return attainable_ratio(k), ratio_limit(hardest_curve(k))
+
+
+def exact_ratio(k: float) -> float:
+    """Return the ratio of the hardest chain with one or two links. Up to 9,000, none is harder.
+
+    >>> exact_ratio(4), round(11 * exact_ratio(100), 12)
+    (0.75, 6.0)
+    """
+    q = 1 / math.sqrt(k)
+    alpha = (2 + q - math.sqrt(q * q + 8 * q)) / 2
+    return min((1 + q) / 2, (3 - alpha) ** 2 / (9 + 2 * alpha + alpha**2))
 
 
 def attainable_ratio(k: float) -> float:

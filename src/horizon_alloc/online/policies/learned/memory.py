@@ -64,6 +64,7 @@ class Memory:
     episode: int = 0  # counts only the episodes that had requests
     steps: int = 0  # the requests of this episode so far
     time_bin: int = -1  # the part of the clock that it has reached, or -1 with no clock
+    behind: int = 0  # how many requests in a row have been stamped before that part
     typical: float = 0.0  # a running mean of the horizons
     counts: Floats = field(default_factory=partial(np.zeros, (EPISODES, TIME_BINS + 1)))
     log_horizons: Floats = field(default_factory=partial(np.zeros, EPISODES))  # see trend.py
@@ -113,6 +114,7 @@ def restore(saved: Any, memory: Memory, stocks: Sequence[Stock]) -> None:
     """Take up the saved format."""
     if len(saved["resources"]) != len(stocks):
         raise ValueError("the learned policy needs one entry per resource")
+    saved = {"behind": 0} | saved  # format 2 lacks it
     parts = zip(_fields_of(memory, stocks), [saved, *saved["resources"]], strict=True)
     for (owner, own), part in parts:
         for f in own:

@@ -23,7 +23,7 @@ _GROWTH = 0.1  # in a first episode, it also ends once the sample has grown by t
 _TICKS = 8  # and any plan ends once the clock has moved by so many time bins
 _PLANS_A_CURVE = 3  # curves take longest to draw and change least, so plans share them
 
-_STRAYS = 8
+_STRAYS = 8  # in a dispute over the time, a new request outweighs so many earlier ones
 _DWARFS = 12  # an episode so many times as long as every earlier one is treated as the first
 _GUESS = 20.0  # with no window, suppose that demand is up to so many times the budget
 _LEAST_RATE = 0.01  # keeps a resource in view while it is not scarce
@@ -32,8 +32,13 @@ _LEAST_RATE = 0.01  # keeps a resource in view while it is not scarce
 @inlined
 def follow_clock(memory: Memory, time_bin: int) -> None:
     """Note that the clock has reached a new bin, and call for a plan if it has moved enough."""
-    if time_bin < memory.time_bin and memory.steps - memory.counts[0, time_bin + 1] > _STRAYS:
-        return  # the clock goes back only to undo a few requests that were stamped too late
+    if time_bin < memory.time_bin:
+        # Either this request's time is wrong, or those of the requests that moved the clock on.
+        ahead = memory.steps - memory.behind - memory.counts[0, time_bin + 1]
+        memory.behind += 1
+        if ahead > _STRAYS * memory.behind:
+            return
+    memory.behind = 0
     for k in range(max(memory.time_bin + 1, 1), time_bin + 1):
         memory.counts[0, k] = memory.steps
     memory.time_bin = time_bin

@@ -100,7 +100,7 @@ class LearnedPolicy(Memory, Policy):
             )
             self.typical += (self.steps - self.typical) / min(self.episode, 4)
             sample.forget_old_episodes(self, resources)
-        self.steps = self.fresh_plans = self.planned_step = self.due = 0
+        self.steps = self.behind = self.fresh_plans = self.planned_step = self.due = 0
         self.time_bin = -1
         for stock in resources:
             stock.unit = stock.unit or stock.budget
@@ -111,6 +111,8 @@ class LearnedPolicy(Memory, Policy):
             time_bin = int(now.at * TIME_BINS) if now.at < 1.0 else TIME_BINS - 1
             if time_bin != self.time_bin:
                 planner.follow_clock(self, time_bin)
+            else:
+                self.behind = 0
         if self.steps >= self.due and self.unit:
             if sample.has_wrong_unit(self):
                 sample.clear(self, resources)

@@ -1,7 +1,8 @@
 """What a user tells the learned policy."""
 
+import re
 from dataclasses import KW_ONLY, dataclass, field, replace
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import cache
 from itertools import pairwise
 from typing import Any, Protocol, Self
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.online.clock import Calendar
+from horizon_alloc.online.policies.floor import Floor, as_gamma
 from horizon_alloc.online.policies.learned.memory import EPISODES
 from horizon_alloc.online.policies.learned.policy import LearnedPolicy
 from horizon_alloc.online.policies.learned.sample import OLDEST
@@ -53,11 +55,16 @@ class Learned(BuiltInRule):
         budget: what each episode may spend: a number, or one amount per resource.
         window: the fewest and the most requests that an episode may have, if you know them. With
             no history and no clock, the policy aims for the best worst ratio over this window.
+        gamma: a floor. The policy then aims to earn this share of the best reward in hindsight
+            at every horizon of the window, whatever horizon its history or its clock suggests. It
+            needs a window, one resource, and requests that are accepted or refused.
         period: how long an episode lasts, which lets `at` and `time` take datetimes. It is
             "minute", "hour", "day", "week" (from Monday), "month", "quarter" or "year", or a
-            fixed length such as "6h" or a timedelta.
+            length such as "6h" or a timedelta, as in `read_log`.
         timezone: the zone whose midnights start the periods, such as "Europe/Paris". A datetime
             that has no zone is read as a local time there.
+        origin: a local time at which some period starts, which matters for lengths such as "2w".
+            The default is taken from the history or, with none, is the start of 1970.
         history: a `Log` of whole past episodes to learn from before the first request. Cut it by
             the same period and in the same time zone, because its times are not converted.
 
@@ -77,8 +84,10 @@ class Learned(BuiltInRule):
     budget: ArrayLike
     window: tuple[int, int] | None = None
     _: KW_ONLY
+    gamma: float | None = None
     period: str | timedelta | None = None
     timezone: str = "UTC"
+    origin: str | date | None = None
     history: History | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -86,18 +95,24 @@ class Learned(BuiltInRule):
         object.__setattr__(self, "budget", budget)
         if self.window is not None:
             object.__setattr__(self, "window", tuple(as_window(self.window)))
+        if self.gamma is not None:
+            if self.window is None or len(budget) > 1:
+                raise ValueError("a floor, gamma=..., needs a window and a single resource")
+            object.__setattr__(self, "gamma", as_gamma(self.gamma, as_window(self.window)))
         if self.period is not None:
-            calendar = Calendar(self.period, self.timezone)
+            calendar = Calendar(self.period, self.timezone, self.origin or _opening(self.history))
+            object.__setattr__(self, "origin", calendar.origin)
             object.__setattr__(self, "period", calendar.period)
             object.__setattr__(self, "timezone", calendar.timezone)
-        elif not (isinstance(self.timezone, str) and self.timezone == "UTC"):
-            raise ValueError('a timezone needs a period too, such as period="day"')
+        elif not (isinstance(self.timezone, str) and self.timezone == "UTC") or self.origin:
+            raise ValueError('a timezone or an origin needs a period too, such as period="day"')
         if self.history is not None:
             _check_history(self.history, len(budget))
 
     def _policy(self) -> Policy:
         fewest, most = self.window or (0, 0)
-        return LearnedPolicy(float(fewest), float(most))
+        policy = LearnedPolicy(float(fewest), float(most))
+        return Floor(policy, as_window(self.window), self.gamma) if self.gamma else policy
 
     def _set_up(self, state: PolicyState) -> None:
         if self.budget != (budget := tuple(state.schedule.budget.tolist())):
@@ -111,11 +126,20 @@ class Learned(BuiltInRule):
         return Schedule(budget, np.ones(1, dtype=np.int64), budget[None])
 
     def _calendar(self) -> Calendar | None:
-        return None if self.period is None else Calendar(self.period, self.timezone)
+        return None if self.period is None else Calendar(self.period, self.timezone, self.origin)
 
     def _in_service(self, schedule: Schedule) -> Self:
-        _load_kernels()
+        _load_kernels(floored=bool(self.gamma))
         return replace(self, budget=schedule.budget, history=None)  # it has been learned from
+
+
+def _opening(log: Any) -> str | None:
+    """Return when a log's last episode began, which is its name if a period cut the log."""
+    name = str(getattr(log, "ids", None) and log.ids[-1])
+    named = getattr(log, "at", None) is not None and re.fullmatch(
+        r"\d{4}-\d\d-\d\d(T[\d:]+)?", name
+    )
+    return name if named else None
 
 
 def _check_history(log: Any, resources: int) -> None:
@@ -142,9 +166,9 @@ def _rehearse(state: PolicyState, log: History) -> None:
 
 
 @cache
-def _load_kernels() -> None:
+def _load_kernels(*, floored: bool) -> None:
     """Load or build what the policy plans with, so that no request has to wait for it."""
-    rule = Learned(1.0)
+    rule = Learned(1.0, (1, 2), gamma=0.5 if floored else None)
     state = PolicyState.of(rule, rule._schedule())
     for _ in range(OLDEST + 2):  # long enough for the policy to forget an episode
         state.start()

@@ -29,6 +29,7 @@ _FEW = 3.0  # added to a count before it is compared, so that 0 or 1 says little
 _UNUSUAL = 0.1  # a late start is unusual if less than this share of past episodes had one
 _SLOPE = 0.5  # how much of a busy start is expected to last, before the past has shown it
 _RIDGE = 0.05  # the weight of that guess
+_SURPRISE = 0.03  # and of the guess that a very busy start lasts in full
 
 
 @kernel
@@ -118,7 +119,9 @@ def _outcomes(
     for e in range(past + 1):
         busy[e] = log((busy[e] + _FEW) / (usual * exp(log_horizons[e]) + _FEW))
     mean_busy, mean_log = _mean(busy, weights), _mean(logs, weights)
-    variance, covariance = _RIDGE / total, _RIDGE / total * _SLOPE
+    # The past says little about a start that is far busier than any that it had.
+    surprise = _SURPRISE * max(busy[0] - mean_busy, 0.0) ** 4
+    variance, covariance = _RIDGE / total + surprise, _RIDGE / total * _SLOPE + surprise
     for e in range(1, past + 1):
         variance += weights[e] * (busy[e] - mean_busy) ** 2
         covariance += weights[e] * (busy[e] - mean_busy) * (logs[e] - mean_log)
