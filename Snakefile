@@ -22,7 +22,7 @@ include: "workflow/rules/public_logs.smk"  # only on request: snakemake public_l
 
 
 onsuccess:
-    for warning in CONFIG.notebook_warnings():
+    for warning in CONFIG.job_warnings() + CONFIG.notebook_warnings():
         print(warning, file=sys.stderr)
 
 

@@ -49,7 +49,7 @@ fig7_multisecretary:
   gammas: [0, 0.3, 0.6]           # * 0.3
   confidence: 0.95                # * the level of the bands
   rewards: {distribution: uniform}  # a name in scipy.stats, and its arguments
-  rule: euclidean       # or entropy, or our own adaptive
+  rule: euclidean       # or entropy, our adaptive or learned, or your FILE.py:NAME
   resources: 1          # they share the budget, and each request uses one of them
 
 fig8_runtime:

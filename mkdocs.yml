@@ -15,6 +15,7 @@ nav:
       - Auditing: docs/auditing.md
   - Vary it:
       - Configuration: docs/configuration.md
+      - Your own algorithm: docs/own-code.md
   - Use it on your data:
       - Your own data: docs/your-data.md
       - Reading logs: docs/logs.md

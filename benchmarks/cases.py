@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from baselines import bare_loop, numpy_matcher, numpy_simulator
+from yardsticks import bare_loop, numpy_matcher, numpy_simulator
 
 import horizon_alloc as ha
 

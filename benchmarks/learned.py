@@ -17,8 +17,8 @@ from typing import Any
 
 import numpy as np
 import polars as pl
-from baselines import bare_loop
 from learned_traffic import KINDS, airline, generated
+from yardsticks import bare_loop
 
 import horizon_alloc as ha
 from horizon_alloc.public_logs.recipes import as_log

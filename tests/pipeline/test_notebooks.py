@@ -60,7 +60,7 @@ def test_a_notebook_lists_its_settings_and_never_reuses_their_names(kind):
     cells = nbformat.read(ROOT / f"notebooks/{kind}.ipynb", 4).cells
     first, *others = [cell for cell in cells if cell.cell_type == "code"]
     assert first.metadata.tags == ["parameters"]
-    fields = set(settings_model(kind).model_fields) - {"base"}
+    fields = set(settings_model(kind).model_fields) - {"base", "against"}
     assert set(assigned_names(first.source)) == fields | set(COMMON)
     for cell in others:  # or running the cells again would change the settings
         stored = compile(cell.source, kind, "exec")

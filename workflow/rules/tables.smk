@@ -20,12 +20,13 @@ rule shard:
         kind=lambda w: CONFIG.kind(w.name),
         settings=lambda w: CONFIG.settings(w.name),
         shards=CONFIG.options.shards,
+        data=lambda w: CONFIG.data(w.name),
     message:
         "Simulating shard {wildcards.index} of {wildcards.name}"
     shell:
         job(
             "shard --kind {params.kind} --settings {params.settings:q} --index {wildcards.index}"
-            " --shards {params.shards} --sums {output.sums:q}"
+            " --shards {params.shards} --data {params.data:q} --sums {output.sums:q}"
         )
 
 
@@ -66,7 +67,7 @@ rule table:
 
 
 rule sweep:
-    """Join the tables of a sweep's points, with a column for each varied key."""
+    """Join the tables of a sweep's points, with a column for the case or each varied key."""
     input:
         points=lambda w: of_each("table", CONFIG.points[w.name]),
     output:

@@ -1,4 +1,4 @@
-"""Algorithm 1 on many runs of accept/reject requests at once, compiled.
+"""Algorithm 1 on many runs of accept/reject requests at once.
 
 Runs are the last axis and the inner loop, which lets the processor work on several at a time.
 Every case goes through `step.advance` but the paper's own experiment, unit costs under `Euclidean`.
@@ -34,12 +34,13 @@ def simulate(
 ) -> Floats:
     """Run Algorithm 1 on many independent streams of accept/reject requests at once.
 
-    Each stream, or *run*, gets the decisions that a new `Allocator` would make, in compiled code.
+    Each stream, or *run*, gets the decisions that a new `Allocator` would make.
     Divide the result by `hindsight_by_horizon` for the share of the optimum that was earned.
 
     Args:
         plan: a `Plan`, or a sequence of targets together with `budget`.
-        rule: how prices move: `Euclidean`, `Entropy` or `Adaptive`.
+        rule: `Euclidean`, `Entropy` or `Adaptive`, which run in compiled code, or any `Policy` or
+            `MirrorRule`. `Learned` starts each run afresh, and ignores the plan's targets.
         rewards: a row for each step and a column for each run.
         costs: an array of shape (steps, resources, runs). By default, every request costs 1 of
             each resource.
@@ -56,18 +57,18 @@ def simulate(
         >>> ha.simulate([0.5] * 4, ha.Euclidean(0.1, 0.5), rewards, budget=2).tolist()
         [[0.75, 0.0], [0.75, 0.5], [1.75, 1.5]]
     """
-    if not saved_name(rule) or own_schedule(rule):
-        raise ValueError(
-            "simulate runs Euclidean, Entropy or Adaptive; use an Allocator for other rules"
-        )
     schedule = Schedule.of(plan, budget)
+    if own := own_schedule(rule):
+        if own.budget.tolist() != schedule.budget.tolist():
+            raise ValueError(f"{type(rule).__name__} must have the budget of the plan")
+        schedule = own
     resources, values = len(schedule.budget), np.ascontiguousarray(rewards, dtype=float)
     if values.ndim != 2 or not values.size:
         raise ValueError(f"rewards need the shape (steps, runs), not {values.shape}")
     steps, runs = values.shape
     stops = _as_stops(horizons, steps)
     totals = np.empty((len(stops), runs))
-    if costs is None and resources == 1 and isinstance(rule, Euclidean):
+    if costs is None and resources == 1 and type(rule) is Euclidean:
         targets, limit, (price,) = schedule.rows(steps), float(schedule.budget[0]), rule.start(1)
         if _unit_costs(targets, limit, price, rule.step, values, stops, totals):
             as_amounts(values, "rewards")
@@ -77,11 +78,33 @@ def simulate(
         if amounts.shape != shape:
             raise ValueError(f"costs need the shape {shape}, not {amounts.shape}")
         as_amounts(values, "rewards")
-        state = PolicyState.of(rule, schedule)
-        state.start()
-        parts = (repeat(part, runs) for part in ([state.policy], [state.now], state.resources))
-        compiled(_step_together)(*parts, schedule, values, amounts, stops, totals)
+        if saved_name(rule) and not own:
+            state = _started(rule, schedule)
+            parts = (repeat(part, runs) for part in ([state.policy], [state.now], state.resources))
+            compiled(_step_together)(*parts, schedule, values, amounts, stops, totals)
+        else:
+            for run in range(runs):
+                stream = values[: stops[-1], run].tolist(), amounts[: stops[-1], :, run].tolist()
+                totals[:, run] = _one_run(_started(rule, schedule), *stream)[stops - 1]
     return totals
+
+
+def _started(rule: Rule, schedule: Schedule) -> PolicyState:
+    state = PolicyState.of(rule, schedule)
+    state.start()
+    return state
+
+
+def _one_run(state: PolicyState, rewards: list[float], costs: list[list[float]]) -> Floats:
+    """Return the reward so far at each step, in plain Python. The policy sees a row at a time."""
+    earned = []
+    for reward, cost in zip(rewards, costs, strict=True):
+        state.now.reward = reward
+        for resource, amount in zip(state.resources, cost, strict=True):
+            resource.cost = amount
+        step.advance(*state.arguments, True)
+        earned.append(state.now.earned)
+    return np.array(earned)
 
 
 def _as_stops(horizons: ArrayLike | None, steps: int) -> Ints:

@@ -1,19 +1,30 @@
 """What the experiments' settings are made of: kinds of value, and the checks that they share."""
 
+import math
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, NamedTuple, Self
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, field_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PrivateAttr,
+    field_validator,
+)
 from pydantic import ValidationInfo as Info
 
+from horizon_alloc.paper import own_code
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.closed_forms import best_ratio
 
 MAX_SHOWN_HORIZON = 100_000  # for figures whose table has a row for every step
+_CODE_FIELDS = ("rule", "sequence", "sequences", "requests")  # these may say FILE.py:NAME
 
 
 def _number(value: Any) -> Any:
@@ -31,6 +42,20 @@ def _number(value: Any) -> Any:
 def listed(value: Any) -> Any:
     """Let one value stand for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
+
+
+def _argument(value: Any) -> Any:
+    """Read the numbers and truth values among the arguments of a user's code."""
+    if isinstance(value, dict):
+        return {key: _argument(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(_argument, value))
+    if isinstance(value, str):
+        with suppress(ValueError):
+            if isinstance(number := _number(value), int) or math.isfinite(number):
+                return number
+        return {"true": True, "false": False}.get(value.lower(), value)
+    return value
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -58,7 +83,8 @@ Count = Annotated[Whole, Field(ge=1)]
 Level = Annotated[Real, Field(ge=0, le=1)]
 Seed = Annotated[Whole, Field(ge=0)]
 Span = Annotated[tuple[int, int], BeforeValidator(_shown_window)]
-Method = Literal["greedy", "chain", "lp"]
+Method = Annotated[str, AfterValidator(own_code.or_code("greedy", "chain", "lp", "simple"))]
+Arguments = Annotated[dict[str, Any] | None, BeforeValidator(_argument)]
 SERIES = Field(min_length=1, max_length=12), BeforeValidator(listed), AfterValidator(_distinct)
 Counts = Annotated[list[Count], *SERIES]
 Levels = Annotated[list[Level], *SERIES]
@@ -81,10 +107,9 @@ class Section(BaseModel):
     @field_validator("window", "windows", check_fields=False)
     @classmethod
     def _fits_the_planner(cls, value: Any, info: Info) -> Any:
-        methods = info.data.get("sequences") or [info.data.get("sequence", "chain")]
-        for window in value if info.field_name == "windows" else filter(None, [value]):
-            for method in methods:
-                inputs.check_size(method, inputs.as_window(window))
+        if info.data.get("sequence") == "lp":
+            for window in value if info.field_name == "windows" else filter(None, [value]):
+                inputs.check_size("lp", inputs.as_window(window))
         return value
 
     @field_validator("prediction", "predictions", "gamma", "gammas", check_fields=False)
@@ -106,6 +131,7 @@ class StudySettings(Section):
     data_fields: ClassVar[tuple[str, ...]] = ()
     #: Whether jobs can share the runs. The experiment then has `sum_runs`, as Figure 7's does.
     sharded: ClassVar[bool] = False
+    _code_files: dict[str, Path] = PrivateAttr(default_factory=dict)  # where each was found
 
     @property
     def measured(self) -> bool:
@@ -118,7 +144,26 @@ class StudySettings(Section):
 
     def files(self) -> list[tuple[str, str]]:
         """Return each file that the experiment reads, as its field and its name there."""
-        return [(key, name) for key in self.data_fields for name in listed(getattr(self, key))]
+        data = [(key, name) for key in self.data_fields for name in listed(getattr(self, key))]
+        return data + self._code()
+
+    def _code(self) -> list[tuple[str, str]]:
+        """Return each file of the user's code, after the field that names it."""
+        values = [(key, v) for key in _CODE_FIELDS for v in listed(getattr(self, key, None))]
+        return [(key, file) for key, value in values if (file := own_code.file_of(value))]
+
+    def using(self, value: str) -> AbstractContextManager[Any]:
+        """Return a context that yields what a setting of the form FILE.py:NAME names."""
+        file = str(own_code.file_of(value))
+        return own_code.using(value, self._code_files.get(file, Path(file)))
+
+    def outside_the_paper(self) -> str | None:
+        """Return a setting that replaces a part of the paper, so that the audit cannot judge."""
+        for key in _CODE_FIELDS:
+            for value in listed(getattr(self, key, None)):
+                if value in ("simple", "learned") or own_code.file_of(value):
+                    return f"{key} is {value}"
+        return "rule_arguments are given" if getattr(self, "rule_arguments", None) else None
 
     def with_files(self, paths: Iterable[Path]) -> Self:
         """Return the settings with the names of `files` replaced by where those were found."""
@@ -126,7 +171,9 @@ class StudySettings(Section):
         for key in self.data_fields:
             names = getattr(self, key)
             changes[key] = [next(found) for _ in names] if isinstance(names, list) else next(found)
-        return self.model_copy(update=changes)
+        located = self.model_copy(update=changes)
+        located._code_files = {file: Path(next(found)) for _, file in self._code()}
+        return located
 
     def file_faults(self, data: list[Path]) -> list[str]:
         """Return what a quick look at the files shows to be wrong, as lines of `key: cause`."""

@@ -1,6 +1,8 @@
 """The figure of a sweep, for any study: a panel for each series, and a line for each point."""
 
+import json
 import textwrap
+from contextlib import suppress
 from typing import Any
 
 import matplotlib as mpl
@@ -11,37 +13,89 @@ from matplotlib.figure import Figure
 from horizon_alloc.paper.experiments import sweep
 from horizon_alloc.paper.studies import experiment, kind_of
 from horizon_alloc.paper.tables import Chart
-from horizon_alloc.plotting.style import line, panels
+from horizon_alloc.plotting.style import COLOURS, line, panels
 
 _MOST_IN_A_LEGEND = 12
 _MARKERS = "oxv^sD+"
+_NAMES = {"horizon": "Horizon $T$", "ratio": "Performance ratio"}
+_BANDS = {"ratio": ("low", "high"), "difference": ("difference_low", "difference_high")}
 
 
 def draw_sweep(table: pl.DataFrame, settings: sweep.Settings) -> Figure:
     """Draw a sweep's table as its study's `CHART` says."""
-    chart, keys = _chart(table, settings), list(settings.vary)
-    labels = [", ".join(map(_shown, point.values.values())) for point in settings.points]
-    table = table.with_columns(_point=pl.struct(keys).rle_id())
-    groups = table.partition_by(chart.by, as_dict=True) if chart.by else {(): table}
-    series = [(y, key, part) for y in chart.y for key, part in groups.items()]
-    figure, axes = panels(len(series), wide=True, sharey=len(chart.y) == 1)
+    chart, keys = _chart(table, settings), settings.keys
+    labels = ["; ".join(map(_shown, point.values.values())) for point in settings.points]
+    table = table.with_columns(_point=pl.struct(keys).rle_id(), _x=chart.x)
+    across, simulated = _NAMES.get(chart.x, chart.x), {"ratio", "low", "high"} <= {*table.columns}
+    if simulated and len(set(starts := [_tau1(point) for point in settings.points])) > 1:
+        tau1 = pl.col("_point").replace_strict(dict(enumerate(starts)))
+        table, across = table.with_columns(_x=pl.col(chart.x) / tau1), across + r" / $\tau_1$"
+    groups = _groups(table, chart.by)
+    rivals = list(dict.fromkeys(p.against for p in settings.points if p.against is not None))
+    series = [(y, *group) for y in (*chart.y, *["difference"][: len(rivals)]) for group in groups]
+    columns = 2 if len(series) == 4 else 3
+    figure, axes = panels(len(series), wide=True, columns=columns)
     lines: dict[int, Any] = {}
-    for place, (ax, (y, key, part)) in enumerate(zip(axes, series, strict=True)):
+    firsts: dict[str, Any] = {}
+    for place, (ax, (y, title, part)) in enumerate(zip(axes, series, strict=True)):
         for (index,), rows in part.partition_by("_point", as_dict=True).items():
             rows = rows.filter(pl.col(chart.unless) == 0) if chart.unless else rows
-            curve = rows.select(x=chart.x, y=y).drop_nulls().unique(maintain_order=True)
+            curve = rows.select(x="_x", y=y).drop_nulls().unique(maintain_order=True)
             style = _style(index, len(labels), marks=chart.marks or len(curve) == 1)
-            (lines[index],) = ax.plot(curve["x"], curve["y"], **style)
-        title = ", ".join(f"{k} = {_shown(v)}" for k, v in zip(chart.by, key, strict=True))
+            lines.setdefault(index, *ax.plot(curve["x"], curve["y"], **style))
+            if simulated and y in _BANDS:
+                band = rows.select("_x", *_BANDS[y]).drop_nulls().get_columns()
+                ax.fill_between(*band, color=style["color"], alpha=0.25, linewidth=0)
+        name = _NAMES.get(y, y)
+        if y == "difference":
+            ax.axhline(0, color="black", linewidth=0.6)
+            name = textwrap.fill("Lead over " + " or ".join(rivals), 28)
+        if (first := firsts.setdefault(y, ax)) is not ax:
+            ax.sharey(first)
         ax.set_title(textwrap.fill(title, 34), parse_math=False)
-        ax.set(xlabel=chart.x, ylabel=y if len(chart.y) > 1 or place % 3 == 0 else None)
+        ax.set_xlabel(across)
+        ax.set_ylabel(name if first is ax or place % columns == 0 else "", parse_math=False)
         ax.set(**{f"{axis}scale": "log" for axis in chart.logarithmic})
+    for ax in axes:
+        ax.autoscale_view()
     figure.suptitle(f"Ours, not in the paper: a sweep of {settings.study}")
+    title = "; ".join(settings.vary or [])
+    if simulated and len(levels := {_level(point) for point in settings.points}) == 1:
+        title += ", with " * bool(title) + f"{100 * levels.pop():g}% confidence bands"
     if len(labels) <= _MOST_IN_A_LEGEND:
-        _legend(figure, [lines[index] for index in range(len(labels))], labels, ", ".join(keys))
+        _legend(figure, [lines[index] for index in range(len(labels))], labels, title)
     else:
-        _colour_bar(figure, axes, labels, ", ".join(keys))
+        _colour_bar(figure, axes, labels, title)
     return figure
+
+
+def _tau1(point: Any) -> int:
+    return int(point.settings.window[0])
+
+
+def _level(point: Any) -> float:
+    return float(point.settings.confidence)
+
+
+def _groups(table: pl.DataFrame, by: tuple[str, ...]) -> list[tuple[str, pl.DataFrame]]:
+    """Return each panel's title and rows.
+
+    Where every point has as many values of a column as the others, the first of each share a panel,
+    and so on. That puts predictions that grow with the window side by side.
+    """
+    places = []
+    for column in by:
+        own = table.group_by("_point").agg(pl.col(column).n_unique())[column]
+        differ = own.n_unique() == 1 and own[0] < table[column].n_unique()
+        place = pl.col(column).rank("dense").over("_point") if differ else pl.col(column)
+        places.append(place.alias(f"_{column}"))
+    parts = table.with_columns(places).partition_by([f"_{c}" for c in by]) if by else [table]
+
+    def title(part: pl.DataFrame) -> str:
+        values = (" / ".join(map(_shown, part[c].unique(maintain_order=True))) for c in by)
+        return ", ".join(f"{column} = {value}" for column, value in zip(by, values, strict=True))
+
+    return [(title(part), part) for part in parts]
 
 
 def _chart(table: pl.DataFrame, settings: sweep.Settings) -> Chart:
@@ -49,13 +103,15 @@ def _chart(table: pl.DataFrame, settings: sweep.Settings) -> Chart:
     if chart := getattr(experiment(kind_of(settings.study)), "CHART", None):
         y, by = (tuple(map(settings.column, names)) for names in (chart.y, chart.by))
         return Chart(settings.column(chart.x), y, by, *chart[3:])
-    own = table.drop(list(settings.vary))
+    own = table.drop(settings.keys)
     x, *others = [name for name, kind in own.schema.items() if kind.is_numeric()] or own.columns
     return Chart(x, tuple(others or [x]), marks=own.n_unique(x) * len(settings.points) < len(own))
 
 
 def _style(index: int, count: int, *, marks: bool) -> dict[str, Any]:
     style = line(index) | {"linewidth": 1.2}
+    if index == len(COLOURS):  # the colours would begin again
+        style["color"] = "black"
     if count > _MOST_IN_A_LEGEND:
         style = {"color": mpl.colormaps["viridis"](index / (count - 1)), "linewidth": 0.8}
     if marks:
@@ -82,4 +138,14 @@ def _colour_bar(figure: Figure, axes: list[Any], labels: list[str], title: str) 
 
 
 def _shown(value: object) -> str:
+    """Return a cell for a label. The table holds a list or a mapping as JSON."""
+    if isinstance(value, str) and value.startswith(("[", "{")):
+        with suppress(ValueError):
+            value = json.loads(value)
+    if isinstance(value, dict):
+        name = value.pop("distribution", "")
+        inside = ", ".join(f"{key} = {_shown(item)}" for key, item in value.items())
+        return f"{name}({inside})" if name and inside else name or inside
+    if isinstance(value, list):
+        return f"[{', '.join(map(_shown, value))}]"
     return f"{value:g}" if isinstance(value, float) else str(value)

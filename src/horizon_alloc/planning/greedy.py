@@ -1,7 +1,7 @@
 """Algorithm 2 and its bisection, in plain Python: the paper's baseline, so it is not compiled."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from horizon_alloc.planning.inputs import ROUNDING, Window
 
@@ -28,24 +28,28 @@ def algorithm2(
     The sums are kept running, as Section 6 describes, so a pass takes O(m tau2^2) time. Theorem 3
     needs beta >= gamma. That is not enforced, so that the audit can show what happens without.
     """
-    tau1, tau2 = window
-    columns, updates = [], 0
-    for amount in budget:
-        targets, total = [0.0] * tau2, 0.0
-        for horizon in range(tau2, tau1 - 1, -1):
-            rho = amount / horizon
-            needed = (beta if horizon == prediction else gamma) * amount
-            for t in range(horizon):
-                room, short = rho - targets[t], needed - total
-                increase = room if room < short else short  # min() would double the time
-                if increase > 0.0:
-                    targets[t] += increase
-                    total += increase
-            updates += horizon
-            total -= targets[horizon - 1]
-        columns.append(targets)
+    columns, updates = [[0.0] * window.tau2 for _ in budget], 0
+    for amount, targets in zip(budget, columns, strict=True):
+        updates += fill(targets, amount, window.tau1, gamma, prediction or 0, beta)
     fits = all(sum(c) <= b * (1 + ROUNDING) for c, b in zip(columns, budget, strict=True))
     return GreedyResult(columns, fits, gamma, beta, updates)
+
+
+def fill(targets: Any, amount: float, tau1: int, gamma: float, prediction: int, beta: float) -> int:
+    """Raise one resource's targets, which start at 0, and return the number of updates."""
+    total, updates = 0.0, 0
+    for horizon in range(len(targets), tau1 - 1, -1):
+        rho = amount / horizon
+        needed = (beta if horizon == prediction else gamma) * amount
+        for t in range(horizon):
+            room, short = rho - targets[t], needed - total
+            increase = room if room < short else short  # min() would double the time
+            if increase > 0.0:
+                targets[t] += increase
+                total += increase
+        updates += horizon
+        total -= targets[horizon - 1]
+    return updates
 
 
 def bisect(

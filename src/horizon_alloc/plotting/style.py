@@ -59,11 +59,13 @@ def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[place], "linestyle": DASHES[(place + lap) % len(DASHES)]}
 
 
-def panels(count: int = 1, *, wide: bool = False, **shared: Any) -> tuple[Figure, list[Any]]:
-    """Reset matplotlib to our style, and return a figure with `count` axes, three to a row."""
+def panels(
+    count: int = 1, *, wide: bool = False, columns: int = 3, **shared: Any
+) -> tuple[Figure, list[Any]]:
+    """Reset matplotlib to our style, and return a figure with `count` axes, in rows."""
     mpl.rcdefaults()
     mpl.rcParams.update(_STYLE)
-    columns, rows = min(count, 3), -(-count // 3)
+    columns, rows = min(count, columns), -(-count // columns)
     size = (7.0, 0.5 + 2.3 * rows) if count > 1 else (7.0 if wide else 4.8, 3.3)
     figure = Figure(figsize=size, layout="constrained")
     axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)

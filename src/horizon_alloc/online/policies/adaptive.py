@@ -101,7 +101,7 @@ def _first_log_price(reward: float, first_share: float) -> float:
     Nothing says what that reward is worth, and it may dwarf the rest. So it is taken if its cost
     is small beside the budget.
     """
-    return _break_even(reward, max(2 * first_share, _FIRST_RISK))
+    return _break_even(reward, max(2 * first_share, _FIRST_RISK) * (1 + 1e-9))  # never a tie
 
 
 @inlined
@@ -209,7 +209,7 @@ class AdaptivePolicy(Policy):
             if self.share > 0.0:
                 kept = max(min(planned, self.share) / max(planned, self.share), 0.1)
                 self.moves = _regrown(self.moves, kept)
-                self.recent *= kept
+                self.recent *= 1.0 if now.bidding else kept  # nothing damps a bidder's moves
             self.share = planned
         self.moves = moves = self.moves + 1.0
         self.averaged += 1.0

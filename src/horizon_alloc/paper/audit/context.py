@@ -55,7 +55,10 @@ class Context:
             )
         if self.sections[name] is None:
             raise NotCheckable(f"The config leaves out {name}.")
-        return parse_settings(kind_of(name), self.sections[name])
+        settings = parse_settings(kind_of(name), self.sections[name])
+        if setting := settings.outside_the_paper():
+            raise NotCheckable(f"In {name}, {setting}; the audit judges the paper's setting alone.")
+        return settings
 
     def table(self, name: str) -> "pl.DataFrame":
         """Return the table that a study's figure was drawn from."""

@@ -15,8 +15,8 @@ from pydantic import field_validator
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
 from horizon_alloc.paper.secretary.rewards import Rewards
-from horizon_alloc.paper.secretary.settings import Secretary
-from horizon_alloc.paper.sequences import Sequences, optimal_sequence
+from horizon_alloc.paper.secretary.settings import Secretary, Series
+from horizon_alloc.paper.sequences import Sequences
 from horizon_alloc.paper.settings import Needs
 from horizon_alloc.paper.tables import Chart, Row
 from horizon_alloc.planning.segments import Segments
@@ -34,7 +34,7 @@ class Settings(Secretary, Sequences):
             raise ValueError("the hardest instance has a budget of tau1, too little for so many")
         return resources
 
-    def instances(self) -> dict[str, Secretary]:
+    def instances(self) -> dict[str, "Settings"]:
         """Return these settings, and the same with the hardest rewards and a budget of tau1.
 
         With a = tau1/tau2, the reward is 1 + sqrt(a) with probability a, and otherwise sqrt(a).
@@ -43,10 +43,24 @@ class Settings(Secretary, Sequences):
         tau1, tau2 = self.window
         a = tau1 / tau2
         rewards = Rewards.model_validate({"distribution": "bernoulli", "p": a, "loc": math.sqrt(a)})
-        return {
-            "given": self,
-            "hardest": self.model_copy(update={"rewards": rewards, "budget": tau1}),
-        }
+        hardest = {"rewards": rewards, "budget": tau1, "requests": None, "requests_arguments": None}
+        if rival := self.rival():
+            hardest["against"] = rival.instances()["hardest"].plain()
+        return {"given": self, "hardest": self.model_copy(update=hardest)}
+
+    def fitted(self) -> "ha.Plan":
+        """Return the plan for the requests' curve, taking the resources together."""
+        if not self.requests:
+            return ha.plan(self.budget, self.window, requests=(sample(self), 1))
+        from horizon_alloc.paper.secretary import requests
+
+        shown = requests.sample(self, -(-_QUANTILES // self.window[1]))
+        pooled = shown.rewards.ravel(), shown.total_costs().ravel()
+        return ha.plan(self.budget, self.window, requests=pooled)
+
+    def series(self) -> list[Series]:
+        papers = [Series(m, self.targets(m, self.budget, self.window)) for m in self.sequences]
+        return [*papers, Series("curve", self.fitted().targets[:, 0])]
 
     def needs(self, data: list[Path]) -> Needs:
         return self.simulation_needs(2 * len(self.sequences) + 2)
@@ -62,16 +76,11 @@ def rows(settings: Settings) -> Iterator[Row]:
 
     window = settings.window
     for name, instance in settings.instances().items():
-        budget = instance.budget
-        fitted = ha.plan(budget, window, requests=(sample(instance), 1))
-        assert fitted.curve is not None
-        plans: dict[str, Floats] = {
-            method: optimal_sequence(method, budget, window) for method in settings.sequences
-        }
-        plans["curve"] = fitted.targets[:, 0]
-        sums = simulation.sum_runs(instance, list(plans.values()), range(settings.runs))
-        for (plan, targets), plan_sums in zip(plans.items(), sums, strict=True):
-            shares = Segments(np.arange(1, window[1] + 1), targets / budget)
-            predicted = fitted.curve.ratio(shares, np.arange(window[0], window[1] + 1))
-            for band, value in zip(simulation.bands(instance, plan_sums), predicted, strict=True):
-                yield {"instance": name, "plan": plan, **band, "predicted": round(float(value), 8)}
+        curve, sums = instance.fitted().curve, simulation.sum_runs(instance, range(settings.runs))
+        assert curve is not None
+        for series, own_sums in zip(instance.series(), sums, strict=True):
+            shares = Segments(np.arange(1, window[1] + 1), series.targets / instance.budget)
+            predicted = curve.ratio(shares, np.arange(window[0], window[1] + 1))
+            for band, value in zip(simulation.bands(instance, own_sums), predicted, strict=True):
+                limit = round(float(value), 8)
+                yield {"instance": name, "plan": series.name, **band, "predicted": limit}

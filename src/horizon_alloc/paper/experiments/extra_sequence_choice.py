@@ -6,8 +6,8 @@ A row has the target of step t and, inside the window, the ratio at the horizon 
 from collections.abc import Iterator
 from pathlib import Path
 
-from horizon_alloc.paper.secretary.settings import Secretary
-from horizon_alloc.paper.sequences import Sequences, optimal_sequence
+from horizon_alloc.paper.secretary.settings import Secretary, Series
+from horizon_alloc.paper.sequences import Sequences
 from horizon_alloc.paper.settings import Count, Level, Needs
 from horizon_alloc.paper.tables import Chart, Row
 
@@ -18,6 +18,11 @@ class Settings(Secretary, Sequences):
     prediction: Count
     gamma: Level
 
+    def series(self) -> list[Series]:
+        case = self.prediction, self.gamma
+        problem = self.budget, self.window, *case
+        return [Series(name, self.targets(name, *problem), *case) for name in self.sequences]
+
     def needs(self, data: list[Path]) -> Needs:
         return self.simulation_needs(len(self.sequences))
 
@@ -25,14 +30,9 @@ class Settings(Secretary, Sequences):
 def rows(settings: Settings) -> Iterator[Row]:
     from horizon_alloc.paper.secretary import simulation
 
-    budget, window = settings.budget, settings.window
-    plans = [
-        optimal_sequence(method, budget, window, settings.prediction, settings.gamma)
-        for method in settings.sequences
-    ]
-    sums = simulation.sum_runs(settings, plans, range(settings.runs))
-    for method, targets, plan_sums in zip(settings.sequences, plans, sums, strict=True):
-        bands = {band["horizon"]: band for band in simulation.bands(settings, plan_sums)}
-        for t, target in enumerate(targets, start=1):
-            band = {key: bands.get(t, {}).get(key) for key in ("ratio", "low", "high")}
-            yield {"sequence": method, "t": t, "target": target, **band}
+    sums = simulation.sum_runs(settings, range(settings.runs))
+    for series, own_sums in zip(settings.series(), sums, strict=True):
+        bands = {band.pop("horizon"): band for band in simulation.bands(settings, own_sums)}
+        empty = dict.fromkeys(bands[settings.window[0]])
+        for t, target in enumerate(series.targets, start=1):
+            yield {"sequence": series.name, "t": t, "target": target, **bands.get(t, empty)}

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Annotated
 
 import horizon_alloc as ha
-from horizon_alloc.paper.sequences import Planned, optimal_sequence
+from horizon_alloc.paper.sequences import Planned
 from horizon_alloc.paper.settings import SERIES, Needs, Positive, Span
 from horizon_alloc.paper.tables import Chart, Row
 
@@ -22,9 +22,7 @@ class Settings(Planned):
 
 def rows(settings: Settings) -> Iterator[Row]:
     for tau1, tau2 in settings.windows:
-        targets = optimal_sequence(
-            settings.sequence, settings.budget, (tau1, tau2), time_limit=settings.lp_time_limit
-        )
+        targets = settings.targets(settings.sequence, settings.budget, (tau1, tau2))
         ratio = ha.guarantee(targets, settings.budget, (tau1, tau2)).min()
         for t, target in enumerate(targets, start=1):
             yield {"tau1": tau1, "tau2": tau2, "competitiveness": ratio, "t": t, "target": target}

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import horizon_alloc as ha
-from horizon_alloc.paper.sequences import Planned, optimal_sequence
+from horizon_alloc.paper.sequences import Planned
 from horizon_alloc.paper.settings import Count, Levels, Needs, Positive, Span
 from horizon_alloc.paper.tables import Chart, Row
 
@@ -24,9 +24,7 @@ class Settings(Planned):
 def rows(settings: Settings) -> Iterator[Row]:
     budget, window, prediction = settings.budget, settings.window, settings.prediction
     for gamma in settings.gammas:
-        targets = optimal_sequence(
-            settings.sequence, budget, window, prediction, gamma, settings.lp_time_limit
-        )
+        targets = settings.targets(settings.sequence, budget, window, prediction, gamma)
         curve = ha.guarantee(targets, budget, window)
         levels = {
             "gamma": gamma,

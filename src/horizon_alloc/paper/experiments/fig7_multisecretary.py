@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from horizon_alloc._arrays import Ints
-from horizon_alloc.paper.secretary.settings import Secretary
-from horizon_alloc.paper.sequences import Planned, optimal_sequence
+from horizon_alloc.paper.secretary.settings import Secretary, Series
+from horizon_alloc.paper.sequences import Planned
 from horizon_alloc.paper.settings import Counts, Levels, Needs
 from horizon_alloc.paper.tables import Chart, Row
 
@@ -23,6 +23,10 @@ class Settings(Secretary, Planned):
         """Return the prediction and the gamma of each curve."""
         return list(itertools.product(self.predictions, self.gammas))
 
+    def series(self) -> list[Series]:
+        problem = self.sequence, self.budget, self.window
+        return [Series(case, self.targets(*problem, *case), *case) for case in self.cases()]
+
     def needs(self, data: list[Path]) -> Needs:
         planning = self.planning_needs([self.window] * len(self.cases()))
         simulation = self.simulation_needs(len(self.cases()))
@@ -34,9 +38,7 @@ def sum_runs(settings: Settings, runs: range) -> Ints:
     """Simulate some of the runs. The results of several calls add up exactly."""
     from horizon_alloc.paper.secretary import simulation
 
-    problem = settings.sequence, settings.budget, settings.window
-    plans = [optimal_sequence(*problem, *case, settings.lp_time_limit) for case in settings.cases()]
-    return simulation.sum_runs(settings, plans, runs)
+    return simulation.sum_runs(settings, runs)
 
 
 def rows(settings: Settings, sums: Ints | None = None) -> Iterator[Row]:

@@ -1,4 +1,4 @@
-"""Ours: another study, repeated at every point of a grid of its settings."""
+"""Ours: another study, repeated on a grid of its settings, or in some named cases."""
 
 import itertools
 import json
@@ -8,57 +8,89 @@ from typing import Annotated, Any, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
+from horizon_alloc.paper.secretary.settings import Secretary
 from horizon_alloc.paper.settings import StudySettings, listed
 from horizon_alloc.paper.studies import kind_of, parse_settings
 from horizon_alloc.paper.tables import Row
 
 MAX_POINTS = 1000
+Values = Annotated[list[Any], BeforeValidator(listed), Field(min_length=1)]
 
 
 class Point(NamedTuple):
-    """One point of the grid: the value of each varied key, and the whole settings there."""
+    """One point: its cells in the sweep's own columns, and the whole settings there."""
 
     values: dict[str, Any]
     settings: StudySettings
+    against: str | None = None  # the case that it is compared with, run by run
 
 
 class Settings(StudySettings):
     """`base` is no key of the config: it is filled in with the settings of `study`."""
 
     study: str
-    vary: Annotated[
-        dict[str, Annotated[list[Any], BeforeValidator(listed), Field(min_length=1)]],
-        Field(min_length=1),
-    ]
+    vary: Annotated[dict[str, Values], Field(min_length=1)] | None = None
+    cases: Annotated[dict[str, dict[str, Any] | None], Field(min_length=1)] | None = None
     base: dict[str, Any]
     _points: list[Point] = PrivateAttr(default_factory=list)
 
     @model_validator(mode="after")
-    def _lay_out_the_grid(self) -> Self:
-        count = math.prod(map(len, self.vary.values()))
+    def _lay_out_the_points(self) -> Self:
+        if bool(self.vary) == bool(self.cases):
+            raise ValueError("a sweep needs either vary or cases")
+        count = math.prod(map(len, self.vary.values())) if self.vary else len(self.cases or {})
         if count > MAX_POINTS:
             raise ValueError(f"the grid has {count:,} points, past the limit of {MAX_POINTS:,}")
-        kind, points = kind_of(self.study), {}
+        self._points = self._grid(self.vary) if self.vary else self._named(self.cases or {})
+        return self
+
+    def _at(self, changes: dict[str, Any], where: str) -> StudySettings:
+        kind = kind_of(self.study)
         base = parse_settings(kind, self.base)
-        for values in itertools.product(*self.vary.values()):
-            changes = dict(zip(self.vary, values, strict=True))
+        try:
+            return parse_settings(kind, base.changed(changes))
+        except ValueError as error:
+            raise ValueError(f"at {where}: {error}") from None
+
+    def _grid(self, vary: dict[str, list[Any]]) -> list[Point]:
+        points = {}
+        for values in itertools.product(*vary.values()):
+            changes = dict(zip(vary, values, strict=True))
             where = ", ".join(f"{key} = {value}" for key, value in changes.items())
-            try:
-                settings = parse_settings(kind, base.changed(changes))
-            except ValueError as error:
-                raise ValueError(f"at {where}: {error}") from None
-            checked = {key: _value_at(settings, key) for key in self.vary}
+            settings = self._at(changes, where)
+            checked = {key: _value_at(settings, key) for key in vary}
             # The table keeps 12 digits, so closer values could not be told apart in it.
             label = tuple(f"{v:.12g}" if isinstance(v, float) else v for v in checked.values())
             if label in points:
                 raise ValueError(f"the point {where} stands twice")
             points[label] = Point(checked, settings)
-        self._points = list(points.values())
-        return self
+        return list(points.values())
+
+    def _named(self, cases: dict[str, Any]) -> list[Point]:
+        """A simulated case is compared with the first one that has the same requests."""
+        points: list[Point] = []
+        firsts: dict[str, Secretary] = {}
+        for name, changes in cases.items():
+            settings, against = self._at(changes or {}, f"the case {name}"), None
+            if isinstance(settings, Secretary):
+                against = next(
+                    (n for n, s in firsts.items() if settings.shares_requests_with(s)), None
+                )
+                if against is None:
+                    firsts[name] = settings
+                else:
+                    settings = settings.model_copy(update={"against": firsts[against].plain()})
+            points.append(Point({"case": name}, settings, against))
+        return points
+
+    @property
+    def keys(self) -> list[str]:
+        """The columns that tell the points apart."""
+        return list(self.vary or ["case"])
 
     @property
     def points(self) -> list[Point]:
-        """The grid, with the last key varying fastest."""
+        """The cases in order, or the grid with its last key varying fastest."""
         return self._points
 
     @property
@@ -67,7 +99,7 @@ class Settings(StudySettings):
 
     def column(self, name: str) -> str:
         """Return the sweep's name for a column of the study. A varied key has first claim."""
-        return f"study_{name}" if name in self.vary else name
+        return f"study_{name}" if name in self.keys else name
 
 
 def _value_at(settings: StudySettings, key: str) -> Any:
@@ -81,7 +113,12 @@ def _value_at(settings: StudySettings, key: str) -> Any:
 
 
 def rows(settings: Settings, tables: Iterable[Iterable[Row]]) -> Iterator[Row]:
-    """Yield the rows of each point's table, after the values of its varied keys."""
+    """Yield the rows of each point's table, after the cells that tell the points apart."""
+    compared = any(point.against is not None for point in settings.points)
     for point, table in zip(settings.points, tables, strict=True):
         for row in table:
-            yield point.values | {settings.column(name): cell for name, cell in row.items()}
+            cells = {settings.column(name): cell for name, cell in row.items()}
+            if compared:
+                differences = {name: cells.pop(name, None) for name in Secretary.DIFFERENCES}
+                cells |= {"against": point.against} | differences
+            yield point.values | cells

@@ -1,12 +1,17 @@
 """The settings of a simulation of the multi-secretary problem."""
 
-from typing import Annotated, Literal
+import textwrap
+from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
-from pydantic import Field, field_validator
+from pydantic import AfterValidator, Field, field_validator, model_validator
 from pydantic import ValidationInfo as Info
 
+import horizon_alloc as ha
+from horizon_alloc._arrays import Floats
+from horizon_alloc.paper import own_code
 from horizon_alloc.paper.secretary.rewards import Rewards
 from horizon_alloc.paper.settings import (
+    Arguments,
     Count,
     Needs,
     Positive,
@@ -18,10 +23,27 @@ from horizon_alloc.paper.settings import (
 )
 
 MAX_RUNS = 10**7
+_RULES = ("euclidean", "entropy", "adaptive", "learned")
+#: Two settings that agree on these have the same requests in each run.
+_DRAWN_BY = ("seed", "runs", "window", "resources", "rewards", "requests", "requests_arguments")
+
+
+class Series(NamedTuple):
+    """One curve of a figure. Its targets are for the resources together."""
+
+    name: Any
+    targets: Floats
+    prediction: int | None = None
+    gamma: float = 0.0
 
 
 class Secretary(StudySettings):
-    """With `rewards`, `rule` and `resources` left out, this is the paper's problem."""
+    """With the optional keys left out, this is the paper's problem.
+
+    A sweep fills in `against`, with the settings of the case that this one is compared with.
+    """
+
+    DIFFERENCES: ClassVar = ("difference", "difference_low", "difference_high")
 
     budget: Annotated[Count, Field(le=10**9)]
     window: Span
@@ -31,8 +53,12 @@ class Secretary(StudySettings):
     runs: Annotated[Whole, Field(ge=2, le=MAX_RUNS)]
     confidence: Annotated[Real, Field(gt=0, lt=1)]
     rewards: Rewards = Rewards(distribution="uniform")
-    rule: Literal["euclidean", "entropy", "adaptive"] = "euclidean"
+    requests: Annotated[str, AfterValidator(own_code.or_code())] | None = None
+    requests_arguments: Arguments = None
+    rule: Annotated[str, AfterValidator(own_code.or_code(*_RULES))] = "euclidean"
+    rule_arguments: Arguments = None
     resources: Annotated[Count, Field(le=100)] = 1
+    against: dict[str, Any] | None = None
 
     @field_validator("rule")
     @classmethod
@@ -48,6 +74,50 @@ class Secretary(StudySettings):
             raise ValueError(f"the budget cannot give each of {resources} resources a unit")
         return resources
 
+    @model_validator(mode="after")
+    def _each_key_has_an_effect(self) -> Self:
+        if self.requests and not self.rewards.is_the_papers:
+            raise ValueError("requests takes the place of rewards; give one of the two")
+        if self.requests_arguments and not self.requests:
+            raise ValueError("requests_arguments are for requests of the form FILE.py:NAME")
+        if self.rule_arguments and self.rule in _RULES:
+            if self.rule in ("euclidean", "entropy"):
+                raise ValueError(
+                    f"{self.rule} takes step_size and initial_price, and no rule_arguments"
+                )
+            try:
+                self.built_in_rule()
+            except TypeError as error:
+                raise ValueError(f"rule_arguments: {error}") from None
+        return self
+
+    def built_in_rule(self) -> Any:
+        arguments = self.rule_arguments or {}
+        if self.rule == "learned":
+            return ha.Learned(self.budgets(), self.window, **arguments)
+        if self.rule == "adaptive":
+            return ha.Adaptive(**arguments)
+        family = ha.Euclidean if self.rule == "euclidean" else ha.Entropy
+        return family(self.step_size, self.initial_price)
+
+    def series(self) -> list[Series]:
+        """Return the curves to simulate."""
+        raise NotImplementedError
+
+    def shares_requests_with(self, other: "Secretary") -> bool:
+        return all(getattr(self, key) == getattr(other, key) for key in _DRAWN_BY)
+
+    def rival(self) -> Self | None:
+        """Return the settings that this case of a sweep is compared with, if any."""
+        if not self.against:
+            return None
+        rival = self.model_validate(self.against)
+        rival._code_files = self._code_files
+        return rival
+
+    def _code(self) -> list[tuple[str, str]]:
+        return super()._code() + (rival._code() if (rival := self.rival()) else [])
+
     def budgets(self) -> list[int]:
         """Return the budget split between the resources, as evenly as whole units allow."""
         each, spare = divmod(self.budget, self.resources)
@@ -58,15 +128,31 @@ class Secretary(StudySettings):
         steps = plans * self.window[1]
         decisions = steps * self.runs * self.resources
         per_minute = 10**9 if (self.rule, self.resources) == ("euclidean", 1) else 10**8
-        return Needs(2000 + steps * (100 + self.resources) // 250_000, 30 + decisions // per_minute)
+        if self.rule not in _RULES[:3] or self.against:  # plain Python, or the rival may be
+            per_minute = 10**6
+        minutes = 30 + decisions // per_minute
+        if self.requests and self.resources > 1:  # perhaps an LP for each run and horizon
+            minutes += self.runs * self.window[1] ** 2 // 10**6
+        return Needs(
+            2000 + steps * (100 + self.resources) // (80_000 if self.against else 250_000), minutes
+        )
 
     def describe(self) -> str:
         """Return a line for a legend: the runs, the bands, and what departs from the paper."""
         parts = [f"{self.runs:,} runs, with {100 * self.confidence:g}% confidence bands"]
         if not self.rewards.is_the_papers:
             parts.append(f"rewards {self.rewards.describe()}")
+        if self.requests:
+            parts.append(f"requests from {self.requests}")
         if self.rule != "euclidean":
-            parts.append(f"the {self.rule} rule")
+            parts.append(
+                f"the {self.rule} rule" if self.rule in _RULES else f"the rule {self.rule}"
+            )
+        if own_code.file_of(sequence := getattr(self, "sequence", None)):
+            parts.append(f"targets from {sequence}")
+        elif sequence == "simple":
+            most = ha.simple_ratio(self.window[1] / self.window[0])
+            parts.append(f"the simple sequence, whose gamma stops at {most:.2f}")
         if self.resources > 1:
             parts.append(f"{self.resources} resources")
-        return "; ".join(parts)
+        return textwrap.fill("; ".join(parts), 100).replace("$", r"\$")  # a name is no formula

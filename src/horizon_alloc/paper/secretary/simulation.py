@@ -1,24 +1,23 @@
-"""Algorithm 1 on the multi-secretary problem: ratios and their bands, at every horizon.
+"""The multi-secretary problem, simulated: ratios and their bands, at every horizon.
 
 The ratio is mean reward over mean hindsight optimum, as Section 2 defines it, and its band comes
-from the delta method. Run i draws from a stream made of the seed and i, and every plan and
-horizon sees the same runs. Sums are kept as integers, so no way of splitting them changes a bit.
-
-With several resources, a request costs one unit of one of them, chosen at random.
+from the delta method. Every series and horizon sees the same runs. Sums are kept as integers, so no
+way of splitting the runs changes a bit.
 """
 
 import sys
 from collections.abc import Iterator
 from statistics import NormalDist
 from time import monotonic
+from typing import Any
 
 import numpy as np
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._jit import kernel
-from horizon_alloc.paper.secretary.settings import Secretary
-from horizon_alloc.paper.tables import Row
+from horizon_alloc.paper.secretary import requests, rules
+from horizon_alloc.paper.secretary.settings import Secretary, Series
 
 # A term is summed as its whole part, and its fraction in steps of 1 / _STEPS. Each part is at most
 # _STEPS, so the sums of 10^7 runs fit in 63 bits.
@@ -26,79 +25,100 @@ _STEPS = 2.0**39
 _BLOCK_ENTRIES = 200_000  # runs go in blocks of this many costs, which bounds the memory
 
 
-def sum_runs(settings: Secretary, plans: list[Floats], runs: range) -> Ints:
-    """Return the sums of R, OPT, R^2, R OPT and OPT^2 over some runs, by plan and horizon."""
-    (tau1, tau2), budgets = settings.window, np.array(settings.budgets())
-    horizons, rule = np.arange(tau1, tau2 + 1), _rule(settings)
-    # Reward per unit that can be spent, in a unit of reward that suits the distribution.
-    scales = 1 / np.minimum(horizons, settings.budget) / settings.rewards.unit(tau2)
-    sums = np.zeros((len(plans), len(horizons), 5, 2), dtype=np.int64)
+def sum_runs(settings: Secretary, runs: range) -> Ints:
+    """Return sums over some runs, by series and horizon.
+
+    The variables are the reward and the optimum and, if the settings have a rival, the rival's. The
+    sums are of each variable, and then of each product of two.
+    """
+    (tau1, tau2), series, rival = settings.window, settings.series(), settings.rival()
+    sides = [(settings, series), *([(rival, _matching(series, rival.series()))] if rival else [])]
+    if 0 in runs:
+        rules.warn_of_the_step(settings)
+    scales, moments = _scales(settings), 14 if rival else 5
+    sums = np.zeros((len(series), tau2 - tau1 + 1, moments, 2), dtype=np.int64)
     size, shown = max(_BLOCK_ENTRIES // (tau2 * settings.resources), 1), monotonic()
     for start in range(0, len(runs), size):
-        rewards, costs = _requests(settings, runs[start : start + size])
-        optimum = np.ascontiguousarray(_optimum(rewards, costs, budgets)[tau1 - 1 :])
-        if (optimum.max(axis=1) * scales).max() ** 2 > _STEPS:
-            raise ValueError(f"{settings.rewards.describe()} has too heavy a tail to simulate")
-        for plan, plan_sums in zip(plans, sums, strict=True):
-            targets = np.outer(plan, budgets / settings.budget)
-            earned = ha.simulate(targets, rule, rewards, costs, budget=budgets, horizons=horizons)
-            _add_moments(earned, optimum, scales, plan_sums)
+        drawn = requests.draw(settings, block := runs[start : start + size])
+        by_budget = {side.budget: side for side, _ in sides}
+        optima = {budget: requests.optimum(side, drawn) for budget, side in by_budget.items()}
+        if max((best.max(axis=1) * scales).max() for best in optima.values()) ** 2 > _STEPS:
+            name = settings.requests or settings.rewards.describe()
+            raise ValueError(f"{name} has too heavy a tail to simulate")
+        for index, series_sums in enumerate(sums):
+            variables: list[Floats] = []
+            for side, own in sides:
+                variables += rules.earnings(side, own[index], drawn, block), optima[side.budget]
+            _add_moments(tuple(variables), scales, series_sums)
         if monotonic() - shown > 5:
             shown = monotonic()
             print(f"{min(start + size, len(runs)):,} of {len(runs):,} runs", file=sys.stderr)
     return sums
 
 
-def _rule(settings: Secretary) -> "ha.Euclidean | ha.Entropy | ha.Adaptive":
-    if settings.rule == "adaptive":
-        return ha.Adaptive()
-    family = ha.Euclidean if settings.rule == "euclidean" else ha.Entropy
-    return family(settings.step_size, settings.initial_price)
+def _matching(series: list[Series], rivals: list[Series]) -> list[Series]:
+    """Pair series by name or, failing that, by their order."""
+    named = {rival.name: rival for rival in rivals}
+    return [named.get(one.name, rivals[i % len(rivals)]) for i, one in enumerate(series)]
 
 
-def _requests(settings: Secretary, runs: range) -> tuple[Floats, Floats | None]:
-    """Return rewards by step and run. With several resources, also costs by step, resource, run."""
-    steps, count = settings.window[1], settings.resources
-    streams = [np.random.default_rng([settings.seed, run]) for run in runs]
-    rewards = settings.rewards.at(np.array([stream.random(steps) for stream in streams]).T.copy())
-    if count == 1:
-        return rewards, None
-    chosen = np.array([stream.integers(count, size=steps) for stream in streams]).T
-    return rewards, (chosen[:, None, :] == np.arange(count)[:, None]).astype(float)
-
-
-def _optimum(rewards: Floats, costs: Floats | None, budgets: Ints) -> Floats:
-    """No request uses two resources, so the optimum is the sum of each resource's own."""
-    if costs is None:
-        return ha.hindsight_by_horizon(rewards, budgets[0])
-    total = np.zeros(rewards.shape)
-    for resource, budget in enumerate(budgets):
-        total += ha.hindsight_by_horizon(rewards * costs[:, resource], budget)
-    return total
+def _scales(settings: Secretary) -> Floats:
+    """Return factors, the same in every shard, that bring each horizon's optimum near 1."""
+    tau1, tau2 = settings.window
+    if not settings.requests:
+        spendable = np.minimum(np.arange(tau1, tau2 + 1), settings.budget)
+        return 1 / spendable / settings.rewards.unit(tau2)
+    shown = requests.sample(settings, 16)
+    rough = ha.hindsight_by_horizon(shown.rewards, settings.budget, shown.total_costs())
+    largest = rough[tau1 - 1 :].max(axis=1)
+    return np.asarray(np.ldexp(1.0, -np.frexp(np.where(largest > 0, largest, largest[-1]))[1]))
 
 
 @kernel
-def _add_moments(earned: Floats, optimum: Floats, scales: Floats, sums: Ints) -> None:
+def _add_moments(variables: Any, scales: Floats, sums: Ints) -> None:
+    count, terms = len(variables), np.empty(sums.shape[1])
     for i in range(len(sums)):
-        for run in range(earned.shape[1]):
-            x, y = earned[i, run] * scales[i], optimum[i, run] * scales[i]
-            for moment, term in enumerate((x, y, x * x, x * y, y * y)):
-                whole = np.int64(term)
+        for run in range(variables[0].shape[1]):
+            moment = count
+            for a in range(count):
+                terms[a] = variables[a][i, run] * scales[i]
+            for a in range(count):
+                for b in range(a, count):
+                    terms[moment], moment = terms[a] * terms[b], moment + 1
+            for moment in range(len(terms)):
+                whole = np.int64(terms[moment])
                 sums[i, moment, 0] += whole
-                sums[i, moment, 1] += np.int64((term - whole) * _STEPS + 0.5)
+                sums[i, moment, 1] += np.int64((terms[moment] - whole) * _STEPS + 0.5)
 
 
-def bands(settings: Secretary, sums: Ints) -> Iterator[Row]:
-    """Yield the ratio and its band at each horizon, from one plan's sums over all the runs."""
-    means = sums[..., 0] / settings.runs + sums[..., 1] / (_STEPS * settings.runs)
-    x, y, xx, xy, yy = means.T
-    if not y.all():
+def bands(settings: Secretary, sums: Ints) -> Iterator[dict[str, Any]]:
+    """Yield the ratio and its band at each horizon, from one series' sums over all the runs.
+
+    With a rival, also yield how far the ratio is above the rival's, with the band of that.
+    """
+    means = (sums[..., 0] / settings.runs + sums[..., 1] / (_STEPS * settings.runs)).T
+    count = 4 if settings.against else 2
+    earned, best = means[:count:2], means[1:count:2]
+    if not best.all():
         raise ValueError(
             f"no run had a reward by T = {settings.window[0]}, so there is no ratio; raise runs"
         )
-    ratio = x / y
-    variance = np.maximum(xx - 2 * ratio * xy + ratio**2 * yy, 0) / (settings.runs - 1)
-    margin = NormalDist().inv_cdf((1 + settings.confidence) / 2) * np.sqrt(variance) / y
-    for horizon, (mean, half) in enumerate(zip(ratio, margin, strict=True), settings.window[0]):
-        band = {"ratio": mean, "low": mean - half, "high": mean + half}
-        yield {"horizon": horizon} | {name: round(float(value), 8) for name, value in band.items()}
+    products = np.empty((count, count, len(sums)))
+    rows, columns = np.triu_indices(count)
+    products[rows, columns] = products[columns, rows] = means[count:]
+    ratios, quantile = earned / best, NormalDist().inv_cdf((1 + settings.confidence) / 2)
+
+    def band(*signs: int) -> Floats:
+        """Return a signed sum of the ratios, and the two ends of its band."""
+        weights = np.array(signs[: len(ratios)])[:, None]
+        slopes = np.stack((weights / best, -weights * ratios / best), axis=1).reshape(count, -1)
+        variance = (slopes[:, None] * products * slopes).sum(axis=(0, 1))
+        margin = quantile * np.sqrt(np.maximum(variance, 0) / (settings.runs - 1))
+        return np.asarray((weights * ratios).sum(axis=0) + np.outer([0, -1, 1], margin))
+
+    cells = dict(zip(("ratio", "low", "high"), band(1, 0), strict=True))
+    if settings.against:
+        cells |= zip(settings.DIFFERENCES, band(1, -1), strict=True)
+    for i in range(len(sums)):
+        values = {name: round(float(column[i]), 8) for name, column in cells.items()}
+        yield {"horizon": settings.window[0] + i} | values

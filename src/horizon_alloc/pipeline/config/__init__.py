@@ -124,7 +124,7 @@ def with_base(block: Mapping[str, Any], studies: Mapping[str, Study], key: str) 
     """Return a sweep's block, with the settings of the study that it varies."""
     varied = [name for name, study in studies.items() if study.kind != "sweep"]
     if "base" in block:
-        raise ValueError(f"{key}.base: unknown key; a sweep has study and vary")
+        raise ValueError(f"{key}.base: unknown key; a sweep has study, and vary or cases")
     if "study" not in block:
         raise ValueError(f"{key}.study: this key is required")
     if block["study"] not in varied:

@@ -164,6 +164,15 @@ class WorkflowConfig:
         except (OSError, ValueError, LookupError, TypeError):
             return []
 
+    def job_warnings(self) -> list[str]:
+        """Return each warning that a table's job has printed in this run."""
+        logs = sorted(self.folder.glob("results/logs/**/*.log"))
+        texts = (
+            log.read_text(errors="replace") for log in logs if log.stat().st_mtime >= self._began
+        )
+        lines = (line for text in texts for line in text.splitlines())
+        return list(dict.fromkeys(line for line in lines if line.startswith("warning: ")))
+
     def errors(self) -> list[str]:
         """Return the message of each job that has failed since this run began."""
         return list(logged_errors(self.folder, since=self._began))

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from horizon_alloc._files import replacing
+from horizon_alloc.paper import own_code
 from horizon_alloc.paper.settings import StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
 from horizon_alloc.paper.tables import read_table, write_table
@@ -94,6 +95,7 @@ def compute_table(name: str, settings: Any, find: Finder, table: Path) -> pl.Dat
         found = [find(file) for _, file in settings.files()]
         return experiment(kind).rows(settings.with_files(found))
 
+    own_code.forget()
     if kind_of(name) == "sweep":
         parts = (rows(kind_of(settings.study), point.settings) for point in settings.points)
         write_table(table, experiment("sweep").rows(settings, parts))

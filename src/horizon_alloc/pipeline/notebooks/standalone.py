@@ -53,7 +53,8 @@ def data_finder(config: Config, base: Path | None, project: Path) -> Finder:
     named = {json.dumps(value) for value in config.values().values()}
 
     def find(text: str) -> Path:
-        in_config = any(json.dumps(text) in value for value in named)  # also in a sweep's list
+        whole, as_code = json.dumps(text), json.dumps(f"{text}:")[:-1]
+        in_config = any(whole in v or as_code in v for v in named)  # also in a sweep's list
         with chdir((base or project) if in_config else Path.cwd()):
             return locate(text, project).absolute()
 
@@ -74,6 +75,8 @@ def _settings(config: Config, name: str, settings: Any, named: Mapping[str, Any]
         if key in ("log", "time") and isinstance(value, str):  # a list, or a name like [a].csv
             is_text = not re.fullmatch(r"\s*\[.*,.*\]\s*", value)
         changes[key] = value if is_text else _as_structure(value, key)
+    if kind == "sweep" and (ways := {"vary", "cases"} - changes.keys()) != {"vary", "cases"}:
+        changes |= dict.fromkeys(ways)  # either takes the place of the other
     if usual and not whole:
         values = usual.settings.changed(changes)
     else:
