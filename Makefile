@@ -19,7 +19,7 @@ SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 FIGURES = $(SNAKEMAKE) $(ARGS) --cores $(CORES)
 
 .PHONY: figures resume verify notebook clean help test test-slow lint reference benchmark lock
-.PHONY: docs tutorial mutants $(READY)
+.PHONY: docs tutorial mutants audit-coverage $(READY)
 
 figures: $(READY)  ## Make every table and figure, the audit and the report; ARGS go to Snakemake
 	@$(FIGURES)
@@ -66,6 +66,9 @@ reference: figures  ## Accept this run as the reference; then commit reference/ 
 
 mutants: .venv/with-test-docs  ## Plant bugs, and count those that the audit and the tests catch; ARGS select some
 	.venv/bin/python tests/mutants/run.py $(ARGS)
+
+audit-coverage: .venv/with-test  ## List the branches of the paper's code that the audit never takes
+	.venv/bin/python tests/mutants/audit_coverage.py
 
 benchmark: $(READY)  ## Measure the library's speed
 	.venv/bin/python benchmarks/speed.py

@@ -99,6 +99,11 @@ extra_best_ratio:       # Figure 1 again, with the best ratio of any algorithm
   points: 77
   widest: 1e6           # the second panel goes on to this tau2 / tau1
 
+extra_best_frontier:    # Figure 6 again, with the best consistency of any algorithm
+  window: [10, 100]
+  predictions: [20, 55, 90]
+  gamma_step: 0.01
+
 extra_curve_plan:       # the paper's plans against the plan for the rewards; takes Figure 7's keys
   sequences: [greedy, chain]
   budget: 500

@@ -25,6 +25,7 @@ nav:
   - Our additions:
       - Mathematics of the planner: docs/mathematics.md
       - Planning for the requests at hand: docs/curves.md
+      - What any algorithm can do: docs/proofs.md
   - Reference:
       - Guide to the API: docs/api.md
       - Planning: docs/api/planning.md

@@ -63,6 +63,7 @@ reads:
   replays: [replay_synthetic]
   ours: [extra_wide_windows, extra_forecast]
   curves: [extra_best_ratio, extra_curve_plan]
+  frontier: [extra_best_frontier]
 
 # The settings at which the verdicts that are tied to a study were recorded.
 audited_settings:
@@ -85,6 +86,7 @@ audited_settings:
   fig8_runtime: {spread: 3, budget_per_step: 1.5, tolerance: 1.0e-6}
   fig8_work: {spread: 3, budget_per_step: 1.5, tolerance: 1.0e-6, sizes: [5, 10, 20, 30, 40, 50]}
   extra_wide_windows: {tau1: 1000, max_spread: 1.0e+12, points: 49}
+  extra_best_frontier: {window: [10, 100], predictions: [20, 55, 90]}
   extra_sequence_choice:
     sequences: [greedy, chain]
     budget: 500
@@ -171,11 +173,16 @@ claims:
       The tolerance is two of the 400 steps: rounding can block the last action.
 
   - id: doubling_trick
+    group: bounds
     topic: model
     source: Section 2.1
-    statement: The doubling trick does not carry over to this problem.
-    verdict: not_checkable
-    reason: It is an argument about a family of methods, with no quantity to compute.
+    statement: >-
+      Under the doubling trick, the first interval uses up the budget, and leaves the later ones
+      next to nothing.
+    measure: the share of all its reward that it earns in four later intervals, on uniform rewards.
+    relation: "<"
+    expected: 0.05
+    verdict: reproduced
 
   # Section 3
 
@@ -247,23 +254,6 @@ claims:
     tolerance: 1.0e-6
     verdict: reproduced
 
-  - id: entropy_strong_convexity
-    group: duality
-    topic: algorithm1
-    source: Section 3.2
-    statement: >-
-      The negative entropy is a valid $h$, which must be $\sigma$-strongly convex for some $\sigma >
-      0$.
-    measure: the least $2 V_h(2x, x)/x^2$ for $x$ up to $10^9$.
-    relation: ">"
-    expected: 0
-    tolerance: 1.0e-6
-    verdict: differs
-    severity: repairable
-    reading: >-
-      Entropy is strongly convex only on bounded prices, with $\sigma = 1/M$ when they sum to at
-      most $M$. Our simulations use requests that keep prices bounded.
-
   - id: subgradient_is_unbiased
     group: duality
     topic: algorithm1
@@ -328,24 +318,21 @@ claims:
     expected: -0.5
     tolerance: 0.1
     verdict: reproduced
+    reading: The remark names a constant $C'_2$, which is not defined. We read it as $C'_3$.
 
   - id: remark1_lower_bound
+    group: bounds
     topic: theorem1
     source: Remark 1
-    statement: An error of order $1/\sqrt{\tau_1}$ is unavoidable.
-    verdict: not_checkable
-    reason: It is a cited result about every algorithm.
-
-  - id: guarantee_is_concave
-    group: planning
-    topic: theorem1
-    source: Section 3.3
-    statement: $c(\lambda, T)$ is concave in $\lambda$.
-    measure: the least midpoint slack on 24 random pairs of sequences.
-    relation: ">="
-    expected: 0
-    tolerance: 1.0e-12
+    statement: An error of order $1/\sqrt{\tau_1}$ is unavoidable, even if the horizon is known.
+    measure: the exponent of $T$ in the error of the best online policy, on one hard instance.
+    expected: -0.5
+    tolerance: 0.05
     verdict: reproduced
+    reading: >-
+      The rewards are 3, 2 and 1, with the chances $1/2 - \epsilon$, $2\epsilon$ and
+      $1/2 - \epsilon$, where $\epsilon = T^{-1/2}$ and $B = T/2$. The policy is the exact dynamic
+      programme's, so no algorithm does better at these three horizons.
 
   # Section 4.1 and its appendices
 
@@ -469,14 +456,24 @@ claims:
   - id: proposition6
     group: bounds
     topic: extensions
-    source: Proposition 6 and Corollary 1
+    source: Proposition 6
     statement: >-
-      Some distribution of the horizon is as hard as the worst case, even when it is known. So
-      Theorem 2's bound holds in expectation.
+      Some distribution of the horizon is as hard as the worst case, even when it is known.
     measure: >-
       the largest gap between SLSQP's optimum under our explicit distribution and in the worst case.
     expected: 0
     tolerance: 1.0e-6
+    verdict: reproduced
+
+  - id: corollary1
+    group: bounds
+    topic: extensions
+    source: Corollary 1
+    statement: Under that distribution, both forms of Theorem 2's bound hold in expectation.
+    measure: the least of the bound less the best expected ratio, on three windows and four $r$.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-9
     verdict: reproduced
 
   - id: proposition6_slater_point
@@ -531,21 +528,6 @@ claims:
     tolerance: 1.0e-9
     verdict: reproduced
 
-  - id: fig2_decreasing
-    group: planning
-    source: Section 4.2
-    statement: There is an optimal sequence that never rises.
-    measure: >-
-      the largest loss from sorting the LP's own solution into falling order, on three windows.
-    expected: 0
-    tolerance: 1.0e-9
-    verdict: reproduced
-    figure: fig2_window_targets
-    reading: >-
-      The paper says that the optimal sequences it draws are decreasing. That cannot be said of
-      every optimum: HiGHS's own rises in places. Ours never rise by construction, so they are no
-      evidence. We check that some optimum does not rise.
-
   - id: fig2_narrower_is_flatter
     group: figures
     source: Section 4.2
@@ -585,6 +567,18 @@ claims:
     tolerance: 1.0e-8
     verdict: reproduced
 
+  - id: proposition3_proof_equality
+    group: planning
+    topic: proposition3
+    source: Proof of Proposition 3
+    statement: For any feasible $(\lambda, y)$, $c(\lambda, T_P)$ equals the mean of $y$ at $T_P$.
+    measure: the largest excess of $c(\lambda, T_P)$, at feasible points of 24 random instances.
+    expected: 0
+    tolerance: 1.0e-8
+    verdict: differs
+    severity: typo
+    reading: The sign should be $\ge$, which is all that the proof uses.
+
   - id: remark4
     group: planning
     topic: proposition3
@@ -604,19 +598,6 @@ claims:
       With $\gamma = 0$ the plan is the known-horizon one, $B/T_P$ up to $T_P$ and then 0, whose
       consistency is 1.
     measure: the largest distance of the LP's or our targets from it, as a share of $B$.
-    expected: 0
-    tolerance: 1.0e-8
-    verdict: reproduced
-
-  - id: proposition4
-    group: planning
-    topic: proposition4
-    source: Proof of Proposition 4
-    statement: >-
-      At $\gamma = \alpha/(1 + \ln(\tau_2/\tau_1))$, the targets guarantee $1 - \alpha + \gamma$ at
-      the prediction, and $\gamma$ everywhere.
-    measure: the least slack in both levels and the budget, for the simple sequence and the LP's.
-    relation: ">="
     expected: 0
     tolerance: 1.0e-8
     verdict: reproduced
@@ -647,19 +628,6 @@ claims:
     reading: >-
       The exponent belongs outside the bracket, $\alpha\,(1 + \ln(\tau_2/\tau_1))^{-1}$, as in
       Proposition 4.
-
-  - id: fig6_dominance
-    group: figures
-    source: Section 5
-    statement: The simple sequence's curve lies entirely below the LP's.
-    measure: the least of the optimal consistency less the simple one.
-    relation: ">="
-    expected: 0
-    tolerance: 1.0e-9
-    verdict: reproduced
-    figure: fig6_frontier
-    reading: >-
-      At or below: the curves meet at $\gamma = 0$.
 
   - id: fig7_fragility
     group: figures
@@ -741,6 +709,48 @@ claims:
     expected: 0
     verdict: reproduced
 
+  - id: theorem3_proof_sums
+    group: planning
+    topic: theorem3
+    source: Proof of Theorem 3
+    statement: >-
+      In the case $T \le T^*$, sums of at least $a_T B_j$ for each resource give
+      $c(\lambda'', T) \ge a_T$.
+    measure: $c$ less that level, for $B = (1, 1)$, $T = 2$ and the targets $(1/2, 0)$ and $(0, 1/2)$.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-12
+    verdict: differs
+    severity: repairable
+    reading: >-
+      That needs targets in proportion to the budgets. Run the exchange argument for one resource at
+      a time, on its own sums; Algorithm 2's targets are in proportion, so the theorem stands.
+
+  - id: algorithm2_return_as_printed
+    group: planning
+    topic: theorem3
+    source: Algorithm 2
+    statement: It returns TRUE if the vector $\sum_t \lambda_t$ is at most $B_j$.
+    measure: how many of 24 feasible instances that test refuses.
+    expected: 0
+    verdict: differs
+    severity: typo
+    reading: It should compare $\sum_t \lambda_{t,j}$ with $B_j$, for each $j$.
+
+  - id: binary_search
+    group: planning
+    topic: theorem3
+    source: Appendix, binary search
+    statement: The search ends with a $\gamma$-competitive sequence within $\varepsilon$ of the best consistency.
+    measure: the least slack in both levels and the budget, against the LP, on 24 random instances.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+    reading: >-
+      The last display compares $\lambda^*$ with itself. We read its right side as the optimum,
+      $\lambda'$.
+
   - id: lemma4
     group: planning
     topic: theorem3
@@ -807,19 +817,6 @@ claims:
     reading: >-
       With HiGHS in place of Gurobi. Smaller sizes take milliseconds, where one pause of the machine
       could decide the verdict. The times themselves are in the table.
-
-  - id: fig8_algorithm2_under_ten_seconds
-    group: figures
-    source: Figure 8, caption
-    statement: At $\tau_1 = 300$, Algorithm 2 in plain Python takes under 10 seconds.
-    measure: 1 if the slowest repeat, with its bisection, took 10 seconds or more; else 0.
-    expected: 0
-    verdict: reproduced
-    figure: fig8_runtime
-    tied_to: [fig8_runtime]
-    reading: >-
-      On the machine of this run. The caption says $\tau_1 \ge 300$; the work is quadratic, so we
-      read that as the sizes that the paper drew.
 
   - id: fig8_gurobi
     source: Figure 8, caption
@@ -973,6 +970,85 @@ claims:
     reading: >-
       The appendix takes an attainable $\gamma$, and its search is then right. A program has to
       check that first. Ours does, and starts at $\beta = \gamma$.
+
+  - id: fig2_decreasing
+    group: planning
+    ours: observation
+    source: Section 4.2
+    statement: There is an optimal sequence that never rises.
+    measure: >-
+      the largest loss from sorting the LP's own solution into falling order, on three windows.
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+    figure: fig2_window_targets
+    reading: >-
+      The paper says that the optimal sequences it draws are decreasing. Sorting lowers no guarantee,
+      so this says nothing about those.
+
+  - id: fig6_dominance
+    group: figures
+    ours: observation
+    source: Section 5
+    statement: At the competitiveness that it attains, the simple sequence is much nearer to the LP's curve, and never above it.
+    measure: the least of the optimal consistency at that competitiveness, less the simple one.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+    figure: fig6_frontier
+    reading: >-
+      The paper says that the simple curve lies below the LP's, which follows from Proposition 3. The
+      gap is widest when the simple sequence is drawn at the $\gamma$ that Proposition 4 promises.
+
+  - id: guarantee_is_concave
+    group: planning
+    ours: check
+    source: Section 3.3
+    statement: Our $c(\lambda, T)$ is concave in $\lambda$, as the printed one plainly is.
+    measure: the least midpoint slack on 24 random pairs of sequences.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-12
+    verdict: reproduced
+
+  - id: fig8_algorithm2_under_ten_seconds
+    group: figures
+    ours: observation
+    source: Figure 8, caption
+    statement: At $\tau_1 = 300$, Algorithm 2 in plain Python takes under 10 seconds.
+    measure: 1 if the slowest repeat, with its bisection, took 10 seconds or more; else 0.
+    expected: 0
+    verdict: reproduced
+    figure: fig8_runtime
+    tied_to: [fig8_runtime]
+    reading: The caption says so of the authors' machine. This is about the machine of this run.
+
+  - id: proposition4
+    group: planning
+    ours: check
+    source: Proof of Proposition 4
+    statement: >-
+      At $\gamma = \alpha/(1 + \ln(\tau_2/\tau_1))$, the targets guarantee $1 - \alpha + \gamma$ at
+      the prediction, and $\gamma$ everywhere.
+    measure: the least slack in both levels and the budget, for the simple sequence and the LP's.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-8
+    verdict: reproduced
+
+  - id: entropy_strong_convexity
+    group: duality
+    ours: observation
+    source: Section 3.2
+    statement: The negative entropy, which the paper calls a common choice of $h$, is not strongly convex on all prices.
+    measure: the least $2 V_h(2x, x)/x^2$ for $x$ up to $10^9$.
+    relation: "<"
+    expected: 1.0e-6
+    verdict: reproduced
+    reading: >-
+      Theorem 1 needs $\sigma > 0$. Entropy has $\sigma = 1/M$ while prices sum to at most $M$, and
+      our simulations use requests that keep them so.
 
   - id: euclidean_update_halved
     group: duality
@@ -1242,8 +1318,8 @@ claims:
     ours: check
     source: The best ratio of any algorithm
     statement: >-
-      The lower bound solves the proof's inequality, and the upper bound is the certified ratio of
-      the curve that the table lists beside it.
+      The upper bound is the certified ratio of the curve that the table lists beside it. The lower
+      bound equals it up to $k = 9000$, and then solves the proof's inequality.
     measure: the largest distance from the second route, in either direction.
     expected: 0
     tolerance: 1.0e-6
@@ -1263,6 +1339,20 @@ claims:
     tolerance: 1.0e-7
     verdict: reproduced
     figure: extra_curve_plan
+
+  - id: best_frontier_series
+    group: frontier
+    ours: check
+    source: The frontier of any algorithm
+    statement: >-
+      The lower bound solves the proof's inequalities, and the upper bound is where the heaviest
+      of a grid of chains weighs 1.
+    measure: the largest distance from the second route, in either direction.
+    expected: 0
+    tolerance: 1.0e-5
+    verdict: reproduced
+    figure: extra_best_frontier
+    reading: The upper bound is checked at up to eight levels for each prediction.
 
   - id: replay_series
     group: replays
@@ -1297,6 +1387,16 @@ claims:
     measure: the largest distance from the second route, in either direction.
     expected: 0
     tolerance: 1.0e-7
+    verdict: reproduced
+
+  - id: series_at_other_settings
+    group: variations
+    ours: check
+    source: Figures 1 to 8
+    statement: The checks of the plotted series also hold at other settings, and at another seed.
+    measure: the largest distance from the second route, in ten small studies.
+    expected: 0
+    tolerance: 1.0e-5
     verdict: reproduced
 
   # Ours: results, which docs/mathematics.md proves
@@ -1519,12 +1619,49 @@ claims:
     group: curves
     ours: result
     source: The best ratio of any algorithm
-    statement: Up to $k = 10^{12}$, the upper bound is within 1.5% of the lower.
-    measure: the largest upper bound over lower bound, at 356 values of $k$.
+    statement: Up to $k = 10^{12}$, the upper bound is within 1.2% of the lower.
+    measure: the largest upper bound over lower bound, at 355 values of $k$.
     relation: "<="
-    expected: 1.015
+    expected: 1.012
     verdict: reproduced
     figure: extra_best_ratio
+
+  - id: learning_approaches_the_limit
+    group: frontier
+    ours: result
+    source: The best ratio of any algorithm
+    statement: Learning the curve and then planning for it approaches the best ratio, 0.658 at $k = 10$.
+    measure: its simulated worst ratio on the hardest instance, at $\tau_1 = 10^5$.
+    expected: 0.658
+    tolerance: 0.02
+    verdict: reproduced
+    figure: extra_best_ratio
+    reading: The tolerance is $\tau_1^{-1/3}$, the share of the shortest horizon that it only watches.
+
+  - id: predicted_curve_plan_equals_lp
+    group: frontier
+    ours: result
+    source: The plan for a curve
+    statement: With a prediction, the closed form is the best plan for the curve, and its certificate says so.
+    measure: the largest distance from a dense LP, on 12 random samples.
+    expected: 0
+    tolerance: 1.0e-8
+    verdict: reproduced
+
+  - id: no_curve_is_below_the_frontier
+    group: frontier
+    ours: result
+    source: The frontier of any algorithm
+    statement: The upper bound is the frontier itself. Where the lower bound is below it, this is only evidence.
+    measure: >-
+      the least margin over the upper bound that a search finds among curves of five pieces,
+      where the two bounds are furthest apart for each prediction.
+    relation: ">="
+    expected: 0
+    tolerance: 1.0e-6
+    verdict: reproduced
+    figure: extra_best_frontier
+    tied_to: [extra_best_frontier]
 
   - id: default_rule_keeps_the_guarantee
     group: policies

@@ -15,6 +15,7 @@ online/ledger.py:
   a request fits if anything is left: ["return account.spent + cost < limit", "return account.spent < limit"]
 
 online/policies/mirror.py:
+  aimed, a user's rule gets a flipped subgradient: ["g = [subgradient(now", "g = [-subgradient(now"]
   the taken action replaces the wanted one: ["(resource.cost if now.wanted else", "(resource.cost if now.taken else"]
   the entropy step is doubled: ["min(-step * g, 700.0)", "min(-2 * step * g, 700.0)"]
   the Euclidean step is halved: ["price - step * g", "price - step * g / 2"]
@@ -68,7 +69,7 @@ planning/bounds.py:
 
 planning/greedy.py:
   the bisection starts at 0: ["(gamma if prediction else 0.0), 1.0", "0.0, 1.0"]
-  Algorithm 2 skips the shortest horizon: ["range(tau2, tau1 - 1, -1)", "range(tau2, tau1, -1)"]
+  Algorithm 2 skips the shortest horizon: ["range(len(targets), tau1 - 1, -1)", "range(len(targets), tau1, -1)"]
   Algorithm 2 keeps a step in its sum: ["total -= targets[horizon - 1]", "pass"]
   Algorithm 2 has no running sum: ["needed - total\n", "needed - sum(targets[:horizon])\n"]
   the bisection stops early: ["high - low > tolerance", "high - low > 4 * tolerance"]
@@ -92,7 +93,7 @@ planning/curves/curve.py:
 planning/curves/plan.py:
   a corner within a step is dropped: ["gain * (lasts - whole)", "0.0"]
   the curve is not cut at the shortest horizon: ["min(corners[i], 1 / tau1)", "corners[i]"]
-  the certificate keeps the slopes, not their drops: ["last_weights[:-1] -= last_weights[1:]", "pass"]
+  the certificate keeps the slopes, not their drops: ["slopes[:-1] -= slopes[1:]", "pass"]
 
 planning/curves/parametric.py:
   repeated requests count once: ["totals * counts", "totals"]
@@ -105,18 +106,16 @@ paper/experiments/extra_curve_plan.py:
   the hardest rewards are shifted: ['"loc": math.sqrt(a)', '"loc": a']
 
 paper/sequences.py:
+  aimed, a study's simple sequence takes gamma for alpha: ["min(gamma / most, 1.0)", "gamma"]
+  aimed, the compiled pass ignores the prediction: ["prediction or 0, best)", "0, best)"]
   the LP is replaced by the chain planner: ['"lp" if method == "lp" else "chain"', '"chain"']
   Algorithm 2 is replaced by the chain planner: ['if method != "greedy":', "if True:"]
   the drawn sequence ignores gamma: ["if prediction is None else gamma", "if prediction is None else 0.0"]
 
 paper/secretary/simulation.py:
   every block repeats the first runs: ["runs[start : start + size]", "runs[:size]"]
-  the entropy rule is Euclidean: ["else ha.Entropy", "else ha.Euclidean"]
-  eta is swapped with mu_1: ["(settings.step_size, settings.initial_price)", "(settings.initial_price, settings.step_size)"]
-  Figure 7's hindsight is off by one: ["budgets)[tau1 - 1 :]", "budgets)[tau1 - 2 : -1]"]
   the band is one-sided: ["(1 + settings.confidence) / 2", "settings.confidence"]
   the band divides by the runs: ["(settings.runs - 1)", "settings.runs"]
-  each resource gets the whole budget's targets: ["np.outer(plan, budgets / settings.budget)", "np.outer(plan, budgets / settings.budget / settings.resources)"]
 
 paper/experiments/fig1_competitive_ratio.py:
   Figure 1's proxy curve is squared: ["proxy_horizon_bound(tau2 / tau1)", "proxy_horizon_bound(tau2 / tau1) ** 2"]
@@ -135,6 +134,7 @@ paper/experiments/fig5_prediction_targets.py:
   Figure 5 reads consistency a step late: ["curve[prediction - window[0]]", "curve[prediction - window[0] + 1]"]
 
 paper/experiments/fig6_frontier.py:
+  aimed, Figure 6 ignores its step: ["best, settings.gamma_step)", "best, 0.01)"]
   Figure 6's simple curve hedges too much: ["min(gamma / simple_best, 1)", "min(1.1 * gamma / simple_best, 1)"]
   Figure 6's curves stop short: ["simple_best, best]", "simple_best]"]
 
@@ -156,4 +156,22 @@ paper/experiments/extra_forecast.py:
   the median is another quantile: ["cumsum(), 0.5)", "cumsum(), 0.4)"]
 
 paper/experiments/extra_sequence_choice.py:
-  the two sequences swap their curves: ["plans, sums, strict", "plans, sums[::-1], strict"]
+  the two sequences swap their curves: ["series(), sums, strict", "series(), sums[::-1], strict"]
+
+paper/secretary/settings.py:
+  the entropy rule is Euclidean: ["else ha.Entropy", "else ha.Euclidean"]
+  eta is swapped with mu_1: ["(self.step_size, self.initial_price)", "(self.initial_price, self.step_size)"]
+
+paper/secretary/rules.py:
+  each resource gets the whole budget's targets: ["np.outer(series.targets, budgets / settings.budget)", "np.outer(series.targets, budgets / settings.budget / settings.resources)"]
+
+paper/secretary/requests.py:
+  Figure 7's hindsight is off by one: ["total[first - 1 :]", "total[first - 2 : -1]"]
+  aimed, the seed is ignored: ["[settings.seed, run]", "[1, run]"]
+
+planning/curves/predicted.py:
+  aimed, the surplus is not saved afterwards: ["totals[after]) - surplus", "totals[after]) - 0 * surplus"]
+
+planning/curves/frontier.py:
+  aimed, the third chain is left out: ["return min(limit, float(found.fun))", "return limit"]
+  aimed, the lower bound forgets the later links: ["gamma + before + after,", "gamma + before,"]

@@ -37,7 +37,11 @@ except ValueError as error:
     sys.exit(f"caught by {str(error).removeprefix('the audit could not observe ')}")
 """
 #: Only an order: the groups that look at a folder's code go first.
-LIKELY = {"online": ["library"], "planning": ["library"], "paper": ["series", "simulations"]}
+LIKELY = {
+    "online": ["library"],
+    "planning": ["library", "frontier"],
+    "paper": ["variations", "series", "simulations"],
+}
 
 
 def bugs():

@@ -20,6 +20,7 @@ FIG5 = "fig5_prediction_targets"
 #: A cheap change to each study.
 GRIDS = {
     "extra_best_ratio": {"points": [3], "widest": [10, 100]},
+    "extra_best_frontier": {"gamma_step": [0.2, 0.3]},
     "extra_curve_plan": {"runs": [2, 3]},
     "fig1_competitive_ratio": {"points": [3, 4]},
     "fig2_window_targets": {"windows": [[[2, 5]], [[2, 5], [3, 4]]]},

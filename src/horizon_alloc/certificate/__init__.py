@@ -37,7 +37,21 @@ class CurveVerification(NamedTuple):
     curve_ratio: float
 
 
-def verify(plan: Any) -> Verification | CurveVerification:
+class PredictedCurveVerification(NamedTuple):
+    """The same for a plan with a curve and a prediction, whose objective is `curve_consistency`."""
+
+    spent: float
+    competitiveness: float
+    consistency: float
+    upper_bound: Fraction
+    curve_ratio: float
+    curve_consistency: float
+
+
+Verified = Verification | CurveVerification | PredictedCurveVerification
+
+
+def verify(plan: Any) -> Verified:
     """Confirm a plan's budget, its guarantee at every horizon, and that no plan does better.
 
     The check shares no code with the planners. For a plan that was made from a sample, it also
@@ -49,7 +63,8 @@ def verify(plan: Any) -> Verification | CurveVerification:
 
     Returns:
         What the check found: the share of the budget that is `spent`, the `competitiveness`, the
-        `consistency`, the `upper_bound` as a fraction and, if the plan has one, the `curve_ratio`.
+        `consistency`, the `upper_bound` as a fraction and, if the plan has them, the `curve_ratio`
+        and the `curve_consistency`.
 
     Raises:
         ValueError: naming the first claim that fails.
@@ -67,13 +82,16 @@ def verify(plan: Any) -> Verification | CurveVerification:
         raise ValueError("the plan fails its check: its numbers are too large to add up") from None
 
 
-def _check(plan: Any) -> Verification | CurveVerification:
+def _check(plan: Any) -> Verified:
     tau1, tau2 = plan.window
     targets = Targets(plan.segments.ends, plan.segments.shares, tau2)
     require(targets.spent <= 1, f"the targets spend {targets.spent:.15g} times the budget")
 
     least = targets.least_guarantee(tau1, tau2)
     require(least >= plan.competitiveness - TOLERANCE, f"the guarantee falls to {least:.15g}")
+    if plan.curve is not None and plan.prediction is not None:
+        return _check_predicted_curve(plan, targets, least)
+    require(plan.curve_consistency is None, "a curve consistency needs a curve and a prediction")
     require(least >= plan.gamma - GAMMA_SHORTFALL, f"the guarantee {least:.15g} is below gamma")
 
     if plan.curve is not None:
@@ -92,12 +110,32 @@ def _check(plan: Any) -> Verification | CurveVerification:
     return Verification(targets.spent, least, consistency, _check_bound(plan, bound, slack))
 
 
-def _check_curve(plan: Any, targets: Targets) -> tuple[float, Fraction]:
-    require(plan.consistency is None, "it has both a curve and a consistency")
+def _on_the_curve(plan: Any, targets: Targets) -> tuple[SavedCurve, float]:
     curve = SavedCurve(plan.curve.free, plan.curve.corners, plan.curve.slopes)
     ratio = curve.least_ratio(targets, *plan.window)
     require(ratio >= plan.curve_ratio - LONG_SUMS, f"the ratio on the curve falls to {ratio:.15g}")
+    return curve, ratio
+
+
+def _check_curve(plan: Any, targets: Targets) -> tuple[float, Fraction]:
+    require(plan.consistency is None, "it has both a curve and a consistency")
+    curve, ratio = _on_the_curve(plan, targets)
     return ratio, _check_bound(plan, curve.bound(plan.multipliers, *plan.window), LONG_SUMS)
+
+
+def _check_predicted_curve(plan: Any, targets: Targets, least: float) -> PredictedCurveVerification:
+    require(
+        plan.curve_consistency is not None, "it has a curve and a prediction, but no ratio there"
+    )
+    curve, ratio = _on_the_curve(plan, targets)
+    require(ratio >= plan.gamma - GAMMA_SHORTFALL, f"the curve ratio {ratio:.15g} is below gamma")
+    consistency = targets.expected_guarantee([plan.prediction], [1.0])
+    require(consistency >= plan.consistency - TOLERANCE, f"consistency is {consistency:.15g}")
+    there = curve.least_ratio(targets, plan.prediction, plan.prediction)
+    require(there >= plan.curve_consistency - LONG_SUMS, f"the curve consistency is {there:.15g}")
+    bound = curve.consistency_bound(plan.multipliers, plan.window, plan.prediction, plan.gamma)
+    proved = _check_bound(plan, bound, LONG_SUMS)
+    return PredictedCurveVerification(targets.spent, least, consistency, proved, ratio, there)
 
 
 def _check_bound(plan: Any, proved: Fraction | float, slack: float) -> Fraction:

@@ -1,4 +1,4 @@
-"""A plan's ratio on its reward curve, and the proof that none does better. See docs/curves.md."""
+"""A plan's ratio on its reward curve, and the proof that none does better. See docs/proofs.md."""
 
 import math
 from typing import Any
@@ -61,3 +61,16 @@ class SavedCurve:
         weighted_optimum = math.fsum(weights * self.optimum(horizons))
         require(1e-200 < weighted_optimum < 1e200, "the multipliers are too small or too large")
         return float((price + math.fsum(steps * profit)) / weighted_optimum)
+
+    def consistency_bound(
+        self, multipliers: Any, window: Any, prediction: int, gamma: float
+    ) -> float:
+        """Bound the ratio at the prediction P of any plan that keeps gamma.
+
+        `bound` limits a weighted mean of the ratios, and each ratio but P's is at least gamma.
+        """
+        _, horizons, weights = multipliers
+        if prediction not in horizons:
+            return 1.0
+        mean, parts = self.bound(multipliers, *window), weights * self.optimum(horizons)
+        return float(gamma + (mean - gamma) * math.fsum(parts) / parts[horizons == prediction][0])

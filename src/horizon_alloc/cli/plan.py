@@ -83,7 +83,7 @@ def plan(
             from horizon_alloc.reading.log import read_log
             from horizon_alloc.reading.options import Dialect
 
-            planner.check_requests_stand_alone(prediction, forecast, gamma, method)
+            planner.check_what_goes_with_requests(prediction, forecast, gamma, method)
             log = read_log(
                 requests,
                 reward=reward,
@@ -106,7 +106,7 @@ def plan(
         from horizon_alloc.plotting import plans, style
 
         if requests:
-            style.save(plans.draw_curve_plan(found, planner.plan(found.budget, checked)), plot)
+            style.save(plans.draw_curve_plan(found, plan_text.the_papers(found)), plot)
         else:
             style.save(plans.draw_plan(found), plot)
     print(json.dumps(found.summary(), indent=2) if as_json else plan_text.summary(found))

@@ -2,7 +2,9 @@
 
 import math
 
-from horizon_alloc.certificate import CurveVerification, Verification
+import numpy as np
+
+from horizon_alloc.certificate import PredictedCurveVerification, Verification, Verified
 from horizon_alloc.cli.common import amounts
 from horizon_alloc.planning.closed_forms import best_even_horizon, even_pacing_ratio
 from horizon_alloc.planning.planner import plan
@@ -44,17 +46,37 @@ def _guarantee_rows(found: Plan) -> dict[str, str]:
     return rows
 
 
+def the_papers(found: Plan) -> Plan:
+    """Return the paper's plan for the same question, at as much of gamma as it can guarantee."""
+    robust = plan(found.budget, found.window)
+    if found.prediction is None:
+        return robust
+    gamma = min(found.gamma, robust.competitiveness)
+    return plan(found.budget, found.window, prediction=found.prediction, gamma=gamma)
+
+
 def _curve_rows(found: Plan) -> dict[str, str]:
     assert found.curve is not None
-    papers = plan(found.budget, found.window)
-    papers_ratio = found.curve.least_ratio(papers.segments, found.window.tau1)
+    papers, measure = the_papers(found), "curve ratio"
+    papers_ratio = f"{found.curve.least_ratio(papers.segments, found.window.tau1):.6f}"
     rivals = "plan" if len(found.budget) == 1 else "plan that spends the resources in proportion"
-    return {
+    rows = {
         "Curve ratio": f"{found.curve_ratio:.6f} of the hindsight optimum at every horizon, "
-        "for requests like the log's",
+        "for requests like the log's"
+    }
+    if found.prediction is not None:
+        there, measure = (
+            f"if the horizon is {found.prediction:,}",
+            f"ratio there at gamma {found.gamma:g}",
+        )
+        rows["Predicted"] = f"{found.curve_consistency:.6f} {there}, for such requests"
+        papers_ratio += (
+            f", or {found.curve.ratio(papers.segments, np.array([found.prediction]))[0]:.6f} there,"
+        )
+    return rows | {
         "Guarantee": f"{guarantee_text(found)} for any requests",
-        "Upper bound": f"{found.upper_bound:.6f}: no {rivals} has a higher curve ratio",
-        "Paper's plan": f"{papers_ratio:.6f} for requests like the log's, "
+        "Upper bound": f"{found.upper_bound:.6f}: no {rivals} has a higher {measure}",
+        "Paper's plan": f"{papers_ratio} for requests like the log's, "
         f"and {guarantee_text(papers)} for any requests",
     }
 
@@ -68,14 +90,16 @@ def guarantee_text(found: Plan, digits: int = 6) -> str:
     return f"{math.floor((value + 5e-13) * 10**digits) / 10**digits:.{digits}f}"
 
 
-def verdict(saved: Plan, found: Verification | CurveVerification) -> str:
+def verdict(saved: Plan, found: Verified) -> str:
     """Return a line for each claim that the checker confirmed."""
     rows = {
         "Budget": f"the targets add up to {found.spent:.9f} of it",
         "Guarantee": f"at least {guarantee_text(saved, 9)} at every horizon",
     }
-    if isinstance(found, CurveVerification):
+    if not isinstance(found, Verification):
         rows["Curve ratio"] = f"{found.curve_ratio:.9f} on the curve that the plan carries"
+    if isinstance(found, PredictedCurveVerification):
+        rows["Predicted"] = f"{found.curve_consistency:.9f} on that curve, at {saved.prediction:,}"
     if found.consistency is not None:
         rows["Consistency"] = f"{found.consistency:.9f}"
     bound = found.upper_bound

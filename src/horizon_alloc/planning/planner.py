@@ -44,6 +44,7 @@ def plan(
     - A `prediction`: the guarantee at that horizon (Proposition 3).
     - A `forecast`: the expected guarantee (Remark 4).
     - `requests`: the least ratio over the window, for requests like those. This one is ours.
+    - `requests` and a `prediction`: the ratio at that horizon, for requests like those. Also ours.
 
     Args:
         budget: B, a number or one per resource.
@@ -51,10 +52,10 @@ def plan(
         prediction: T_P, the one horizon in the window that you expect.
         forecast: {horizon: weight}, or a list of past horizons.
         gamma: with a prediction or a forecast, the guarantee to keep at every horizon of the
-            window. Leaving it out requires none.
+            window. Leaving it out requires none. With `requests`, it is kept on their curve.
         requests: (rewards, costs), a sample of requests that are each accepted or rejected. The
             costs have a row per request and a column per resource, or are one number for all.
-            It cannot be combined with a prediction, a forecast, a gamma or a method.
+            It cannot be combined with a forecast or a method.
         method: "chain" takes O(tau2) time and is exact up to tau2 = 10^7; past that it is within
             1e-5 of the plan's `upper_bound`. "greedy" is Algorithm 2 with its bisection, and
             "lp" is the LP as printed. They agree on the value, not on the sequence.
@@ -82,12 +83,13 @@ def plan(
     time_limit = as_positive(time_limit, "time_limit")
     report = progress or (lambda _: None)
     if requests is not None:
-        check_requests_stand_alone(prediction, forecast, gamma, method)
-        return _plan_for_requests(amounts, window, requests, report)
+        check_what_goes_with_requests(prediction, forecast, gamma, method)
     if prediction is not None and forecast is not None:
         raise ValueError("give a prediction or a forecast, not both")
     gamma = 0.0 if gamma is None else as_ratio(gamma, "gamma")
     prediction = None if prediction is None else inputs.as_horizon(prediction, window)
+    if requests is not None:
+        return _plan_for_requests(amounts, window, requests, prediction, gamma, report)
     given = None if forecast is None else inputs.as_forecast(forecast, window)
     _check_method(method, window, given)
 
@@ -157,27 +159,43 @@ def _for_forecast(window: Window, forecast: Forecast, gamma: float, report: Repo
     return _Answer(segments, Bound(bound, best.chain), ratio, forecast, multipliers)
 
 
-def _plan_for_requests(budget: Floats, window: Window, requests: object, report: Report) -> Plan:
+def _plan_for_requests(
+    budget: Floats,
+    window: Window,
+    requests: object,
+    prediction: int | None,
+    gamma: float,
+    report: Report,
+) -> Plan:
     """Ours: the best plan for a sample's reward curve."""
     from horizon_alloc.planning.curves.curve import sample_curve
     from horizon_alloc.planning.curves.plan import plan_for_curve
+    from horizon_alloc.planning.curves.predicted import plan_for_prediction
 
     curve = sample_curve(requests, budget, report)
     found = plan_for_curve(curve, window)
+    ratio, consistency = found.ratio, None
+    if prediction is not None:
+        if gamma > min(ratio + _SHORTFALL, found.upper_bound + inputs.ROUNDING):
+            raise ValueError(f"for these requests, {inputs.unattainable(gamma, ratio, window)}")
+        found = plan_for_prediction(curve, window, prediction, min(gamma, ratio))
+        ratio = min(curve.least_ratio(found.segments, window.tau1), 1.0)
+        consistency = float(found.segments.guarantee(np.array([prediction]))[0]) - _ALLOWANCE
     return Plan(
         budget=budget,
         window=window,
         competitiveness=max(found.segments.least_guarantee(*window) - _ALLOWANCE, 0.0),
-        consistency=None,
+        consistency=consistency,
         upper_bound=found.upper_bound,
         chain=(),
         method="curve",
-        gamma=0.0,
-        prediction=None,
+        gamma=gamma,
+        prediction=prediction,
         segments=found.segments,
         multipliers=found.multipliers,
-        curve_ratio=found.ratio,
+        curve_ratio=ratio,
         curve=curve,
+        curve_consistency=None if prediction is None else found.ratio,
     )
 
 
@@ -217,17 +235,17 @@ def _by_lp(
     return Segments.of_targets(solved.targets[:, 0] / window.tau2)
 
 
-def check_requests_stand_alone(
+def check_what_goes_with_requests(
     prediction: object, forecast: object, gamma: object, method: str
 ) -> None:
     """Refuse the arguments that a plan for a sample of requests cannot honour."""
-    others = {"a prediction": prediction, "a forecast": forecast, "a gamma": gamma}
-    for name, value in others.items():
-        if value is not None:
-            raise ValueError(
-                f"requests cannot be combined with {name}: a plan for a sample maximises its "
-                "worst ratio over the whole window, so leave out one of the two"
-            )
+    if forecast is not None:
+        raise ValueError("requests cannot be combined with a forecast; they can with a prediction")
+    if gamma is not None and prediction is None:
+        raise ValueError(
+            "requests cannot be combined with a gamma unless there is a prediction: without one, "
+            "the plan already maximises its worst ratio"
+        )
     if not isinstance(method, str) or method != "chain":
         raise ValueError(f"requests have a planner of their own, so leave out method={method!r}")
 

@@ -15,8 +15,9 @@ from horizon_alloc.planning.curves.curve import Curve
 from horizon_alloc.planning.inputs import Forecast, Window
 from horizon_alloc.planning.segments import Segments
 
-# Version 2 adds a reward curve. A plan without one is saved as version 1, which any release reads.
-_FORMAT, _VERSION = "horizon-alloc plan", 2
+# Version 2 adds a reward curve, and 3 a prediction on it. A plan is saved in the first that holds
+# it.
+_FORMAT, _VERSION = "horizon-alloc plan", 3
 
 
 class Multipliers(NamedTuple):
@@ -44,14 +45,15 @@ class Plan:
         consistency: c(lambda, T) at the prediction, or its mean under the forecast; otherwise None.
         curve_ratio: for a plan made from a sample of `requests`, its least ratio over the window
             if the requests are like the sample; otherwise None.
-        upper_bound: no plan does better than this at what was maximised. That is the curve ratio
-            or the consistency, if the plan has one, and otherwise the competitiveness. For a curve
-            ratio, it covers the plans that spend the same share of every resource at each step.
+        curve_consistency: with a prediction as well, that ratio at the prediction; otherwise None.
+        upper_bound: no plan does better than this at what was maximised, which is the first that
+            it has of `curve_consistency`, `curve_ratio`, `consistency` and `competitiveness`. On a
+            curve, it covers the plans that spend the same share of every resource at each step.
         chain: horizons that prove `upper_bound`. With a forecast they bound the competitiveness
             instead, and with a sample there are none.
         multipliers: with a forecast or a sample, the numbers that prove `upper_bound`.
         method: the planner that was used; "curve" for a sample.
-        gamma: the competitiveness that was asked for.
+        gamma: the competitiveness that was asked for or, with a sample, the curve ratio.
         prediction: the horizon that was predicted, or None.
         forecast: the forecast's `horizons` and `weights`, or None.
         curve: the sample's reward curve, or None.
@@ -80,6 +82,7 @@ class Plan:
     multipliers: Multipliers | None = field(default=None, repr=False)
     curve_ratio: float | None = None
     curve: Curve | None = field(default=None, repr=False)
+    curve_consistency: float | None = None
 
     @cached_property
     def targets(self) -> Floats:
@@ -128,7 +131,8 @@ class Plan:
             "upper_bound": self.upper_bound,
             "chain": list(self.chain),
         }
-        return summary if self.curve is None else {**summary, "curve_ratio": self.curve_ratio}
+        on_a_curve = {"curve_ratio": self.curve_ratio, "curve_consistency": self.curve_consistency}
+        return summary | {key: value for key, value in on_a_curve.items() if value is not None}
 
     def to_dict(self) -> dict[str, Any]:
         """Return the whole plan in its saved format."""
@@ -144,7 +148,7 @@ class Plan:
             },
         }
         if self.curve is not None:
-            saved |= {"version": _VERSION, "curve": self.curve.to_dict()}
+            saved |= {"version": 2 if self.prediction is None else 3, "curve": self.curve.to_dict()}
         return saved
 
     @classmethod
@@ -159,12 +163,14 @@ class Plan:
         segments = Segments(*_columns(saved, "segments", "ends", "shares", Window(1, window.tau2)))
         if not len(segments) or segments.ends[-1] != window.tau2:
             raise ValueError(f"the segments must end at tau2 = {window.tau2}")
-        forecast = multipliers = curve = curve_ratio = None
+        forecast = multipliers = curve = curve_ratio = curve_consistency = None
         if saved["forecast"] is not None:
             forecast = Forecast(*_columns(saved, "forecast", "horizons", "weights", window))
         elif saved["version"] > 1:
             curve = Curve.from_dict(saved["curve"])
             curve_ratio = as_number(saved["curve_ratio"], "curve_ratio")
+            if saved["version"] > 2:
+                curve_consistency = as_number(saved["curve_consistency"], "curve_consistency")
         if forecast is not None or curve is not None:
             multipliers = Multipliers(
                 as_number(saved["multipliers"]["price"], "the multipliers' price"),
@@ -190,6 +196,7 @@ class Plan:
             multipliers=multipliers,
             curve_ratio=curve_ratio,
             curve=curve,
+            curve_consistency=curve_consistency,
         )
 
     def save(self, path: _files.FilePath) -> None:

@@ -74,4 +74,6 @@ def _steps(plan: Plan) -> Ints:
         spaced = np.geomspace(max(tau1 // 10, 1), tau2, 2000)
     else:
         spaced = np.linspace(1, tau2, 2000)
-    return np.union1d(spaced.round(), [tau1]).astype(np.int64)
+    return np.union1d(spaced.round(), [tau1, (plan.curve and plan.prediction) or tau1]).astype(
+        np.int64
+    )

@@ -45,7 +45,8 @@ class Adaptive(BuiltInRule):
     widely ln(reward / cost) varies near the price, and is larger for a price that is far from the
     requests. No move exceeds twice the scale. A target is capped near the mean cost of a request,
     since no more can be spent, and moves are damped where few requests are taken. When the target
-    changes by some factor, k falls by its square, so that the price can follow.
+    changes by some factor, k falls by its square, so that the price can follow. Auctions hide
+    their costs, so a bidder has no cap, and its k only grows.
 
     Args:
         step: the size of the first move, in units of the scale.
@@ -206,10 +207,10 @@ class AdaptivePolicy(Policy):
             planned += resource.target * resource.pace / resource.budget
             charge += resource.price * resource.cost
         if planned != self.share:
-            if self.share > 0.0:
+            if self.share > 0.0 and not now.bidding:  # nothing would damp a bidder's moves
                 kept = max(min(planned, self.share) / max(planned, self.share), 0.1)
                 self.moves = _regrown(self.moves, kept)
-                self.recent *= 1.0 if now.bidding else kept  # nothing damps a bidder's moves
+                self.recent *= kept
             self.share = planned
         self.moves = moves = self.moves + 1.0
         self.averaged += 1.0

@@ -38,7 +38,7 @@ def rows(settings: Settings) -> Iterator[Row]:
         curve = best_possible.hardest_curve(k)
         yield {
             "spread": k,
-            "lower": best_possible.attainable_ratio(k),
+            "lower": best_possible.ratio_bounds(k)[0],
             "upper": best_possible.ratio_limit(curve),
             "paper": ha.best_ratio(k),
             "theorem2": min(ha.best_exponent((_LONG, round(_LONG * k)))[1], 1.0),

@@ -68,4 +68,4 @@ def severities(claims: Iterable[Mapping[str, Any]]) -> str:
         return f"{number} {noun}{'s' * (count > 1)}"
 
     typos, slips = counted(counts["typo"], "typo"), counted(counts["repairable"], "repairable slip")
-    return f"{typos}, {slips}, and {counted(counts['changes_result'], 'result')} changed"
+    return f"{typos}, {slips}, and {counted(counts['changes_result'], 'numbered result')} changed"

@@ -1,6 +1,6 @@
 """The best competitive ratio of any algorithm, from below and from above.
 
-Ours; docs/curves.md has the proofs. Both bounds are limits as tau1 grows with k = tau2/tau1 fixed.
+Ours; docs/proofs.md has the proofs. Both bounds are limits as tau1 grows with k = tau2/tau1 fixed.
 A curve's x is the spending a step in units of B/tau1, so the window's rates run from 1/k to 1.
 Up to k = 9,000 the two bounds are equal.
 """

@@ -1,6 +1,6 @@
 """A reward curve: the most reward a step for each share of the budget spent a step.
 
-This is ours and not the paper's; docs/curves.md has the definitions.
+This is ours and not the paper's; docs/proofs.md has the definitions.
 """
 
 from collections.abc import Callable

@@ -1,4 +1,4 @@
-"""The best plan for a known reward curve, in closed form. Ours; docs/curves.md has the proof.
+"""The best plan for a known reward curve, in closed form. Ours; docs/proofs.md has the proof.
 
     u_t = G(gamma * gain_t),    where G is the inverse of the curve F,
     gain_t = OPT(tau1) / tau1 up to tau1, and OPT(t) - OPT(t - 1) after it,
@@ -18,7 +18,7 @@ from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.result import Multipliers
 from horizon_alloc.planning.segments import Segments
 
-_ROUNDING = 1e-14  # so much is taken off gamma, since G can be steep enough to magnify an error
+ROUNDING = 1e-14  # so much is taken off gamma, since G can be steep enough to magnify an error
 _STRIDE = 64
 
 
@@ -33,7 +33,7 @@ class CurvePlan(NamedTuple):
 
 def plan_for_curve(curve: Curve, window: Window) -> CurvePlan:
     """Return the plan whose worst ratio on the curve is highest. Time grows with its corners."""
-    ends, gains = _gains(curve.free, curve.corners, curve.slopes, *window)
+    ends, gains = gains_of(curve.free, curve.corners, curve.slopes, *window)
     # A pass over every _STRIDE-th run understates the later gains. So it gives a bound too, which
     # is close, and saves most of the full passes.
     bound, multipliers = 1.0, Multipliers(1.0, np.empty(0, np.int64), np.empty(0))
@@ -41,16 +41,11 @@ def plan_for_curve(curve: Curve, window: Window) -> CurvePlan:
         runs = np.ascontiguousarray(ends[::stride]), np.ascontiguousarray(gains[::stride])
         bound, multipliers, shares, spent = _descend(curve, *runs, bound, multipliers)
 
-    if (last := np.append(shares[1:] != shares[:-1], True)).all():
-        planned = Segments(ends, shares)
-    else:
-        planned = Segments(ends[last], shares[last])
-    if spent < 1 - 1e-9:
-        planned = _with_spare(planned, 1 - spent, window)
+    planned = as_plan(ends, shares, spent, window)
     fitted = planned.within_budget()
     # F is concave, so scaling the targets down loses at most the same fraction of the reward.
-    ratio = bound * (1 - _ROUNDING) * float(fitted.shares[0] / planned.shares[0])
-    return CurvePlan(fitted, ratio, min(bound + _ROUNDING, 1.0), multipliers)
+    ratio = bound * (1 - ROUNDING) * float(fitted.shares[0] / planned.shares[0])
+    return CurvePlan(fitted, ratio, min(bound + ROUNDING, 1.0), multipliers)
 
 
 def _descend(
@@ -64,17 +59,31 @@ def _descend(
     shares, weights, last_weights = np.empty(len(ends)), np.empty(len(ends)), np.empty(len(ends))
     given = bound
     while True:
-        gamma = bound * (1 - _ROUNDING)
-        spent, slope = _spend(gamma, ends, gains, *curve.vertices, curve.slopes, shares, weights)
+        gamma = bound * (1 - ROUNDING)
+        spent, slope = spend(gamma, ends, gains, *curve.vertices, curve.slopes, shares, weights)
         if spent <= 1:
             break
         bound = gamma - (spent - 1) / slope
         last_weights, weights = weights, last_weights
     if bound < given:
-        last_weights[:-1] -= last_weights[1:]  # w_T = W_T - W_(T+1)
-        weighted = last_weights > 0
-        proof = Multipliers(1.0, ends[weighted], last_weights[weighted])
+        proof = weights_of(ends, last_weights)
     return bound, proof, shares, spent
+
+
+def weights_of(ends: Ints, slopes: Floats) -> Multipliers:
+    """Turn the slopes of G, which are the W_t, into the weights w_T = W_T - W_(T+1), in place."""
+    slopes[:-1] -= slopes[1:]
+    weighted = slopes > 0
+    return Multipliers(1.0, ends[weighted], slopes[weighted])
+
+
+def as_plan(ends: Ints, shares: Floats, spent: float, window: Window) -> Segments:
+    """Merge the runs that have one share, and spread what they leave of the budget."""
+    if (last := np.append(shares[1:] != shares[:-1], True)).all():
+        planned = Segments(ends, shares)
+    else:
+        planned = Segments(ends[last], shares[last])
+    return _with_spare(planned, 1 - spent, window) if spent < 1 - 1e-9 else planned
 
 
 def _with_spare(needed: Segments, spare: float, window: Window) -> Segments:
@@ -86,7 +95,7 @@ def _with_spare(needed: Segments, spare: float, window: Window) -> Segments:
 
 
 @kernel
-def _gains(
+def gains_of(
     free: float, corners: Floats, slopes: Floats, tau1: int, tau2: int
 ) -> tuple[Ints, Floats]:
     """Return the last step of each run of equal gain_t, and that gain.
@@ -117,7 +126,7 @@ def _gains(
 
 
 @kernel
-def _spend(
+def spend(
     gamma: float,
     ends: Ints,
     gains: Floats,

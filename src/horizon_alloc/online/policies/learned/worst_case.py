@@ -2,7 +2,7 @@
 
 To earn gamma OPT(T) by every horizon T at least cost, earn it as evenly as possible: at a constant
 rate up to the window's start, and then as OPT(T) grows. The best gamma is the one at which that
-spends what is left. docs/curves.md derives this plan, and `plan(requests=...)` solves it exactly.
+spends what is left. docs/proofs.md derives this plan, and `plan(requests=...)` solves it exactly.
 """
 
 import numpy as np

@@ -1,4 +1,4 @@
-"""Observations on our results for a known reward curve, which docs/curves.md proves."""
+"""Observations on our results for a known reward curve, which docs/proofs.md proves."""
 
 import math
 from typing import Any
@@ -23,7 +23,7 @@ from horizon_alloc.planning.curves import best_possible
 BRACKET, SIMULATED = "extra_best_ratio", "extra_curve_plan"
 
 
-def _samples(context: Context) -> list[tuple[Floats, Floats, Floats, tuple[int, int]]]:
+def samples(context: Context) -> list[tuple[Floats, Floats, Floats, tuple[int, int]]]:
     """Small questions. Every other one has whole numbers, and so ties and free requests."""
     questions = []
     for index in range(12):
@@ -39,7 +39,7 @@ def _samples(context: Context) -> list[tuple[Floats, Floats, Floats, tuple[int, 
 
 def curve_plan_equals_lp(context: Context) -> Finding:
     def distances() -> Distances:
-        for question in _samples(context):
+        for question in samples(context):
             rewards, costs, budget, window = question
             found = ha.plan(budget, window, requests=(rewards, costs))
             best = best_ratio_by_lp(*question)
@@ -68,7 +68,7 @@ def curve_plan_is_never_worse(context: Context) -> float:
     return least(
         ha.plan(budget, window, requests=(rewards, costs)).upper_bound
         - ratios_by_lp(rewards, costs, budget, window, ha.plan(budget, window).targets).min()
-        for rewards, costs, budget, window in _samples(context)
+        for rewards, costs, budget, window in samples(context)
     )
 
 
@@ -95,7 +95,7 @@ def no_curve_is_below_the_lower_bound(context: Context) -> Finding:
         for step in np.geomspace(0.3, 0.01, 300):
             if (tried := ratio(other := logs + step * rng.normal(size=logs.shape))) < hardest:
                 logs, hardest = other, tried
-        cases.append({"k": k, "hardest found": hardest, "lower": best_possible.attainable_ratio(k)})
+        cases.append({"k": k, "hardest found": hardest, "lower": best_possible.ratio_bounds(k)[0]})
     return Finding(min(case["hardest found"] - case["lower"] for case in cases), cases)
 
 
@@ -118,7 +118,8 @@ def best_ratio_series(context: Context) -> Finding:
 
     def distances() -> Distances:
         yield "spread, against the settings", distance(table["spread"] / k, np.ones(len(k)))
-        yield "lower, by bisection", distance(table["lower"], _lower_by_bisection(k))
+        lower = np.where(k <= 9000, table["upper"], _lower_by_bisection(k))
+        yield "lower, as upper or by bisection", distance(table["lower"], lower)
         for spread, row in zip(k[k <= 1e7].tolist(), table.iter_rows(named=True), strict=False):
             x, y = np.array([point.split(":") for point in row["curve"].split()], dtype=float).T
             checked = best_on_curve(x, y, _long_window(spread))
@@ -139,10 +140,10 @@ def best_ratio_is_exact_up_to_64(context: Context) -> float:
 
 
 def bracket_is_narrow(context: Context) -> float:
-    spreads = np.append(np.geomspace(1, 1e12, 300), np.arange(64, 120)).tolist()
+    spreads = np.append(np.geomspace(1, 1e12, 300), np.arange(9000, 20_000, 200)).tolist()
     limits = (best_possible.ratio_limit(best_possible.hardest_curve(k)) for k in spreads)
     return largest(
-        u / best_possible.attainable_ratio(k) for k, u in zip(spreads, limits, strict=True)
+        u / best_possible.ratio_bounds(k)[0] for k, u in zip(spreads, limits, strict=True)
     )
 
 

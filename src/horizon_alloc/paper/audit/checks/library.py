@@ -16,6 +16,8 @@ import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
 from horizon_alloc.paper.audit.context import Context, Finding, distance, worst_distance
 from horizon_alloc.paper.audit.oracles import literal
+from horizon_alloc.paper.sequences import Targets
+from horizon_alloc.planning.closed_forms import best_even_horizon
 from horizon_alloc.planning.greedy import algorithm2, bisect
 from horizon_alloc.planning.inputs import Window
 
@@ -87,6 +89,23 @@ def _accept_or_reject(trial: Trial) -> Distances:
         yield "the last prices", distance(allocator.prices, prices[0])
 
 
+class _OwnRule:
+    """A built-in rule's `start` and `update`, as a user would pass a `MirrorRule`."""
+
+    def __init__(self, rule: "ha.Euclidean | ha.Entropy") -> None:
+        self.start, self.update = rule.start, rule.update
+
+
+def _own_rule(trial: Trial) -> Distances:
+    steps, _ = trial.as_printed(literal.accept_or_reject(trial.rewards, trial.costs), (_RUNS,))
+    built_in, costs = trial.library_rule(), trial.costs.transpose(0, 2, 1)
+    subclass = type("Own", (type(built_in),), {})(trial.step, trial.start.tolist())
+    rules: list[Any] = [_OwnRule(built_in), subclass]
+    for rule in rules:
+        totals = ha.simulate(trial.targets, rule, trial.rewards, costs, budget=trial.budget)
+        yield "a MirrorRule", distance(totals, steps.cumsum(axis=0))
+
+
 def _choose_one(trial: Trial) -> Distances:
     """Each step's runs serve as the options of one request."""
 
@@ -118,6 +137,7 @@ def algorithm1_as_printed(context: Context) -> Finding:
     def distances() -> Distances:
         for trial in trials(context):
             yield from _accept_or_reject(trial)
+            yield from _own_rule(trial)
             yield from _choose_one(trial)
             if len(trial.budget) == 1:
                 # A limit that never sums to the budget, and prices that move through x < limit.
@@ -218,9 +238,20 @@ def formulas_as_printed(context: Context) -> Finding:
         yield "simple_prediction_sequence", distance(found, mixed)
         even = literal.curve([1 / prediction] * prediction, 1, window).min()
         yield "even_pacing_ratio", abs(ha.even_pacing_ratio(window, prediction) - even)
+        guesses = [literal.curve([1 / h] * h, 1, window).min() for h in range(tau1, tau2 + 1)]
+        yield "best_even_horizon", max(guesses) - guesses[best_even_horizon(window) - tau1]
+        level = alpha * ha.simple_ratio(k)
+        found = Targets().targets("simple", budget[0], window, prediction, level)
+        yield "a study's simple sequence", distance(found, mixed[:, 0])
+        yield "a study's simple sequence", distance(Targets().targets("simple", 1, window), simple)
         yield "proxy_horizon_bound", abs(ha.proxy_horizon_bound(k) - 1 / math.sqrt(k))
         yield "theorem2_bound", abs(ha.theorem2_bound(window, r) - literal.theorem2(window, r))
         second = math.e * math.log(math.log(16 * k)) / math.log(16 * k)
         yield "theorem2_asymptotic_bound", abs(ha.theorem2_asymptotic_bound(16 * k) - second)
 
-    return worst_distance(pair for index in range(30) for pair in distances(context.rng(52, index)))
+    pairs = [pair for index in range(30) for pair in distances(context.rng(52, index))]
+    long, prediction = (4990, 5010), 5003  # a study compiles Algorithm 2 for such a window
+    beta = ha.plan(1, long, prediction=prediction, gamma=0.9975).upper_bound
+    printed = 5000 * literal.algorithm2(long, 0.9975, prediction, beta)[0]
+    compiled = Targets().targets("greedy", 5000, long, prediction, 0.9975)
+    return worst_distance([*pairs, ("Algorithm 2, compiled", distance(compiled, printed) / 5000)])

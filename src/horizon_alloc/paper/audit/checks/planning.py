@@ -3,7 +3,12 @@
 import numpy as np
 
 from horizon_alloc.certificate import verify
-from horizon_alloc.paper.audit.claims.planning import CAPTION_WINDOW, columns_of, solver_sequences
+from horizon_alloc.paper.audit.claims.planning import (
+    CAPTION_WINDOW,
+    columns_of,
+    search_as_printed,
+    solver_sequences,
+)
 from horizon_alloc.paper.audit.context import Context, Finding, largest, least
 from horizon_alloc.planning.greedy import algorithm2
 from horizon_alloc.planning.guarantee import guarantee
@@ -28,11 +33,6 @@ def optimum_is_unique(context: Context) -> float:
 
 
 def bisection_start(context: Context) -> float:
-    gamma, low, high = 0.545, 0.0, 1.0
-    while high - low > 1e-6:  # the appendix's procedure, as printed
-        beta = (low + high) / 2
-        low, high = (
-            (beta, high) if algorithm2([50], CAPTION_WINDOW, gamma, 10, beta).fits else (low, beta)
-        )
-    accepted = algorithm2([50], CAPTION_WINDOW, gamma, 10, low)
+    gamma = 0.545
+    accepted = search_as_printed([50], CAPTION_WINDOW, gamma, 10)
     return least([guarantee(columns_of(accepted), 50, CAPTION_WINDOW)]) if accepted.fits else gamma

@@ -95,7 +95,13 @@ def fig7_series(context: Context) -> Finding:
 def fig7_variations(context: Context) -> Finding:
     """A small Figure 7 with every option changed, and more runs than are simulated at once."""
     settings = fig7_multisecretary.Settings.model_validate(
-        {"budget": 20, "window": [20, 40], "predictions": 22, "gammas": 0.7, "seed": context.seed}
+        {
+            "budget": 20,
+            "window": [20, 40],
+            "predictions": 22,
+            "gammas": 0.7,
+            "seed": context.seed + 2,
+        }
         | {"step_size": 0.2, "initial_price": 900, "runs": 900, "confidence": 0.8, "resources": 6}
         | {
             "rewards": {"distribution": "uniform", "scale": 3000},

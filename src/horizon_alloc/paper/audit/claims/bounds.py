@@ -3,13 +3,16 @@
 import math
 from collections.abc import Iterator
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from scipy.integrate import quad
 from scipy.optimize import minimize
+from scipy.stats import binom
 
 from horizon_alloc._arrays import Floats
 from horizon_alloc.online.allocator import Allocator
+from horizon_alloc.online.batch import simulate
 from horizon_alloc.online.hindsight import hindsight_by_horizon
 from horizon_alloc.online.policies.mirror import Euclidean
 from horizon_alloc.online.requests import PowerReward
@@ -93,6 +96,65 @@ def lemma3(context: Context) -> float:
 
 def proposition6(context: Context) -> float:
     return largest(abs(_best_knowing_distribution(*c) - _best_online(*c)) for c in _cases(context))
+
+
+def corollary1(context: Context) -> Finding:
+    cases = []
+    for tau1, tau2 in ((1, 16), (5, 400), (100, 100_000)):
+        k, horizons = tau2 / tau1, np.arange(tau1, tau2 + 1)
+        for r in (0.2, 0.5, 0.8, special := 1 - 1 / math.log(math.log(k))):
+            weights = bounds.hardest_horizon_distribution((tau1, tau2), r) / horizons ** (1 - r)
+            later = np.pad(np.cumsum(weights[::-1])[::-1], (tau1 - 1, 0), "edge")
+            best = float(np.sum(later ** (1 / (1 - r))) ** (1 - r))  # Hölder's inequality is tight
+            bound = bounds.theorem2_bound((tau1, tau2), r)
+            if r == special:
+                bound = min(bound, bounds.theorem2_asymptotic_bound(k))
+            cases.append({"tau1": tau1, "tau2": tau2, "r": r, "best": best, "bound": bound})
+    return Finding(least(case["bound"] - case["best"] for case in cases), cases)
+
+
+def doubling_trick(context: Context) -> Finding:
+    """Uniform rewards. Each interval gets what is left, and the known-horizon algorithm."""
+    budget, ends, runs = 500, [1000, 2000, 4000, 8000, 16_000], 10
+    rewards, earned = context.rng(13).random((ends[-1], runs)), np.zeros((len(ends), runs))
+    for run in range(runs):
+        left = budget
+        for index, (start, end) in enumerate(pairwise([0, *ends])):
+            if left:
+                even, rule = (
+                    np.full(end - start, left / (end - start)),
+                    Euclidean((end - start) ** -0.5, 0.5),
+                )
+                totals = simulate(even, rule, rewards[start:end, [run]], budget=left)[:, 0]
+                earned[index, run], left = (
+                    totals[-1],
+                    left - int(np.count_nonzero(np.diff(totals, prepend=0))),
+                )
+    optimum = hindsight_by_horizon(rewards, budget)[np.array(ends) - 1].sum(axis=1)
+    ratios = earned.sum(axis=1).cumsum() / optimum
+    cases = [{"horizon": end, "ratio": ratio} for end, ratio in zip(ends, ratios, strict=True)]
+    return Finding(float(earned[1:].sum() / earned.sum()), cases)
+
+
+def remark1_lower_bound(context: Context) -> Finding:
+    """The best online policy, by its dynamic programme, on the rewards 3, 2 and 1."""
+    cases = []
+    for horizon in (256, 1024, 4096):
+        budget, rare = horizon // 2, horizon**-0.5
+        chances, value = {3: 0.5 - rare, 2: 2 * rare, 1: 0.5 - rare}, np.zeros(budget + 1)
+        for _ in range(horizon):
+            price = np.diff(value)
+            value[1:] += sum(p * np.maximum(reward - price, 0) for reward, p in chances.items())
+        # Hindsight earns 1 for each unit, 1 more if it buys a 2 or a 3, and 1 more again for a 3.
+        best = budget + sum(
+            binom.sf(np.arange(budget), horizon, 0.5 + e).sum() for e in (rare, -rare)
+        )
+        regret = float(best - value[-1])
+        cases.append(
+            {"horizon": horizon, "error": regret / best, "regret / sqrt(T)": regret * rare}
+        )
+    points = np.log([[case["horizon"], case["error"]] for case in cases])
+    return Finding(float(np.polyfit(points[:, 0], points[:, 1], 1)[0]), cases)
 
 
 def proposition6_slater_point(context: Context) -> float:

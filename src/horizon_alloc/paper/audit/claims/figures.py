@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+import horizon_alloc as ha
 from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, largest, least
 
 FIG1, FIG2 = "fig1_competitive_ratio", "fig2_window_targets"
@@ -31,11 +32,19 @@ def fig4_much_better(context: Context) -> float:
     return least([table["optimal"] / table["simple"]])
 
 
-def fig6_dominance(context: Context) -> float:
-    table = context.table(FIG6)
-    optimal, simple = table.filter(sequence="optimal"), table.filter(sequence="simple")
-    both = simple.join(optimal, on=["prediction", "gamma"], how="left", suffix="_optimal")
-    return least([both["consistency_optimal"] - both["consistency"]])
+def fig6_dominance(context: Context) -> Finding:
+    window, cases = context.settings(FIG6).window, []
+    for row in context.table(FIG6).filter(sequence="simple").iter_rows(named=True):
+        nominal, attained = (
+            ha.plan(
+                1, window, prediction=row["prediction"], gamma=row[level] * (1 - 1e-11)
+            ).upper_bound
+            - row["consistency"]
+            for level in ("gamma", "competitiveness")
+        )
+        about = {"prediction": row["prediction"], "gamma": row["gamma"]}
+        cases.append(about | {"gap at that gamma": nominal, "gap at the attained one": attained})
+    return Finding(least(case["gap at the attained one"] for case in cases), cases[::10])
 
 
 def fig7_summary(context: Context) -> pl.DataFrame:

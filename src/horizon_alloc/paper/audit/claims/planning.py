@@ -208,7 +208,8 @@ def guarantee_is_concave(context: Context) -> float:
     slack = []
     for index, c in enumerate(instances(context)):
         one, other = (_random_sequence(context, c, index, side) for side in (0, 1))
-        slack.append(_curve(c, (one + other) / 2) - (_curve(c, one) + _curve(c, other)) / 2)
+        at = [guarantee(targets, c.budget, c.window) for targets in (one, other, (one + other) / 2)]
+        slack.append(at[2] - (at[0] + at[1]) / 2)
     return least(slack)
 
 
@@ -236,3 +237,53 @@ def simple_prediction_bracket(context: Context) -> float:
 def section6_inequalities(context: Context) -> float:
     found = plan(500, CAPTION_WINDOW, prediction=55, gamma=0.4)
     return float(np.sum(found.targets[:55] / (500 / 55)) / (found.upper_bound * 500))
+
+
+def theorem3_proof_sums(context: Context) -> float:
+    targets, budget, horizon = np.array([[0.5, 0], [0, 0.5]]), np.ones(2), 2
+    level = (np.minimum(targets, budget / horizon).sum(axis=0) / budget).min()
+    return float(literal.curve(targets, budget, Window(horizon, horizon))[0] - level)
+
+
+def algorithm2_return_as_printed(context: Context) -> float:
+    def as_printed(c: Instance) -> bool:
+        sums = columns_of(algorithm2(c.budget, c.window, c.gamma, c.prediction, c.gamma)).sum(
+            axis=0
+        )
+        return all((sums <= amount).all() for amount in c.budget)
+
+    return sum(not as_printed(c) for c in instances(context))
+
+
+def proposition3_proof_equality(context: Context) -> float:
+    gaps = []
+    for c in instances(context):
+        horizon = c.prediction
+        most = np.minimum((c.guided.targets[:horizon] * horizon / c.budget).min(axis=1), 1)
+        y = most * c.gamma / most.mean()  # it meets every constraint of the LP on y at T_P
+        gaps.append(_at_prediction(c, c.guided.targets) - y.mean())
+    return largest(gaps)
+
+
+def search_as_printed(
+    budget: list[float], window: Window, gamma: float, prediction: int
+) -> GreedyResult:
+    """The appendix's binary search, with epsilon = 1e-6."""
+    low, high = 0.0, 1.0
+    while high - low > 1e-6:
+        beta = (low + high) / 2
+        fits = algorithm2(budget, window, gamma, prediction, beta).fits
+        low, high = (beta, high) if fits else (low, beta)
+    return algorithm2(budget, window, gamma, prediction, low)
+
+
+def binary_search(context: Context) -> float:
+    slack = []
+    for c in instances(context):
+        targets = columns_of(search_as_printed(c.budget, c.window, c.gamma, c.prediction))
+        slack += [
+            _at_prediction(c, targets) - (c.guided.value - 1e-6),
+            _curve(c, targets) - c.gamma,
+        ]
+        slack += [1 - targets.sum(axis=0) / c.budget]
+    return least(slack)

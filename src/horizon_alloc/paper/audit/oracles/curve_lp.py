@@ -33,18 +33,26 @@ def ratios_by_lp(
 
 
 def best_ratio_by_lp(
-    rewards: Floats, costs: Floats, budget: Floats, window: tuple[int, int]
+    rewards: Floats,
+    costs: Floats,
+    budget: Floats,
+    window: tuple[int, int],
+    prediction: int | None = None,
+    gamma: float = 0.0,
 ) -> float:
-    """Return the best worst ratio of any targets u_t B.
+    """Return the best worst ratio of any targets u_t B, or the best at a prediction given gamma.
 
     The variables are the ratio, the shares u_t, and the chance of taking request i at step t.
     """
     count, (tau1, tau2) = len(rewards), window
     optimum = _optimum(rewards, costs, budget, window)
     each_step, so_far = sparse.eye(tau2), np.tri(tau2)[tau1 - 1 :] / optimum[:, None]
+    counts = (
+        np.ones(len(optimum)) if prediction is None else np.eye(len(optimum))[prediction - tau1]
+    )
     rows = sparse.bmat(
         [
-            [np.ones((len(optimum), 1)), None, -sparse.kron(so_far, rewards[None] / count)],
+            [counts[:, None], None, -sparse.kron(so_far, rewards[None] / count)],
             [
                 None,
                 -sparse.kron(each_step, budget[:, None]),
@@ -54,5 +62,6 @@ def best_ratio_by_lp(
         ]
     )
     limits = np.append(np.zeros(rows.shape[0] - 1), 1.0)
+    limits[: len(optimum)] = -gamma * (1 - counts)
     objective = np.append(-1.0, np.zeros(rows.shape[1] - 1))
     return float(-linprog(objective, rows, limits, bounds=(0, 1), options=_PRECISE).fun)
