@@ -72,7 +72,9 @@ def compare(logs: dict[str, tuple[ha.Log, Any]]) -> Rows:
         bounds = [ha.hindsight_bound(*episode, budget) for episode in log.episodes()]
         runs = ((log, False), (replace(log, at=None), True), (log, True))
         earned = np.array([earnings(shown, budget, learned=learned) for shown, learned in runs])
-        ratios = (earned / bounds)[:, WARM_UP:]
+        ratios = (earned / bounds)[
+            :, ha.compare_policies(log, budget, policies=["fcfs"], backtest=True).warm_up :
+        ]
         scores.append(np.column_stack((ratios.mean(axis=1), ratios.min(axis=1))))
         yield [name, *(f"{mean:.3f}, {worst:.3f}" for mean, worst in scores[-1])]
     yield ["Average", *(f"{mean:.3f}, {worst:.3f}" for mean, worst in np.mean(scores, axis=0))]

@@ -1,7 +1,11 @@
 """The benchmark on public logs. No test contacts the addresses at which they are published."""
 
+import contextlib
 import csv
+import hashlib
+import http.server
 import re
+import threading
 from datetime import UTC, datetime
 
 import numpy as np
@@ -196,3 +200,39 @@ def test_the_interval_over_logs_is_students_whatever_their_order():
         ratios = ({name: {"mean": x, "worst": x} for name, x in log.items()} for log in means)
         lead = summary.average([summary.Score("", 9, log, "pid", None) for log in ratios]).lead
         assert (lead.low, lead.high) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("replies", "error"),
+    [
+        ([503, "cut", 429, 200], None),
+        ([500] * 4, "500"),
+        ([403], "403"),
+        (["endless"], "limit of 64 MiB"),
+    ],
+)
+def test_a_download_is_retried_and_limited(replies, error, tmp_path, monkeypatch):
+    waiting = list(replies)
+
+    class Flaky(http.server.BaseHTTPRequestHandler):
+        def do_GET(self):
+            reply = waiting.pop(0)
+            self.send_response(reply if isinstance(reply, int) else 200)
+            if reply != "endless":
+                self.send_header("Content-Length", "99" if reply == "cut" else "4")
+            self.end_headers()
+            with contextlib.suppress(OSError):
+                self.wfile.write(b"data")
+                while reply == "endless":
+                    self.wfile.write(bytes(2**20))
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(fetch, "_PAUSES", (0, 0, 0))
+    with http.server.HTTPServer(("127.0.0.1", 0), Flaky) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        with pytest.raises(ValueError, match=error) if error else contextlib.nullcontext():
+            address = f"http://127.0.0.1:{server.server_port}/a"
+            fetch.main(address, hashlib.sha256(b"data").hexdigest(), tmp_path / "a")
+        server.shutdown()
+    assert not waiting
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"data"] * (not error)

@@ -215,3 +215,47 @@ def test_a_study_gives_what_the_command_gives(run, tmp_path, settings):
     assert table.select("policy", "episode", "reward").rows() == [
         ("fcfs", episode["id"], episode["rewards"]["fcfs"]) for episode in run(line)["episodes"]
     ]
+
+
+DAILY = {"cost": 1, "budget": 6}
+
+
+def test_stray_dates_are_named_and_can_be_left_out(replay):
+    messy, mended, clean = (
+        replay(f"{line} --backtest", "robust", **DAILY)
+        for line in ("stray_dates.csv", "stray_dates.csv --drop-strays", "stray_dates_clean.csv")
+    )
+    assert "9 episode(s) lie far in time from the rest: '2004-03-01'" in messy["notes"][1]
+    assert horizons(messy) == horizons(clean) == [20] * 5
+    assert mended["episodes"] == clean["episodes"]
+
+
+def test_a_backtest_notes_cut_off_periods_too(replay):
+    plain, backtest = (replay(f"partial_edges.csv {flag}", **DAILY) for flag in ("", "--backtest"))
+    (note,) = [note for note in plain["notes"] if "--drop-edges" in note]
+    assert note in backtest["notes"]
+
+
+def test_overlapping_exports(replay):
+    both = "overlap_a.csv overlap_b.csv"
+    assert "2 row(s) stand in more than one file" in replay(both, **DAILY)["notes"][1]
+    once = replay(f"{both} --drop-duplicates", **DAILY)
+    assert (sum(horizons(once)), sum(earned(once))) == (4, 26)
+
+
+def test_one_typo_and_a_dash(replay):
+    typo = replay(
+        "one_typo.csv --skip-invalid --decimal point", reward="amount", time="date", **DAILY
+    )
+    assert (horizons(typo), sum(earned(typo))) == ([2, 2, 1], pytest.approx(40.04))
+    assert earned(replay("dash_time.csv", **DAILY)) == [12, 2]
+
+
+def test_a_dead_end_points_to_dataframes(replay):
+    lists = replay("list_field.json", reward="kwh", cost="inputs.minutes")
+    assert "'inputs' is a list" in lists
+    days = replay(
+        "day_numbers.csv", reward="jobs", cost="amount", time="approved", period="quarter"
+    )
+    assert "--time-unit" not in days
+    assert all("DataFrame" in message for message in (lists, days))

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import horizon_alloc as ha
-from horizon_alloc.reading.log import partial_notes
+from horizon_alloc.reading.strays import partial_notes
 
 
 def read(times, **options):

@@ -54,6 +54,16 @@ def replay(
     drop_edges: Annotated[
         bool, typer.Option("--drop-edges", help="Leave out the first and the last episode.")
     ] = False,
+    drop_strays: Annotated[
+        bool,
+        typer.Option(
+            "--drop-strays", help="Leave out episodes that are tiny, or far from the rest."
+        ),
+    ] = False,
+    drop_duplicates: Annotated[
+        bool,
+        typer.Option("--drop-duplicates", help="Count a row once if it stands in several files."),
+    ] = False,
     backtest: Annotated[
         bool, typer.Option("--backtest", help="Let every policy learn from earlier episodes only.")
     ] = False,
@@ -126,6 +136,8 @@ def replay(
             period=period,
             skip_invalid=skip_invalid,
             drop_edges=drop_edges,
+            drop_strays=drop_strays,
+            drop_duplicates=drop_duplicates,
             dialect=Dialect(**spelling, header=not no_header),
             progress=report,
         )

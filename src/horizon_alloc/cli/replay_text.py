@@ -1,5 +1,6 @@
 """What `horizon-alloc replay` prints: a table, the verdict, and what the guarantee promises."""
 
+import math
 import textwrap
 from collections.abc import Iterator
 
@@ -37,7 +38,23 @@ def _opening(result: Comparison) -> Iterator[str]:
     )
     if result.backtest:
         yield "Every policy knew only the past."
-    yield "A ratio is the reward as a share of an upper bound: the most that hindsight could earn."
+    if result._requests is not None:
+        shares = (f"{100 * share:.{2 + (share > 0.995)}g}%" for share in result.coverage())
+        yield f"The budget covers {_listed(list(shares))} of the demand."
+    yield (
+        "A ratio is an episode's reward as a share of an upper bound: the most that hindsight "
+        f"could earn, which is {_earnings(result.hindsight.sum(), result)} in all."
+    )
+
+
+def _earnings(amount: float, result: Comparison) -> str:
+    """Give every amount the decimals that show the largest to four digits."""
+    most = float(result.hindsight.sum()) or 1.0
+    return (
+        f"{amount:,.{max(3 - math.floor(math.log10(most)), 0)}f}"
+        if 1e-4 < most < 1e15
+        else f"{amount:.3e}"
+    )
 
 
 def _span(fewest: int, most: int) -> str:
@@ -51,12 +68,14 @@ def _table(result: Comparison, verdict: Verdict) -> Iterator[str]:
     heading = f"behind ({CONFIDENCE:.0%} interval)" if with_intervals else "behind"
     heading = heading if behind else ""
     width = max(map(len, [heading, *behind.values()]))
-    yield f"{'policy':<15}{'mean':>6}{'worst':>7}   {heading}".rstrip()
+    earned = {name: _earnings(rewards.sum(), result) for name, rewards in result.rewards.items()}
+    room = 2 + max(map(len, ["earned", *earned.values()]))
+    yield f"{'policy':<15}{'mean':>6}{'worst':>7}{'earned':>{room}}   {heading}".rstrip()
     summary = result.summary()
     for name in (verdict.best, *verdict.tied, *verdict.gaps):
         figures = f"{name:<15}{summary[name]['mean']:>6.3f}{summary[name]['worst']:>7.3f}"
         gap = f"{behind.get(name, ''):<{width}}   " if behind else ""
-        yield f"{figures}   {gap}{result.descriptions[name]}"
+        yield f"{figures}{earned[name]:>{room}}   {gap}{result.descriptions[name]}"
 
 
 def _cell(gap: Gap) -> str:

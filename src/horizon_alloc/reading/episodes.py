@@ -25,14 +25,21 @@ class Cut(NamedTuple):
         """Leave out the first and the last episode."""
         if len(self.ids) < 3:
             raise ValueError(f"--drop-edges would leave none of the {len(self.ids)} episode(s)")
-        sizes, kept = np.diff(self.starts), slice(int(self.starts[1]), int(self.starts[-2]))
+        sizes = np.diff(self.starts)
         notes.append(
             f"The first and last episode were left out: {self.ids[0]!r} with {sizes[0]:,} "
             f"request(s), and {self.ids[-1]!r} with {sizes[-1]:,}."
         )
+        return self.without(np.isin(np.arange(len(sizes)), [0, len(sizes) - 1]))
+
+    def without(self, episodes: NDArray[np.bool_]) -> "Cut":
+        """Leave out the episodes that are flagged."""
+        sizes = np.diff(self.starts)
+        kept = np.flatnonzero(np.repeat(~episodes, sizes))
         order = kept if isinstance(self.order, slice) else self.order[kept]
+        ids = [name for name, left_out in zip(self.ids, episodes, strict=True) if not left_out]
         at = None if self.at is None else self.at[kept]
-        return Cut(order, self.starts[1:-1] - kept.start, self.ids[1:-1], at)
+        return Cut(order, np.append(0, sizes[~episodes].cumsum()), ids, at)
 
 
 def cut_episodes(
@@ -59,7 +66,10 @@ def cut_episodes(
     if times.kind == "dates":
         period = period.counted_from(int(clock.min()))
     elif period.months:
-        raise ValueError("elapsed times have no calendar; give the period as a length, such as 30d")
+        raise ValueError(
+            "elapsed times have no calendar; give the period as a length, such as 30d, "
+            "or turn them into dates in a DataFrame"
+        )
     numbers = period.numbers(clock)
     order = _sorted_by(numbers, order)
     numbers = numbers[order]

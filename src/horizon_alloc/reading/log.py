@@ -1,9 +1,7 @@
 """A log of requests, cut into episodes."""
 
-import io
-import os
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
@@ -13,11 +11,12 @@ from numpy.typing import DTypeLike, NDArray
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._checks import as_flag
 from horizon_alloc._periods import SECOND, as_period
-from horizon_alloc.reading.episodes import cut_episodes
+from horizon_alloc.reading import strays
+from horizon_alloc.reading.episodes import Cut, cut_episodes
+from horizon_alloc.reading.files import read_files
 from horizon_alloc.reading.forks import check_threads
-from horizon_alloc.reading.formats import read_table, source
 from horizon_alloc.reading.options import Dialect, Wanted
-from horizon_alloc.reading.rows import Skipped, join, read_requests
+from horizon_alloc.reading.rows import Skipped
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,6 +105,8 @@ def read_log(
     period: str | None = None,
     skip_invalid: bool = False,
     drop_edges: bool = False,
+    drop_strays: bool = False,
+    drop_duplicates: bool = False,
     dialect: Dialect | None = None,
     progress: Callable[[str], None] | None = None,
 ) -> Log:
@@ -132,6 +133,10 @@ def read_log(
         skip_invalid: pass over rows with an empty, negative or unreadable cell, and count them in
             a note. By default, such a row is an error.
         drop_edges: leave out the first and the last episode, which a log seldom covers in full.
+        drop_strays: leave out episodes that lie far in time from the rest, or have at most a tenth
+            of the usual number of requests. By default, a note names them.
+        drop_duplicates: count a row once if it stands in several files. By default, a note gives
+            their number. Equal rows within one file always count.
         dialect: settles what a file leaves open, such as whether 03/04/2011 is in March.
         progress: is called with a few words as the reading goes on.
 
@@ -160,92 +165,33 @@ def read_log(
     wanted.check_unit(dialect)
     skipped = Skipped() if as_flag(skip_invalid, "skip_invalid") else None
     drop_edges = as_flag(drop_edges, "drop_edges")
+    drop_strays = as_flag(drop_strays, "drop_strays")
+    drop_duplicates = as_flag(drop_duplicates, "drop_duplicates")
     check_threads()
+    requests, notes = read_files(path, wanted, dialect, length, skipped, drop_duplicates, report)
 
-    sources, files, count = _named(path), {}, 0
-    noted: dict[str, list[str]] = {}  # each note, and the files that it is about
-    for name, given in sources.items():
-        notes: list[str] = []
-        if skipped and len(sources) > 1:
-            skipped.file = name
-        try:
-            table = read_table(given, wanted, dialect, notes, report)
-            source.check_rows(count := count + len(table.rows))
-            report("reading numbers and times")
-            if found := read_requests(table, wanted, dialect, notes, skipped, dated=bool(length)):
-                files[name] = found
-            del table, found  # frees the cells
-        except ValueError as error:
-            # A judgement made on the way, such as a code page, may be the cause.
-            raise ValueError("\nnote: ".join([f"{name}: {error}", *notes])) from None
-        for note in notes:
-            noted.setdefault(note, []).append(name)
-    notes = [_about(note, names, len(sources)) for note, names in noted.items()]
-    notes += skipped.notes() if skipped else []
-    if not files:
-        cause = "no row is a request" if count else "it has a header but no rows"
-        raise ValueError("\nnote: ".join([f"{', '.join(sources)}: {cause}", *notes]))
+    def cut_up(notes: list[str]) -> Cut:
+        return cut_episodes(len(requests.rows), requests.times, requests.labels, length, notes)
 
-    (rewards, *costs), labels, times = join(files)
-    cut = cut_episodes(len(rewards), times, labels, length, notes)
+    def note_left_out(where: strays.Flags, *, distant: bool) -> None:
+        notes.append(f"{strays.describe(cut.ids, where, distant=distant)} They were left out.")
+
+    if drop_strays and requests.times:
+        cut = cut_up([])
+        while (far := strays.far(cut.starts, requests.times.instants()[cut.order])).any():
+            note_left_out(far, distant=True)
+            requests = requests.taking(np.sort(np.asarray(cut.without(far).order)))
+            cut = cut_up([])  # periods are counted from the first request, which may have gone
+    cut = cut_up(notes)
     cut = cut.without_edges(notes) if drop_edges else cut
-    moments = None
+    if drop_strays and (tiny := strays.tiny(np.diff(cut.starts))).any():
+        note_left_out(tiny, distant=False)
+        cut = cut.without(tiny)
+    (rewards, *costs), times, moments = requests.amounts, requests.times, None
     if times:
         moments = times.instants()[cut.order]
         if times.kind != "plain numbers":
             moments = moments.view("datetime64[us]") if times.kind == "dates" else moments / SECOND
     by_request = np.column_stack(costs)[cut.order]
-    return Log(rewards[cut.order], by_request, cut.starts, cut.ids, tuple(notes), moments, cut.at)
-
-
-def _named(given: Any) -> dict[str, Any]:
-    """Return each file or table, by what a message calls it."""
-    several = isinstance(given, list | tuple | Iterator) and not isinstance(given, io.IOBase)
-    named, seen = {}, set()
-    for number, one in enumerate(given if several else [given], start=1):
-        if not isinstance(one, str | os.PathLike):
-            named[f"table {number}" if several else "the table"] = one
-        elif (real := os.path.realpath(one)) in seen:
-            raise ValueError(f"{one} is given twice, so its requests would count twice")
-        else:
-            named[str(one)] = one
-            seen.add(real)
-    if not named:
-        raise ValueError("a log needs at least one file")
-    return named
-
-
-def _about(note: str, names: list[str], files: int) -> str:
-    if len(names) >= files:
-        return note
-    return f"{names[0]}{f' and {len(names) - 1:,} more' * (len(names) > 1)}: {note}"
-
-
-def partial_notes(log: Log) -> list[str]:
-    """Name a first or last period that the log covers only in part, if it is the shortest.
-
-    A window that is taken from the log would start there, and so be wider than it need be.
-    """
-    sizes = np.diff(log.starts)
-    if log.at is None or len(sizes) < 3 or not sizes.all():
-        return []
-    # For each episode, the share of its period before its first request, and after its last.
-    gaps = {0: log.at[log.starts[:-1]], -1: 1 - log.at[log.starts[1:] - 1]}
-    usual = sizes[1:-1].min()
-    partial = [
-        edge
-        for edge, gap in gaps.items()
-        if sizes[edge] < usual and (gap[edge] > gap[1:-1].max() or 2 * sizes[edge] <= usual)
-    ]
-    if not partial:
-        return []
-    rest = np.delete(sizes, partial)
-    named = " and ".join(
-        f"the {'last' if edge else 'first'} episode, {log.ids[edge]} ({sizes[edge]:,} request(s))"
-        for edge in partial
-    )
-    return [
-        f"The window starts at {sizes.min():,} because of {named}, which the log may cover only in "
-        f"part. --drop-edges leaves out the first and last episode; --window {rest.min()} "
-        f"{rest.max()} keeps them, and plans for the rest."
-    ]
+    log = Log(rewards[cut.order], by_request, cut.starts, cut.ids, (), moments, cut.at)
+    return replace(log, notes=(*notes, *strays.stray_notes(log)))

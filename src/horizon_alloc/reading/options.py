@@ -82,6 +82,7 @@ class Wanted(NamedTuple):
     amounts: Sequence[str]
     times: Sequence[str] = ()
     episode: str | None = None
+    others: Sequence[str] = ()  # to be read as text
 
     @classmethod
     def of(cls, reward: Any, cost: Any, time: Any, episode: Any) -> "Wanted":
@@ -105,7 +106,8 @@ class Wanted(NamedTuple):
         time: Kind = "time" if len(self.times) == 1 else "text"
         uses: list[tuple[str, Kind]] = [(name, "amount") for name in self.amounts]
         uses += [(name, time) for name in self.times]
-        return [*uses, (self.episode, "text")] if self.episode else uses
+        uses += [(name, "text") for name in (self.episode, *self.others) if name]
+        return uses
 
     def required(self) -> list[str]:
         """Return the names that the table must have, which are all but the constants."""

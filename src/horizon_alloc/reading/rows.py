@@ -21,6 +21,16 @@ class ParsedRows(NamedTuple):
     amounts: list[Floats]
     labels: pl.Series | None
     times: Times | None
+    rows: pl.Series  # the row of the file that each came from
+
+    def taking(self, index: Any) -> "ParsedRows":
+        """Return some of the requests, by a slice or by their places."""
+        amounts, labels, times, rows = self
+        if times:
+            parts: list[Any] = [None if part is None else part[index] for part in times[1:]]
+            times = Times(times.kind, *parts)
+        labels = None if labels is None else labels[index]
+        return ParsedRows([column[index] for column in amounts], labels, times, rows[index])
 
 
 @dataclass
@@ -55,7 +65,7 @@ def read_requests(
 ) -> ParsedRows | None:
     """Return a table's requests, if it has any. With no `skipped`, an invalid row is refused."""
     table = without_headers(table, notes)
-    table = with_values(table, wanted.amounts, dialect.decimal, notes)
+    table = with_values(table, wanted.amounts, dialect.decimal, notes, skipping=skipped is not None)
     table = without_totals(table, wanted, notes)
     for place, name in enumerate(wanted.amounts):
         if name not in table.columns:
@@ -125,12 +135,12 @@ def _convert(
     labels = columns[wanted.episode].text() if wanted.episode else None
     moments = [columns[name] for name in wanted.times]
     times = read_times(moments, dialect, table.delimiter, notes, dated=dated) if moments else None
-    return ParsedRows(amounts, labels, times)
+    return ParsedRows(amounts, labels, times, table.rows)
 
 
 def _oldest_first(requests: ParsedRows, notes: list[str]) -> ParsedRows:
     """Turn a file that runs from the newest to the oldest, so that ties are turned with it."""
-    amounts, labels, times = requests
+    times = requests.times
     if times is None or times.clock[0] <= times.clock[-1]:
         return requests
     steps = np.diff(times.instants())
@@ -138,9 +148,7 @@ def _oldest_first(requests: ParsedRows, notes: list[str]) -> ParsedRows:
     if not ties.any() or 10 * np.sum(steps > 0) > np.sum(steps < 0):  # a few may be out of place
         return requests
     notes.append("The newest rows come first, so rows of equal time were taken from the bottom up.")
-    parts: list[Any] = [None if part is None else part[::-1] for part in times[1:]]
-    turned = None if labels is None else labels.reverse()
-    return ParsedRows([column[::-1] for column in amounts], turned, Times(times.kind, *parts))
+    return requests.taking(slice(None, None, -1))
 
 
 def join(files: dict[str, ParsedRows]) -> ParsedRows:
@@ -151,7 +159,8 @@ def join(files: dict[str, ParsedRows]) -> ParsedRows:
     amounts = [np.concatenate(column) for column in zip(*(p.amounts for p in parts), strict=True)]
     labels = [part.labels for part in parts if part.labels is not None]
     times = {name: part.times for name, part in files.items() if part.times}
-    return ParsedRows(amounts, pl.concat(labels) if labels else None, _join_times(times))
+    rows = pl.concat([part.rows.cast(pl.Int64) for part in parts])
+    return ParsedRows(amounts, pl.concat(labels) if labels else None, _join_times(times), rows)
 
 
 def _join_times(files: dict[str, Times]) -> Times | None:

@@ -1,10 +1,13 @@
 """The notes that should temper trust in a comparison."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from horizon_alloc.replay.context import BacktestContext
+from horizon_alloc._arrays import Floats
+from horizon_alloc.reading.strays import Flags, named
+from horizon_alloc.replay.context import BacktestContext, ratios_of
+from horizon_alloc.replay.verdict import FEWEST_EPISODES
 
 
 def caveats(context: BacktestContext) -> Iterator[str]:
@@ -25,6 +28,44 @@ def caveats(context: BacktestContext) -> Iterator[str]:
         yield "The PID gains are in-sample, which favours that baseline."
     elif "median" in used:
         yield "The median horizon is in-sample, which favours pacing to it."
+
+
+def what_decides(
+    context: BacktestContext, ids: Sequence[str], rewards: Mapping[str, Floats]
+) -> Iterator[str]:
+    """Say so if half of the best policy's lead comes from slack episodes, or from very few."""
+    scored = slice(context.warm_up, None)
+    slack = np.asarray((context.requests.demand()[scored] <= context.budget).all(axis=1))
+    if slack.all():
+        yield "The budget never binds in any scored episode, so taking every request is best."
+        return
+    ratios = {
+        name: ratios_of(earned, context.hindsight[scored]) for name, earned in rewards.items()
+    }
+    best, *rest = sorted(ratios, key=lambda name: -ratios[name].mean())
+    rivals = [name for name in rest if not np.array_equal(ratios[name], ratios[best])]
+    if not rivals or (leads := ratios[best] - ratios[rivals[0]]).mean() < 0.0005:
+        return
+
+    def without(episodes: Flags) -> str:
+        return (
+            f"decide the lead of {best} over {rivals[0]}: it is {leads.mean():.3f} with them, and "
+            f"{leads[~episodes].mean():.3f} without."
+        )
+
+    if leads[~slack].mean() <= leads.mean() / 2:
+        yield f"The budget never binds in {slack.sum():,} episode(s), which {without(slack)}"
+    if len(leads) >= FEWEST_EPISODES:
+        falling, few = (
+            np.argsort(-leads, kind="stable"),
+            max(len(leads) // 10, min(len(leads) // 4, 3)),
+        )
+        remaining = (leads.sum() - leads[falling[:few]].cumsum()) / (
+            len(leads) - np.arange(1, few + 1)
+        )
+        if (halved := remaining <= leads.mean() / 2).any():
+            top = np.isin(np.arange(len(leads)), falling[: halved.argmax() + 1])
+            yield f"Just {top.sum():,} episode(s), {named(ids[scored], top)}, {without(top)}"
 
 
 def _overlapping(context: BacktestContext) -> int:

@@ -13,8 +13,9 @@ from horizon_alloc.online.policies.adaptive import Adaptive
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.inputs import Window
-from horizon_alloc.reading.log import Log, partial_notes
-from horizon_alloc.replay.caveats import caveats
+from horizon_alloc.reading.log import Log
+from horizon_alloc.reading.strays import partial_notes, stray_notes, strays_of
+from horizon_alloc.replay.caveats import caveats, what_decides
 from horizon_alloc.replay.comparison import Comparison as Comparison
 from horizon_alloc.replay.context import BacktestContext, Report, labelled
 from horizon_alloc.replay.estimates import HorizonEstimates, as_warm_up
@@ -56,7 +57,8 @@ def compare_policies(
             and starts as its `next_episode()` would.
         backtest: let every policy, window and gain see only earlier episodes.
         warm_up: how many episodes at the start are played but not scored. In a backtest the
-            default is 5, or half of a log with fewer than ten episodes. Otherwise it is 0.
+            default is 5, or half of a log with fewer than ten, and stray episodes do not count
+            towards it. Otherwise it is 0.
         window: the fewest and the most requests that an episode is expected to have. The default
             is the shortest and the longest episode; in a backtest, of the last 30.
         prediction: the number of requests that "robust" should favour, as in `plan`.
@@ -92,12 +94,21 @@ def compare_policies(
             f"{log.costs.shape[1]} cost column(s) need as many budgets, not {len(amounts)}"
         )
     requests, report = LogArrays.of(log), progress or (lambda _: None)
-    if window is None and not backtest:
-        window = int(horizons.min()), int(horizons.max())
-        notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
-        notes += partial_notes(log)
+    notes += [note for note in stray_notes(log) if note not in notes]
+    distant, tiny = strays_of(log)
+    if window is None:
+        if not backtest:
+            window = int(horizons.min()), int(horizons.max())
+            notes.append(
+                f"The window {list(window)} is in-sample: the shortest and longest episode."
+            )
+        partial = partial_notes(log)
+        if partial and tiny.any() and not tiny[1:-1].any():  # one note will do for both
+            notes.remove(stray_notes(log)[-1])
+            partial[0] += " --drop-strays leaves out only the episodes that are tiny."
+        notes += partial
     known = None if window is None else inputs.as_window(window)
-    unscored = as_warm_up(warm_up, horizons, backtest, rehearsed=known is None)
+    unscored = as_warm_up(warm_up, horizons, distant | tiny, backtest, rehearsed=known is None)
     if known and not backtest:
         estimates = HorizonEstimates.in_sample(horizons, known)
     else:
@@ -126,7 +137,12 @@ def compare_policies(
         rewards=rewards,
         plan=planner.plan(latest),
         descriptions=descriptions,
-        notes=[*notes, *caveats(context), *planner.notes()],
+        notes=[
+            *notes,
+            *caveats(context),
+            *what_decides(context, log.ids, rewards),
+            *planner.notes(),
+        ],
         backtest=backtest,
         warm_up=unscored,
         taken=taken,

@@ -65,6 +65,14 @@ class Comparison:
         ratios = self.ratios().items()
         return {name: {"mean": float(r.mean()), "worst": float(r.min())} for name, r in ratios}
 
+    def coverage(self) -> list[float]:
+        """Return, for each resource, the share of the requests' cost that the budgets could pay."""
+        if self._requests is None:
+            raise ValueError("only a comparison from compare_policies knows its coverage")
+        demand = self._requests.demand()
+        covered = ratios_of(np.minimum(demand, self.plan.budget).sum(axis=0), demand.sum(axis=0))
+        return list(map(float, covered))
+
     def verdict(self) -> Verdict:
         """Say which policy had the best mean ratio, and whether its lead is more than noise.
 
@@ -115,6 +123,8 @@ class Comparison:
         return {
             "episodes": episodes,
             "summary": self.summary(),
+            "earned": {policy: float(earned.sum()) for policy, earned in self.rewards.items()},
+            "coverage": None if self._requests is None else self.coverage(),
             "verdict": self.verdict().to_dict(),
             "backtest": self.backtest,
             "warm_up": self.warm_up,

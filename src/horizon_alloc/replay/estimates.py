@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Ints
 from horizon_alloc._checks import as_whole
@@ -65,7 +66,9 @@ def changes_in(*columns: Ints) -> list[int]:
     return episodes
 
 
-def as_warm_up(given: int | None, horizons: Ints, backtest: bool, *, rehearsed: bool) -> int:
+def as_warm_up(
+    given: int | None, horizons: Ints, stray: NDArray[np.bool_], backtest: bool, *, rehearsed: bool
+) -> int:
     """Return how many episodes go unscored. A rehearsal of the first one must be among them."""
     count = len(horizons)
     least = int(np.argmax(horizons > 0)) + 1 if rehearsed else 0
@@ -75,7 +78,9 @@ def as_warm_up(given: int | None, horizons: Ints, backtest: bool, *, rehearsed: 
             "episode; cut it by a period or an episode column, or give a window"
         )
     if given is None:
-        return max(min(WARM_UP, count // 2), least) if backtest else 0
+        usual = np.flatnonzero(~stray)
+        practice = usual[: min(WARM_UP, len(usual) // 2)]
+        return max(int(practice.max(initial=-1)) + 1, least) if backtest else 0
     if not 0 <= (unscored := as_whole(given, "the warm-up")) < count:
         raise ValueError(
             f"the warm-up must leave some of the {count:,} episode(s) to score, so it can be "

@@ -39,6 +39,14 @@ class LogArrays(NamedTuple):
         rewards, costs = as_amounts(log.rewards, "rewards"), as_amounts(log.costs, "costs")
         return cls(rewards, costs, log.starts, at, seconds_of(time))
 
+    def demand(self) -> Floats:
+        """Return the cost of all of an episode's requests, by episode and resource."""
+        sizes = np.diff(self.starts)
+        totals = np.zeros((len(sizes), self.costs.shape[1]))
+        with np.errstate(over="ignore"):
+            totals[sizes > 0] = np.add.reduceat(self.costs, self.starts[:-1][sizes > 0])
+        return totals
+
     def since(self, episode: int) -> "LogArrays":
         """Return this episode and the later ones, without copying them."""
         first = self.starts[episode]

@@ -34,7 +34,8 @@ from horizon_alloc.reading.options import DateOrder, Decimal, Dialect, TimeUnit,
 CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
 
 _DIALECT = {"encoding", "delimiter", "decimal", "date_order", "sheet", "time_unit"}
-_READING = {"reward", "cost", "episode", "time", "period", "skip_invalid", "drop_edges"}
+_READING = {"reward", "cost", "episode", "time", "period", "skip_invalid"}
+_READING |= {"drop_edges", "drop_strays", "drop_duplicates"}
 _QUESTION = {"budget", "window", "prediction", "gamma", "backtest", "warm_up"}
 
 #: One name or several. One alone stays out of a list, so that a notebook can pass it as text.
@@ -62,6 +63,8 @@ class Settings(StudySettings):
     period: str | None = None
     skip_invalid: bool | None = None
     drop_edges: bool | None = None
+    drop_strays: bool | None = None
+    drop_duplicates: bool | None = None
     backtest: bool | None = None
     warm_up: Annotated[Whole, Field(ge=0)] | None = None
     window: tuple[Count, Count] | None = None

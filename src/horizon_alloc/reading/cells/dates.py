@@ -39,7 +39,9 @@ def read_dates(
     if not orders:
         likeliest = max(readings, key=fits)
         unread = text.is_in([spelling for spelling, day in readings[likeliest].items() if not day])
-        column.refuse(unread, "is not a date that fits the rest of the column (see --date-order)")
+        another = any(all(days.values()) for days in every.values())
+        advice = " (see --date-order)" if another else ", whatever --date-order is"
+        column.refuse(unread, f"is not a date that fits the rest of the column{advice}")
     chosen = orders[0]
     rivals = [order for order in orders if readings[order] != readings[chosen]]
     if not rivals:

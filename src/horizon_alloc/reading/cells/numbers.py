@@ -59,9 +59,18 @@ class _Readings(NamedTuple):
 
 
 def with_values(
-    table: Table, names: Sequence[str], decimal: Decimal | None, notes: list[str]
+    table: Table,
+    names: Sequence[str],
+    decimal: Decimal | None,
+    notes: list[str],
+    *,
+    skipping: bool | None = None,
 ) -> Table:
-    """Return the table with the `values` of those of the named columns that it has."""
+    """Return the table with the `values` of those of the named columns that it has.
+
+    With the decimal mark given, a few cells that have the other are typos, which `skipping` leaves
+    without a value. It is None where no row can be skipped.
+    """
     columns = {name: table.columns[name] for name in names if name in table.columns}
     readings = {name: _read(c) for name, c in columns.items() if not c.cells.dtype.is_numeric()}
     elsewhere = set().union(*(reading.marks() for reading in readings.values()))
@@ -72,9 +81,12 @@ def with_values(
             mark = decimal or _choose_mark(column, reading, elsewhere, table.delimiter, notes)
             fits, sign = (reading.point, ".") if mark == "point" else (reading.comma, ",")
             numeric = reading.point | reading.comma
-            column.refuse(numeric & ~fits, f"is not a number with a decimal {mark}")
+            typos = decimal and skipping is not None and (numeric & ~fits).sum() < fits.sum()
+            if not (typos and skipping):
+                hint = "; --skip-invalid passes over such rows" if typos else ""
+                column.refuse(numeric & ~fits, f"is not a number with a decimal {mark}{hint}")
             plain = reading.digits.str.replace_all(rf"[^0-9eE+\-{sign}]", "").str.replace(",", ".")
-            values = plain.set(~numeric, None).cast(pl.Float64)
+            values = plain.set(~fits, None).cast(pl.Float64)
             values /= 1 + 99 * reading.percent.cast(pl.Float64)
         else:
             values = column.cells.cast(pl.Float64)
@@ -115,7 +127,8 @@ def _choose_mark(
     if len(own) == 2:
         raise ValueError(
             f"{column.cite(reading.point & ~reading.comma)} has a decimal point, but "
-            f"{column.cite(reading.comma & ~reading.point)} has a decimal comma"
+            f"{column.cite(reading.comma & ~reading.point)} has a decimal comma; if one is a typo, "
+            "give the right mark with --decimal, and add --skip-invalid"
         )
     if len(own or elsewhere) == 1:
         return next(iter(own or elsewhere))

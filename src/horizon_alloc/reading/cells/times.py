@@ -22,13 +22,14 @@ _CLOCK = (
 # What JavaScript and Go put after an offset says nothing more.
 _TAIL = r"(?: \([\p{L} -]+\)| [+-][0-9]{2,4})?(?: m=\S+)?"
 _MOMENT = (
-    rf"(?i)^\[?(?P<date>.+?)(?:(?:[T:_]|,?\s+(?:at\s+)?){_CLOCK}{_TAIL}"
+    rf"(?i)^\[?(?P<date>.+?)(?:(?:[T:_\u2013\u2014]|\s*[-\u2013\u2014]\s+|,?\s+(?:at\s+)?){_CLOCK}{_TAIL}"
     rf"(?P<year>\s[0-9]{{4}})?)?\]?$"
 )
 _TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(?:[:.,][0-9]+)*\s*(?:[a-z+-][^:]*(?::[0-9]{2})?)?$"
 _DAY = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]"
 _COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?|[+-][0-9:]+)$"
 _BARE_HOUR = r"(?i)^(.*-[0-9]{2}[T ][0-9]{2})$|^(.*[0-9] [0-9]{1,2})\s?([ap]m)$"
+_DASHED = r"^([0-9]{1,4}[-/.]\w{1,9}[-/.][0-9]{1,4}) ?-([0-9]{1,2}[:.][0-9]{2})"
 _MIDNIGHT = r"[T ](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? AM)$"
 #: A length of time, as pandas, Python and Postgres write it.
 _INTERVAL = r"^(?:([0-9]{1,6}) days?,? ?)?(?:([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?))?$"
@@ -43,6 +44,10 @@ _NANOSECONDS: dict[TimeUnit, int] = {
     "us": 10**3,
     "ns": 1,
 }
+ELAPSED = (
+    "; if the times count from the start of the log, add --time-unit seconds, or whichever unit "
+    "they have"
+)
 _SPREADSHEET_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 #: What a number may count, with its unit and its value at the start of 1970.
 _COUNTS: dict[str, tuple[TimeUnit, int]] = {
@@ -109,6 +114,8 @@ def read_times(
     )
     if text.head(100).str.contains(_BARE_HOUR).any():
         text = text.str.replace(_BARE_HOUR, "${1}${2}:00${3}")
+    if text.str.contains(_DASHED).any():
+        text = text.str.replace(_DASHED, "${1} ${2}")
     parts = pl.concat(_split(text[start : start + _BATCH]) for start in range(0, len(text), _BATCH))
     days = read_dates(column, parts["date"], dialect.date_order, notes).cast(pl.Int64)
     column.refuse(parts["wrong"], "is not a time of day", skippable=True)
@@ -278,7 +285,7 @@ def _from_numbers(column: Column, text: pl.Series, notes: list[str], dated: bool
         crossing = not plausible.all() and (epoch or most < 100 * least)
         if wide or (crossing and not dated):
             break
-        problem = f"is not a time in {name}, as the other rows are (see --time-unit)"
+        problem = f"is not a time in {name}, as the other rows are{ELAPSED}"
         column.refuse(~plausible, problem, skippable=not crossing)
         clock, fine = _from_counts(column, exact - _wide(epoch * 10**9), unit)
         if epoch:  # a day number cannot say which microsecond
@@ -288,10 +295,7 @@ def _from_numbers(column: Column, text: pl.Series, notes: list[str], dated: bool
         notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}{doubt}.")
         return Times("dates", clock, None, fine)
     if dated:
-        raise ValueError(
-            f"{column.cite(numbers.is_not_null())} is not a date, a Unix time or a spreadsheet "
-            "day; if the times count from the start of the log, add --time-unit seconds, or "
-            "whichever unit they have"
-        )
+        cell = column.cite(numbers.is_not_null())
+        raise ValueError(f"{cell} is not a date, a Unix time or a spreadsheet day{ELAPSED}")
     lost = exact // 10**9 - numbers.floor().cast(pl.Int128)
     return Times("plain numbers", numbers.to_numpy(), None, lost.cast(pl.Int64).to_numpy())

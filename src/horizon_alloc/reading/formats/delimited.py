@@ -34,6 +34,7 @@ from horizon_alloc.reading.options import Kind, Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
 
 _BATCH = 100_000
+_WIDEST = 1000  # columns; the quick reader needs a pattern for each
 #: What psql, MySQL, SQL Server and Oracle print under a table.
 _COUNT = re.compile(r"\(?([0-9]{1,9}) rows?(?:\)| affected\)| in set .*| selected\.)")
 _UTF8 = ("utf-8", "utf-8-sig")
@@ -50,13 +51,14 @@ def read_delimited(
             kinds[places[name]] = kind if kinds.get(places[name], kind) == kind else "text"
     if not convert or any(kinds[places[name]] == "text" for name in places.keys() & wanted.amounts):
         kinds = {place: "text" if kind == "amount" else kind for place, kind in kinds.items()}
-    limit = csv.field_size_limit(2**31 - 1)  # a cell may hold a whole document
+    limit = csv.field_size_limit(source.MAX_LINE)  # a cell may hold a whole document
     try:
         table = _read_quickly(raw, header, places, kinds, progress)
         if table is None:
             header = header._replace(quotes=not _is_bare(raw, header))
             table = _read_by_row(raw, header, places, progress)
-        early = list(takewhile(lambda numbered: numbered[0] < 1000, _rows(raw, header)))
+        last = min(1000, header.line + 10**6 // len(header.names))
+        early = list(takewhile(lambda numbered: numbered[0] < last, _rows(raw, header)))
     finally:
         csv.field_size_limit(limit)
     others = [c for _, row in early for i, c in enumerate(row) if i not in kinds and len(c) < 40]
@@ -91,6 +93,8 @@ def _read_quickly(
     progress: Callable[[str], None],
 ) -> Table | None:
     if header.delimiter not in set(DELIMITERS):  # none of these is part of a plain amount or time
+        return None
+    if len(header.names) > _WIDEST:
         return None
     if header.encoding not in _UTF8:
         raw = raw.decode(header.encoding).encode(errors="replace")

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 
 from horizon_alloc.reading.formats import source
-from horizon_alloc.reading.formats.header import locate
+from horizon_alloc.reading.formats.header import locate, refuse_lists, shortfall
 from horizon_alloc.reading.labels import ENDS, Sample, end_rows
 from horizon_alloc.reading.options import Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
@@ -127,6 +127,8 @@ def scanning(found: source.Format, content: bytes | io.BufferedReader) -> Iterat
 
 def read_lazily(frame: pl.LazyFrame, wanted: Wanted) -> Table:
     schema = frame.collect_schema()
+    if shortfall(wanted, schema.names()):
+        refuse_lists(wanted, [name for name, kind in schema.items() if kind in (pl.List, pl.Array)])
     names, places = schema.names(), locate(wanted, schema.names())
     source.check_rows(count := frame.select(pl.len()).collect().item())
     needed = set(places.values())

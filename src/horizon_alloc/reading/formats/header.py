@@ -3,7 +3,7 @@
 import csv
 import re
 import unicodedata
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
@@ -77,11 +77,14 @@ def by_position(width: int, wanted: Wanted) -> list[str]:
 
 def locate(wanted: Wanted, present: list[str]) -> dict[str, int]:
     """Return the place of each wanted column. A constant that names no column has none."""
-    places, required = {}, wanted.required()
+    source.check_columns(len(present))
+    places, required, alike = {}, set(wanted.required()), defaultdict(list)
+    for place, other in enumerate(present):
+        alike[simplify(other)].append(place)
     for name, _ in wanted.kinds():
-        matches = [i for i, other in enumerate(present) if other == name]
+        matches = [i for i in alike[simplify(name)] if present[i] == name]
         if not matches and name in required:
-            matches = [i for i, other in enumerate(present) if simplify(other) == simplify(name)]
+            matches = alike[simplify(name)]
             if not matches:
                 raise ValueError(
                     f"there is no column {name!r}; the columns are {source.listing(present)}"
@@ -92,6 +95,14 @@ def locate(wanted: Wanted, present: list[str]) -> dict[str, int]:
         if matches:
             places[name] = matches[0]
     return places
+
+
+def refuse_lists(wanted: Wanted, lists: Iterable[str]) -> None:
+    """Refuse a wanted column that holds a list in each row, or lies inside one."""
+    for outer in lists:
+        for name in wanted.required():
+            if f"{name}.".startswith(f"{outer}."):
+                raise ValueError(f"{outer!r} is a list, so {name!r} has no single value in a row")
 
 
 def shortfall(wanted: Wanted, names: Iterable[str]) -> int:
@@ -138,6 +149,8 @@ def find_header(
     tried = []
     for encoding in source.encodings(raw, dialect.encoding, whole=whole):
         top = list(islice(source.lines(raw, encoding), PREAMBLE))
+        for text in (text for text in top if len(text) > source.MAX_COLUMNS):
+            source.check_columns(_most_cells(text))
         missing, delimiter = _choose_delimiter(top, wanted, dialect)
         tried.append((missing, encoding, delimiter, top))
         if not missing:
@@ -158,6 +171,14 @@ def find_header(
     line = index + 1 + any(map(RULE.fullmatch, top[index + 1 : index + 2]))
     header = Header(encoding, delimiter, line, rows[index])
     return _fit_to_rows(header, top[index], [row for row in top[line:] if row.strip()], notes)
+
+
+def _most_cells(line: str) -> int:
+    """Return how many cells a line could have, without splitting it."""
+    bare = re.sub(r'"[^"]*"', "", line)
+    return 1 + (
+        max(map(bare.count, DELIMITERS)) or len(bare.split(maxsplit=source.MAX_COLUMNS)) - 1
+    )
 
 
 def _choose_delimiter(top: list[str], wanted: Wanted, dialect: Dialect) -> tuple[int, str]:

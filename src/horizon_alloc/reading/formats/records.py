@@ -7,13 +7,19 @@ then spoils only its own row, and a field that is not wanted may hold anything.
 import json
 import re
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any
 
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.frames import read_columns
-from horizon_alloc.reading.formats.header import by_position, header_row, locate, shortfall
+from horizon_alloc.reading.formats.header import (
+    by_position,
+    header_row,
+    locate,
+    refuse_lists,
+    shortfall,
+)
 from horizon_alloc.reading.labels import ENDS
 from horizon_alloc.reading.options import Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place
@@ -34,6 +40,9 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
         if isinstance(early[0], dict):
             rest = map(_flattened, rest)
             names = list(dict.fromkeys(name for row in early for name in _flattened(row)))
+            fields = (field for row in early for field in _flattened(row).items())
+            if shortfall(wanted, names):
+                refuse_lists(wanted, dict.fromkeys(n for n, value in fields if type(value) is list))
         elif not isinstance(early[0], list):
             raise ValueError('in JSON, a log is like [{"value": 3, "cost": 1}, ...]')
         else:
@@ -76,7 +85,7 @@ def _is_request(document: dict[str, Any], wanted: Wanted) -> bool:
     return bool(wanted.required()) and not shortfall(wanted, plain)
 
 
-def _unwrapped(document: dict[str, Any], wanted: Wanted) -> list[Any]:
+def _unwrapped(document: dict[str, Any], wanted: Wanted) -> Iterable[Any]:
     """Return the rows of the layouts that pandas and web services write."""
     parts = list(document.values())
     if isinstance(document.get("columns"), list) and isinstance(document.get("data"), list):
@@ -91,7 +100,11 @@ def _unwrapped(document: dict[str, Any], wanted: Wanted) -> list[Any]:
     if parts and all(isinstance(part, list) for part in parts):  # {name: column}
         if len(set(map(len, parts))) > 1:
             raise ValueError("its columns differ in length")
-        return [dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True)]
+        if len(parts[0]) > source.MAX_JSON_PARTS:
+            raise ValueError(
+                f"it has more than the limit of {source.MAX_JSON_PARTS:,} rows of JSON"
+            )
+        return (dict(zip(document, row, strict=True)) for row in zip(*parts, strict=True))
     if parts and all(isinstance(part, dict) for part in parts):
         rows = dict.fromkeys(chain.from_iterable(parts))
         by_name = shortfall(wanted, document) < shortfall(wanted, rows)

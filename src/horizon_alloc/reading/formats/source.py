@@ -17,7 +17,11 @@ from typing import Any, Literal
 from horizon_alloc._files import MAX_BYTES, FilePath
 from horizon_alloc.reading.options import Dialect
 
-MAX_ROWS = 20_000_000
+MAX_ROWS, MAX_COLUMNS = 20_000_000, 100_000
+MAX_LINE = 16 * 2**20  # bytes
+#: JSON takes far more time and memory than text. A document is parsed whole, and JSON Lines are
+#: not.
+MAX_JSON_LINES, MAX_JSON_BYTES, MAX_JSON_PARTS = 5_000_000, 256 * 2**20, 10_000_000
 
 Format = Literal["text", "JSON", "Parquet", "Arrow", "workbook"]
 
@@ -57,6 +61,7 @@ _FOREIGN = {
 }
 # A comment or a Markdown fence above JSON is a fault in it, and not the title of a table.
 _JSON = r'\ufeff?((//|#|```).*)?\s*(\{\s*["}]|\[\s*([\[\]{"]|[\d.]+\s*[,\]]))'
+_JSON_LINES = rb"[^\r\n]*[}\]][ \t]*[\r\n]\s*[{\[]"
 _TABLE_NAME = r"(?i)\.(csv|tsv|jsonl?|ndjson|parquet|arrow|feather|xls[xmb]?|ods)(\.\w+)?$"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -90,7 +95,9 @@ def read_file(
                 elif re.match(_ZIP, head):
                     packing = "zip"
                     if not file.seekable():  # an archive's list of files is at its end
-                        stream = file = io.BufferedReader(io.BytesIO(_read_all(stream, False)))
+                        stream = file = io.BufferedReader(
+                            io.BytesIO(_read_all(stream, "workbook", False))
+                        )
                     archive = stack.enter_context(zipfile.ZipFile(stream))
                     if not (member := _member(archive, sheet, notes)):
                         stream.seek(0)
@@ -104,7 +111,7 @@ def read_file(
                 raise ValueError(f"it has no sheet {sheet!r}, since it is not a workbook")
             if glance and found == "text":
                 return found, stream.read(_CHUNK)
-            return found, _read_all(stream, bool(packing) and file.seekable())
+            return found, _read_all(stream, found, bool(packing) and file.seekable())
         except DAMAGE as error:
             if not packing:
                 raise
@@ -156,10 +163,32 @@ def _format(head: bytes, encoding: str | None) -> Format:
     return "JSON" if re.match(_JSON, text) else "text"
 
 
-def _read_all(stream: io.BufferedReader, measure: bool) -> bytes:
+def _chunks(stream: io.BufferedReader, found: Format) -> Iterator[bytes]:
+    """Yield a file in pieces, and refuse it as soon as it passes a limit of its format."""
+    chunk, size, line, count = stream.read(_CHUNK), 0, 0, 0
+    document = found == "JSON" and not re.match(_JSON_LINES, chunk)
+    while chunk:
+        size += len(chunk)
+        if document:
+            count += chunk.count(b"{") + chunk.count(b"[")
+            if size > MAX_JSON_BYTES or count > MAX_JSON_PARTS:
+                raise ValueError(
+                    f"it is past the limit for a JSON document: {MAX_JSON_BYTES >> 20} MiB, and "
+                    f"{MAX_JSON_PARTS:,} objects and arrays"
+                )
+        elif found in ("text", "JSON"):
+            last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
+            check_line(line := line + len(chunk) if last < 0 else len(chunk) - last - 1)
+            if found == "JSON" and (count := count + chunk.count(b"\n")) > MAX_JSON_LINES:
+                raise ValueError(f"it has more than the limit of {MAX_JSON_LINES:,} lines of JSON")
+        yield chunk
+        chunk = stream.read(_CHUNK)
+
+
+def _read_all(stream: io.BufferedReader, found: Format, measure: bool) -> bytes:
     content = io.BytesIO()
     try:
-        while chunk := stream.read(_CHUNK):
+        for chunk in _chunks(stream, found):
             _check_size(size := content.tell() + len(chunk))
             if measure and size > _MEASURED_FROM:
                 _check_size(stream.seek(MAX_BYTES + 1))
@@ -182,6 +211,16 @@ def check_rows(count: int) -> None:
     """Refuse a table that is too long."""
     if count > MAX_ROWS:
         raise ValueError(f"it has more than the limit of {MAX_ROWS:,} rows")
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        raise ValueError(f"it has more than the limit of {MAX_COLUMNS:,} columns")
+
+
+def check_line(size: int) -> None:
+    if size > MAX_LINE:
+        raise ValueError(f"it has a line that is longer than the limit of {MAX_LINE >> 20} MiB")
 
 
 def listing(names: list[str]) -> str:

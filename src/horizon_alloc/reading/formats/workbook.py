@@ -1,11 +1,7 @@
 """Tables in Excel and OpenDocument workbooks, which fastexcel reads."""
 
-import fnmatch
-import io
-import re
-import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -13,6 +9,7 @@ import fastexcel
 import polars as pl
 
 from horizon_alloc.reading.formats import source
+from horizon_alloc.reading.formats.extent import check_extent
 from horizon_alloc.reading.formats.header import (
     PREAMBLE,
     by_position,
@@ -24,16 +21,13 @@ from horizon_alloc.reading.labels import MENTION, inner_labels, labels_in, namel
 from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
 
-_MAX_CELLS = 200_000_000
-
 
 @contextmanager
 def opened(raw: bytes) -> Iterator[fastexcel.ExcelReader]:
     """Yield a workbook, and name any damage that reading it shows."""
     try:
-        book = fastexcel.read_excel(raw)
-        _check_extent(raw)
-        yield book
+        check_extent(raw)
+        yield fastexcel.read_excel(raw)
     except BaseException as error:  # the class of a Rust library's panic cannot be imported
         panic = type(error).__name__ == "PanicException"
         if not (panic or isinstance(error, fastexcel.FastExcelError)):
@@ -42,28 +36,6 @@ def opened(raw: bytes) -> Iterator[fastexcel.ExcelReader]:
             "it is a damaged or locked workbook, or another kind of Office document "
             f"({str(error).splitlines()[0][:200]!r})"
         ) from None
-
-
-def _check_extent(raw: bytes) -> None:
-    """Refuse a sheet with a stray cell far away, for whose rectangle fastexcel would abort."""
-
-    def area(cells: list[tuple[bytes, bytes]]) -> int:
-        widest = max((letters for letters, _ in cells), key=lambda c: (len(c), c), default=b"")
-        width = sum((letter - 64) * 26**power for power, letter in enumerate(widest[::-1]))
-        return int(width * max((int(row) for _, row in cells), default=0))
-
-    with suppress(*source.DAMAGE), zipfile.ZipFile(io.BytesIO(raw)) as archive:
-        for name in fnmatch.filter(archive.namelist(), "xl/worksheets/*.xml"):
-            with archive.open(name) as sheet:
-                start = sheet.read(2000)
-                # The declared corner counts cells that are only formatted, and those do no harm.
-                if area(re.findall(rb'<dimension ref="\w+:([A-Z]+)(\d+)"', start)) > _MAX_CELLS:
-                    filled = re.findall(rb'<c r="([A-Z]+)(\d+)"[^>/]*>', start + sheet.read())
-                    if area(filled) > _MAX_CELLS:
-                        raise ValueError(
-                            f"a sheet spans more than the limit of {_MAX_CELLS:,} cells; delete "
-                            "any stray cell that lies far from the table"
-                        )
 
 
 def choose_sheet(
