@@ -39,7 +39,7 @@ except ValueError as error:
 #: Only an order: the groups that look at a folder's code go first.
 LIKELY = {
     "online": ["library"],
-    "planning": ["library", "frontier"],
+    "planning": ["planning", "library"],
     "paper": ["variations", "series", "simulations"],
 }
 

@@ -102,7 +102,7 @@ def page(scores: Sequence[Score]) -> str:
 
 `snakemake public_logs` writes this page. A ratio is a policy's reward in an episode, divided by the
 hindsight bound. Each cell is the mean and the worst ratio. Every policy knew only earlier episodes,
-and the first five episodes of each log are not scored.
+and a warm-up of five usual episodes is not scored.
 
 {ratios}
 

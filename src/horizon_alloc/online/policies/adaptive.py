@@ -140,7 +140,7 @@ class AdaptivePolicy(Policy):
     share: float = 0.0  # of the last step's targets in the budgets, summed
     recent: float = 0.0  # the terms in each `usual`
     asked: float = 0.0  # the terms in each `demand`
-    averaged: float = 0.0  # the terms in each log_price_sum
+    averaged: float = 0.0  # the weights in each log_price_sum: a step counts as its target does
     sunk: float = 0.0  # how far the log price has fallen in auctions, with no win to bear it out
 
     resource_type = _Resource
@@ -148,7 +148,7 @@ class AdaptivePolicy(Policy):
     def start(self, now: Moment, resources: Sequence[_Resource]) -> None:
         """Start at the last episode's mean log prices, with the weight of `memory` requests."""
         self.samples = self.moves = min(self.samples, self.memory)
-        self.cold = self.samples == 0.0
+        self.cold, self.margin = self.samples == 0.0, self.deviation
         if self.cold:
             self.elastic, self.centre, self.sunk = False, 0.0, 0.0
             self.deviation, self.margin, self.floor = _FIRST_DEVIATION, _FIRST_DEVIATION, _NO_FLOOR
@@ -213,7 +213,8 @@ class AdaptivePolicy(Policy):
                 self.recent *= kept
             self.share = planned
         self.moves = moves = self.moves + 1.0
-        self.averaged += 1.0
+        weight = 1.0 if now.bidding or planned >= self.first_share else planned / self.first_share
+        self.averaged += weight
         self.recent += 1.0
         size, deviation = self.step * moves**_DECAY, self.deviation
         # Only an offer shows what it would have cost at any price.
@@ -271,7 +272,7 @@ class AdaptivePolicy(Policy):
                     self.sunk + (resource.log_price - log_price), log_price, now, resource
                 )
             resource.log_price = log_price
-            resource.log_price_sum += log_price
+            resource.log_price_sum += weight * log_price
             log_price -= resource.log_budget  # _price_at, without the time that a call takes
             resource.price = exp(log_price if log_price < _LOG_LIMIT else _LOG_LIMIT)
 
