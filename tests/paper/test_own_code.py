@@ -161,7 +161,7 @@ def flat(**arguments):
         ({"rule": "mine.py:Missing"}, "mine.py:Missing: the file defines no Missing"),
         ({"rule": "mine.py:number"}, "mine.py:number: rule must be"),
         ({"rule": "mine.py:Threshold", "rule_arguments": {"x": 1}}, "mine.py:Threshold: .*'x'"),
-        ({"rule": "mine.py"}, "rule: it should be euclidean, .* or FILE.py:NAME"),
+        ({"rule": "mine.py"}, "rule: it should be 'euclidean', .* or FILE.py:NAME"),
         ({"rule": "learned", "rule_arguments": {"gamma": 0.99}}, "no algorithm can keep"),
         ({"rule_arguments": {"level": 1}}, "no rule_arguments"),
         (flat(share=1.001), "overspends the budget 10"),

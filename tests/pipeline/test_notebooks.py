@@ -80,7 +80,13 @@ DRAWN = {
     "fig4_optimal_vs_simple": {"Optimal": ({}, "optimal"), "Simple": ({}, "simple")},
     "fig6_frontier": {
         "Optimal": ({"sequence": "optimal"}, "consistency"),
-        "Simple": ({"sequence": "simple"}, "consistency"),
+        "promised": ({"sequence": "simple"}, "consistency"),
+        "attained": ({"sequence": "simple"}, "consistency"),
+    },
+    "extra_best_frontier": {
+        "at most": ({}, "upper"),
+        "Attainable": ({}, "lower"),
+        "paper": ({}, "paper"),
     },
     "fig7_multisecretary": {f"= {g}$": ({"gamma": g}, "ratio") for g in (0, 0.3, 0.6)},
     "fig8_work": {

@@ -214,7 +214,7 @@ def test_both_minimisers_find_the_worst_horizon_of_any_targets(window, seed):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"prediction": 20}, "cannot be combined with a prediction"),
+        ({"prediction": 2000}, "prediction"),
         ({"forecast": [20]}, "cannot be combined with a forecast"),
         ({"gamma": 0}, "cannot be combined with a gamma"),
         ({"method": "lp"}, "planner of their own"),

@@ -27,7 +27,7 @@ def or_code(*built_in: str) -> Callable[[str], str]:
 
     def check(value: str) -> str:
         if value not in built_in and not file_of(value):
-            choices = "".join(f"{word}, " for word in built_in) + "or " * bool(built_in)
+            choices = ", ".join(map(repr, built_in)) + " or " * bool(built_in)
             raise ValueError(f"it should be {choices}FILE.py:NAME, not {value!r}")
         return value
 

@@ -107,9 +107,10 @@ class Section(BaseModel):
     @field_validator("window", "windows", check_fields=False)
     @classmethod
     def _fits_the_planner(cls, value: Any, info: Info) -> Any:
-        if info.data.get("sequence") == "lp":
-            for window in value if info.field_name == "windows" else filter(None, [value]):
-                inputs.check_size("lp", inputs.as_window(window))
+        for window in value if info.field_name == "windows" else filter(None, [value]):
+            checked = inputs.as_window(window)
+            if info.data.get("sequence") == "lp":
+                inputs.check_size("lp", checked)
         return value
 
     @field_validator("prediction", "predictions", "gamma", "gammas", check_fields=False)

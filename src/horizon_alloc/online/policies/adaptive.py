@@ -245,7 +245,7 @@ class AdaptivePolicy(Policy):
                 target = part * (resource.budget - resource.spent)
             aim, scale = resource.target * resource.pace or target, near
             if offered:
-                cost = resource.cost if reward > 0.0 else 0.0
+                cost = resource.cost if reward > 0.0 and resource.cost <= resource.budget else 0.0
                 resource.demand += (cost - resource.demand) / self.asked
                 most = _SLACK * resource.demand + _DOUBT * aim / self.asked
                 target, aim = target if target < most else most, aim if aim < most else most

@@ -59,7 +59,7 @@ def severities(claims: Iterable[Mapping[str, Any]]) -> str:
     """Sum up the claims that differ.
 
     >>> severities([{"severity": "typo"}, {"severity": "typo"}, {"severity": "repairable"}])
-    'two typos, one repairable slip, and no result changed'
+    'two typos, one repairable slip, and no numbered result changed'
     """
     counts = Counter(claim["severity"] for claim in claims)
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from horizon_alloc.online.policies.mirror import Euclidean
+from horizon_alloc.online.policies.mirror import Entropy, Euclidean
 from horizon_alloc.online.regret import RegretConstants, regret_constants
 from horizon_alloc.paper.audit.claims.duality import secretary_optimum, update_gap
 from horizon_alloc.paper.audit.context import Context, least
@@ -26,3 +26,7 @@ def experiment_step_size(context: Context) -> float:
 def experiment_epsilon(context: Context) -> float:
     kappa = least([secretary_optimum(context)[399:] / np.arange(400, 1601)])
     return _experiment_constants().epsilon(kappa)
+
+
+def entropy_strong_convexity(context: Context) -> float:
+    return least(2 * Entropy.divergence([2 * x], [x]) / x**2 for x in 10.0 ** np.arange(10))

@@ -2,8 +2,17 @@
 
 import numpy as np
 
-from horizon_alloc.paper.audit.claims.figures import FIG5, FIG7, WORK, by_prediction, fig7_summary
-from horizon_alloc.paper.audit.context import Context, Finding, least
+import horizon_alloc as ha
+from horizon_alloc.paper.audit.claims.figures import (
+    FIG5,
+    FIG6,
+    FIG7,
+    TIMES,
+    WORK,
+    by_prediction,
+    fig7_summary,
+)
+from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, least
 
 
 def fig5_trade_off(context: Context) -> Finding:
@@ -34,3 +43,24 @@ def fig7_depends_on_the_sequence(context: Context) -> Finding:
 def fig8_lp_does_more_work(context: Context) -> float:
     lp, greedy = (context.table(WORK).filter(method=m)["operations"] for m in ("lp", "greedy"))
     return least([lp / greedy])
+
+
+def fig6_dominance(context: Context) -> Finding:
+    window, cases = context.settings(FIG6).window, []
+    for row in context.table(FIG6).filter(sequence="simple").iter_rows(named=True):
+        nominal, attained = (
+            ha.plan(
+                1, window, prediction=row["prediction"], gamma=row[level] * (1 - 1e-11)
+            ).upper_bound
+            - row["consistency"]
+            for level in ("gamma", "competitiveness")
+        )
+        about = {"prediction": row["prediction"], "gamma": row["gamma"]}
+        cases.append(about | {"gap at that gamma": nominal, "gap at the attained one": attained})
+    return Finding(least(case["gap at the attained one"] for case in cases), cases[::10])
+
+
+def fig8_algorithm2_under_ten_seconds(context: Context) -> float:
+    if 300 not in context.settings(TIMES).sizes:
+        raise NotCheckable("300 is not among fig8_runtime.sizes.")
+    return int(context.table(TIMES).filter(method="greedy", tau1=300)["seconds"].item() >= 10)

@@ -143,10 +143,6 @@ def experiment_reference_function(context: Context) -> float:
     )
 
 
-def entropy_strong_convexity(context: Context) -> float:
-    return least(2 * Entropy.divergence([2 * x], [x]) / x**2 for x in 10.0 ** np.arange(10))
-
-
 def secretary_optimum(context: Context) -> Floats:
     """E[OPT(T)] in the paper's experiment."""
     rewards = np.array([context.rng(22, run).random(1600) for run in range(200)]).T

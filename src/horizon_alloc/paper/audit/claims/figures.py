@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-import horizon_alloc as ha
 from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, largest, least
 
 FIG1, FIG2 = "fig1_competitive_ratio", "fig2_window_targets"
@@ -30,21 +29,6 @@ def fig2_narrower_is_flatter(context: Context) -> Finding:
 def fig4_much_better(context: Context) -> float:
     table = context.table(FIG4).filter(pl.col("spread") >= 1.5)
     return least([table["optimal"] / table["simple"]])
-
-
-def fig6_dominance(context: Context) -> Finding:
-    window, cases = context.settings(FIG6).window, []
-    for row in context.table(FIG6).filter(sequence="simple").iter_rows(named=True):
-        nominal, attained = (
-            ha.plan(
-                1, window, prediction=row["prediction"], gamma=row[level] * (1 - 1e-11)
-            ).upper_bound
-            - row["consistency"]
-            for level in ("gamma", "competitiveness")
-        )
-        about = {"prediction": row["prediction"], "gamma": row["gamma"]}
-        cases.append(about | {"gap at that gamma": nominal, "gap at the attained one": attained})
-    return Finding(least(case["gap at the attained one"] for case in cases), cases[::10])
 
 
 def fig7_summary(context: Context) -> pl.DataFrame:
@@ -86,9 +70,3 @@ def fig8_algorithm2_is_faster(context: Context) -> float:
     if decided.is_empty():
         raise NotCheckable("No size from 40 up was timed for long enough to compare.")
     return len(decided.filter(~faster))
-
-
-def fig8_algorithm2_under_ten_seconds(context: Context) -> float:
-    if 300 not in context.settings(TIMES).sizes:
-        raise NotCheckable("300 is not among fig8_runtime.sizes.")
-    return int(context.table(TIMES).filter(method="greedy", tau1=300)["seconds"].item() >= 10)

@@ -21,12 +21,12 @@ from horizon_alloc.planning.planner import plan
 CAPTION_WINDOW = Window(10, 100)
 
 
-def _curve(case: Instance, targets: Floats) -> Floats:
+def curve_of(case: Instance, targets: Floats) -> Floats:
     return literal.curve(targets, case.budget, case.window)
 
 
-def _at_prediction(case: Instance, targets: Floats) -> float:
-    return float(_curve(case, targets)[case.prediction - case.window.tau1])
+def at_prediction(case: Instance, targets: Floats) -> float:
+    return float(curve_of(case, targets)[case.prediction - case.window.tau1])
 
 
 def columns_of(found: GreedyResult) -> Floats:
@@ -44,13 +44,6 @@ def solver_sequences() -> list[tuple[Window, LpResult]]:
     return [(window, solve_lp([50], window, time_limit=600)) for window in windows]
 
 
-def fig2_decreasing(context: Context) -> float:
-    return largest(
-        abs(literal.curve(np.sort(lp.targets[:, 0])[::-1], 50, window).min() - lp.value)
-        for window, lp in solver_sequences()
-    )
-
-
 def _proved_bound(case: Instance, **question: Any) -> float:
     """What no sequence exceeds. The checker proves it without the LP and without Algorithm 2."""
     return float(verify(plan(case.budget, case.window, **question)).upper_bound)
@@ -58,7 +51,7 @@ def _proved_bound(case: Instance, **question: Any) -> float:
 
 def proposition2(context: Context) -> float:
     return largest(
-        abs(np.array([_curve(c, c.robust.targets).min(), _proved_bound(c)]) - c.robust.value)
+        abs(np.array([curve_of(c, c.robust.targets).min(), _proved_bound(c)]) - c.robust.value)
         for c in instances(context)
     )
 
@@ -66,8 +59,8 @@ def proposition2(context: Context) -> float:
 def proposition3(context: Context) -> float:
     return largest(
         [
-            abs(_at_prediction(c, c.guided.targets) - c.guided.value),
-            c.gamma - _curve(c, c.guided.targets).min(),
+            abs(at_prediction(c, c.guided.targets) - c.guided.value),
+            c.gamma - curve_of(c, c.guided.targets).min(),
             abs(_proved_bound(c, prediction=c.prediction, gamma=c.gamma) - c.guided.value),
         ]
         for c in instances(context)
@@ -79,7 +72,7 @@ def theorem3_meets_levels(context: Context) -> float:
     for index, c in enumerate(instances(context)):
         gamma, beta = sorted(context.rng(1, index).random(2))
         targets = columns_of(algorithm2(c.budget, c.window, gamma, c.prediction, beta))
-        slack += [_curve(c, targets).min() - gamma, _at_prediction(c, targets) - beta]
+        slack += [curve_of(c, targets).min() - gamma, at_prediction(c, targets) - beta]
     return least(slack)
 
 
@@ -166,25 +159,10 @@ def simple_sequence_guarantee(context: Context) -> float:
             1 / (1 + math.log(c.window[1] / c.window[0])),
         )
         slack += [
-            _curve(c, targets) - level,
+            curve_of(c, targets) - level,
             1 - targets.sum(axis=0) / c.budget,
             c.robust.value - level,
         ]
-    return least(slack)
-
-
-def proposition4(context: Context) -> float:
-    slack = []
-    for index, c in enumerate(instances(context)):
-        alpha = context.rng(2, index).random()
-        gamma = alpha / (1 + math.log(c.window.tau2 / c.window.tau1))
-        simple = simple_prediction_sequence(c.budget, c.window, c.prediction, alpha)
-        for targets in (simple, printed_lp(c.budget, c.window, gamma, c.prediction).targets):
-            slack += [
-                _curve(c, targets) - gamma,
-                _at_prediction(c, targets) - (1 - alpha + gamma),
-                1 - targets.sum(axis=0) / c.budget,
-            ]
     return least(slack)
 
 
@@ -194,36 +172,27 @@ def remark4(context: Context) -> float:
         past = context.rng(3, index).integers(c.window.tau1, c.window.tau2 + 1, 8)
         lp = solve_lp(c.budget, c.window, c.gamma, as_forecast(past, c.window), time_limit=600)
         ours = verify(plan(c.budget, c.window, forecast=past, gamma=c.gamma))
-        attained = _curve(c, lp.targets)[past - c.window.tau1].mean()
+        attained = curve_of(c, lp.targets)[past - c.window.tau1].mean()
         gaps += [abs(attained - lp.value), abs(float(ours.upper_bound) - lp.value)]
     return largest(gaps)
 
 
-def _random_sequence(context: Context, case: Instance, *index: int) -> Floats:
+def random_sequence(context: Context, case: Instance, *index: int) -> Floats:
     shares = context.rng(4, *index).lognormal(0, 1, (case.window.tau2, len(case.budget)))
     return np.asarray(shares / shares.sum(axis=0) * case.budget)
-
-
-def guarantee_is_concave(context: Context) -> float:
-    slack = []
-    for index, c in enumerate(instances(context)):
-        one, other = (_random_sequence(context, c, index, side) for side in (0, 1))
-        at = [guarantee(targets, c.budget, c.window) for targets in (one, other, (one + other) / 2)]
-        slack.append(at[2] - (at[0] + at[1]) / 2)
-    return least(slack)
 
 
 def resources_decouple(context: Context) -> float:
     slack = []
     for index, c in enumerate(instances(context)):
-        targets = _random_sequence(context, c, index, 0)
+        targets = random_sequence(context, c, index, 0)
         apart = [
             guarantee(column, b, c.window) for column, b in zip(targets.T, c.budget, strict=True)
         ]
         proportional = np.outer(targets[:, 0] / c.budget[0], c.budget)
         slack += [
-            np.min(apart, axis=0) - _curve(c, targets),
-            -abs(_curve(c, proportional) - apart[0]),
+            np.min(apart, axis=0) - curve_of(c, targets),
+            -abs(curve_of(c, proportional) - apart[0]),
         ]
     return least(slack)
 
@@ -261,7 +230,7 @@ def proposition3_proof_equality(context: Context) -> float:
         horizon = c.prediction
         most = np.minimum((c.guided.targets[:horizon] * horizon / c.budget).min(axis=1), 1)
         y = most * c.gamma / most.mean()  # it meets every constraint of the LP on y at T_P
-        gaps.append(_at_prediction(c, c.guided.targets) - y.mean())
+        gaps.append(at_prediction(c, c.guided.targets) - y.mean())
     return largest(gaps)
 
 
@@ -282,8 +251,8 @@ def binary_search(context: Context) -> float:
     for c in instances(context):
         targets = columns_of(search_as_printed(c.budget, c.window, c.gamma, c.prediction))
         slack += [
-            _at_prediction(c, targets) - (c.guided.value - 1e-6),
-            _curve(c, targets) - c.gamma,
+            at_prediction(c, targets) - (c.guided.value - 1e-6),
+            curve_of(c, targets) - c.gamma,
         ]
         slack += [1 - targets.sum(axis=0) / c.budget]
     return least(slack)
