@@ -20,6 +20,8 @@ PYTHON, STAMP = VENV / "bin" / "python", VENV / "installed"
 LOCKS = {"figures": Path("workflow/requirements.lock")} | {
     name: Path(f"workflow/locks/{name}.lock") for name in ("test", "browser", "lint", "docs")
 }
+# One package comes only as source. An older pip, such as Debian 12's, cannot build it the old way.
+_SETTINGS = {"PIP_USER": "false", "PIP_USE_PEP517": "true"}
 _DOWNLOADS_AT_ONCE = 4
 
 #: The first line of a command that pip installed, or its three lines for a long or spaced path.
@@ -36,7 +38,7 @@ def pip(*arguments: str) -> None:
     elsewhere = ("PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON", "PYTHONPATH")
     variables = {name: value for name, value in os.environ.items() if name not in elsewhere}
     command = [str(PYTHON), "-m", "pip", "--quiet", "--disable-pip-version-check", *arguments]
-    if subprocess.run(command, env=variables | {"PIP_USER": "false"}).returncode:
+    if subprocess.run(command, env=variables | _SETTINGS).returncode:
         sys.exit("error: pip could not install into .venv; the lines above say why")
 
 
