@@ -48,7 +48,7 @@ def test_the_report_reads_and_filters(baseline, claims, visit, width, javascript
     page = visit(baseline.path / "results/report.html", width, java_script_enabled=javascript)
     for part in ("#finding", "#match", "#commit", "#versions", 'a[href*="arxiv.org"]'):
         expect(page.locator(part)).to_be_in_viewport()
-    expect(page.locator("#finding")).to_contain_text("five typos, five repairable slips, and no")
+    expect(page.locator("#finding")).to_contain_text("seven typos, five repairable slips, and no")
     expect(page.locator("#banner")).to_have_count(0)
     expect(page.locator(".claim")).to_have_count(len(claims))
 

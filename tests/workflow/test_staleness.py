@@ -34,8 +34,8 @@ def test_a_finished_run_verifies_wherever_it_is_moved(finished):
     [
         (
             "config.yaml",
-            "gamma_step: 0.01",
-            "gamma_step: 0.02",
+            "gamma_step: 0.01  #",
+            "gamma_step: 0.02  #",
             {FIG6},
             f"{FIG6}.gamma_step is 0.02",
         ),
