@@ -59,6 +59,14 @@ def sample_by_window() -> list[float]:
     )
 
 
+def prediction_by_window() -> list[float]:
+    requests = tuple(np.random.default_rng(0).lognormal(0, 1, (2, 1000)))
+    plan = partial(ha.plan, requests=requests, gamma=0.6)
+    return side_by_side(
+        *(partial(plan, n, (n, 100 * n), prediction=9 * n) for n in (10**10, 10**4))
+    )
+
+
 def simulator() -> list[float]:
     found, rewards = ha.plan(500, (400, 1600)), np.random.default_rng(0).random((1600, 1000))
     ours = partial(ha.simulate, found, ha.Euclidean(0.03, 0.5), rewards, horizons=[1600])

@@ -1,8 +1,8 @@
 """Measure every speed target side by side, on one thread, and print the table as Markdown.
 
-    python benchmarks/speed.py [--logs]      # --logs adds the large replays, for three minutes more
+    python benchmarks/speed.py [--logs]      # --logs adds the large replays, for two minutes more
 
-It takes about three minutes, and exits with status 1 if a ratio is beyond its limit.
+It takes about two minutes, and exits with status 1 if a ratio is beyond its limit.
 """
 
 import argparse
@@ -70,6 +70,8 @@ def sample_targets(table: Table) -> None:
         table.within(f"Plan for 10⁶ requests, {name}", "one argsort of them", ours, theirs, 5)
     (large, small), _ = measure("sample_by_window")
     table.within("Plan for 1,000 requests, τ₂ = 10¹²", "the same at τ₂ = 10⁶", large, small, 1.5)
+    (large, small), _ = measure("prediction_by_window")
+    table.within("That plan with a prediction", "the same at τ₂ = 10⁶", large, small, 1.5)
 
 
 def live_targets(table: Table) -> None:
