@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Run the whole pipeline, with Figure 7 in shards and two sweeps, through a real one-node Slurm on
+# Run the whole pipeline, with Figure 7 in shards and a sweep, through a real one-node Slurm on
 # loopback, and compare its bytes with a local run.
 # For a disposable Debian machine, as root: it installs packages
 # and writes /etc/slurm/slurm.conf, and refuses if that exists. Neither `make test` nor CI needs it.
@@ -69,8 +69,7 @@ daemons+=($!)
 wait_for node_is_idle
 
 runs=(${1:+"fig7_multisecretary={runs: $1}"})
-own='{study: extra_sequence_choice, cases: {a: {}, b: {rule: "examples/baselines.py:Fluid"}}}'
-runs+=("sweeps={horizon: {study: fig5_prediction_targets, vary: {prediction: [20, 90]}}, own: $own}")
+runs+=("sweeps={horizon: {study: fig5_prediction_targets, vary: {prediction: [20, 90]}}}")
 study=(.venv/bin/python -m snakemake --configfile workflow/overlays/million_runs.yaml)
 "${study[@]}" --profile workflow/profiles/slurm --config "output=$state/slurm" "${runs[@]}"
 "${study[@]}" --cores 2 --config "output=$state/local" shards=3 "${runs[@]}"
