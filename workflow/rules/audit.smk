@@ -38,9 +38,7 @@ rule audit:
         catalogue=CONFIG.source("workflow/claims.yaml"),
         evidence=expand(rules.evidence.output.evidence, group=CONFIG.catalogue.groups()),
     output:
-        audit=report(
-            "<results>/audit.json", caption="../report/audit.rst", category="Audit"
-        ),
+        audit=report("<results>/audit.json", caption="../report/audit.rst", category="Audit"),
         record="<results>/records/audit.json",
     log:
         "<results>/logs/audit.log",
@@ -69,9 +67,7 @@ rule page:
         records=records_before_the_page(),
         reference=CONFIG.sources("reference/**/*.*"),
     output:
-        page=report(
-            "<results>/report.html", caption="../report/page.rst", category="Audit"
-        ),
+        page=report("<results>/report.html", caption="../report/page.rst", category="Audit"),
         record="<results>/records/page.json",
     log:
         "<results>/logs/page.log",

@@ -63,7 +63,8 @@ def of_each(output, names):
 def records_before_the_page():
     """Return the record of every job that leads to the report."""
     shards = [
-        expand(rules.shard.output.record, name=name, index=CONFIG.shards(name)) for name in CONFIG.tables
+        expand(rules.shard.output.record, name=name, index=CONFIG.shards(name))
+        for name in CONFIG.tables
     ]
     return [
         *(record for records in shards for record in records),
