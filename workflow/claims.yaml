@@ -1655,7 +1655,7 @@ claims:
     statement: The upper bound is the frontier itself. Where the lower bound is below it, this is only evidence.
     measure: >-
       the least margin over the upper bound that a search finds among curves of five pieces,
-      where the two bounds are furthest apart for each prediction.
+      where the two bounds are furthest apart for each prediction. It is capped at 0.
     relation: ">="
     expected: 0
     tolerance: 1.0e-6

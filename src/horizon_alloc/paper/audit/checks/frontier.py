@@ -133,7 +133,7 @@ def best_frontier_series(context: Context) -> Finding:
 
 def no_curve_is_below_the_frontier(context: Context) -> Finding:
     """Search the curves of five pieces, from the hardest of many random ones."""
-    table, cases = context.table(FRONTIER), []
+    table, cases, margins = context.table(FRONTIER), [], []
     window = Window(*context.settings(FRONTIER).window)
     widest = table.sort(pl.col("lower") - pl.col("upper"), -pl.col("gamma"), maintain_order=True)
     for index, row in enumerate(
@@ -156,8 +156,8 @@ def no_curve_is_below_the_frontier(context: Context) -> Finding:
             minimize(consistency, s, method="Nelder-Mead", options=_SEARCH).fun
             for s in sorted(starts, key=consistency)[:2]
         )
-        cases.append(
-            {key: row[key] for key in ("prediction", "gamma", "lower", "upper")}
-            | {"hardest found": hardest}
-        )
-    return Finding(least(case["hardest found"] - case["upper"] for case in cases), cases)
+        # Where the search stops depends on the processor, so a margin above 0 is recorded coarsely.
+        margins.append(min(hardest - row["upper"], 0.0))
+        case = {key: row[key] for key in ("prediction", "gamma", "lower", "upper")}
+        cases.append(case | {"hardest found, less upper": round(hardest - row["upper"], 2)})
+    return Finding(least(margins), cases)
