@@ -23,7 +23,7 @@ PYTHON
 cat lowest.txt
 PIP_USER=false "$python" -m pip install --quiet --requirement lowest.txt --editable ".[pipeline,slurm,docs,dev]"
 
-"$python" -m pytest --quiet
+"$python" -m pytest --quiet --numprocesses auto --dist worksteal
 "$python" -m snakemake --cores 4 --quiet all
 "$python" -m horizon_alloc.paper.reference --strict
 "$python" -m snakemake --profile workflow/profiles/slurm --dry-run --quiet all
