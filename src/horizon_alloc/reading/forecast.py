@@ -3,6 +3,7 @@
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -17,13 +18,21 @@ from horizon_alloc.reading.cells.numbers import checked_amounts, with_values
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.delimited import read_delimited
 from horizon_alloc.reading.formats.frames import scanning
-from horizon_alloc.reading.formats.header import DELIMITERS, PREAMBLE, Header, simplify, split
+from horizon_alloc.reading.formats.header import (
+    ALIGNED,
+    DELIMITERS,
+    PREAMBLE,
+    Header,
+    find_header,
+    simplify,
+    split,
+)
 from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.rows import check_widths, without_headers
 from horizon_alloc.reading.table import Column, Table
 from horizon_alloc.reading.totals import without_totals
 
-_HORIZONS = ("horizon", "horizons", "t", "requests")
+_HORIZONS = ("horizon", "horizons", "requests", "t")  # the surest name first
 _WEIGHTS = re.compile(
     r"(weights?|probability|probabilities|prob|p|w|count|frequency|freq|share|mass|chance"
     r"|likelihood|percent|percentage)(\(?%\)?)?"
@@ -102,7 +111,9 @@ def _table(
     raw: bytes, encoding: str, window: Window, dialect: Dialect, notes: list[str]
 ) -> list[tuple[str, Any, Any]]:
     top = list(islice(source.lines(raw, encoding), PREAMBLE))
-    layout = _by_name(top, encoding, dialect) or _by_position(top, encoding, dialect)
+    layout = _by_name(raw, top, replace(dialect, encoding=encoding)) or _by_position(
+        top, encoding, dialect
+    )
     wanted = Wanted(layout.wanted)
     table = read_delimited(raw, layout.header, wanted, lambda _: None, convert=False)
     table = without_headers(table, notes)
@@ -147,45 +158,37 @@ def _whole_mark(table: Table, name: str, window: Window) -> Decimal | None:
     return next((found[0] for found in (whole, fitting) if len(found) == 1), None)
 
 
-def _by_name(top: list[str], encoding: str, dialect: Dialect) -> _Layout | None:
-    """Go by a header that names the horizon, if there is one."""
-    for number, line in enumerate(top, start=1):
-        for delimiter in [_given(dialect)] if dialect.delimiter else [*DELIMITERS[::-1], "words"]:
-            if delimiter == "words" and not _is_aligned(line, top[number:]):
-                continue
-            names = split(line, delimiter)
-            horizon = [name for name in names if simplify(name) in _HORIZONS][:1]
-            weight = [name for name in names if _WEIGHTS.fullmatch(simplify(name))][:1]
-            if horizon:
-                guess, unknown = "", not weight and len(names) == 2 and names[:1] == horizon
-                if not weight and len(names) > 1:
-                    guess = f"Only column {horizon[0]!r} was read, and each row counts once"
-                # With one column, a comma is part of a number, and points mean what they say.
-                delimiter = "\t" if len(names) == 1 and "," not in line else delimiter
-                header = Header(encoding, delimiter, number, names)
-                return _Layout(
-                    header, names if unknown else horizon + weight, guess, False, unknown
-                )
-    return None
+def _by_name(raw: bytes, top: list[str], dialect: Dialect) -> _Layout | None:
+    """Go by a header that names the horizon, if there is one. A title above it may name it too."""
+    header = max(_headers(raw, top, dialect), key=lambda found: found.line, default=None)
+    if header is None:
+        return None
+    names = list(filter(None, header.names))
+    horizon = [name for known in _HORIZONS for name in names if simplify(name) == known][:1]
+    weight = [name for name in names if _WEIGHTS.fullmatch(simplify(name))][:1]
+    guess, unknown = "", not weight and len(names) == 2 and names[:1] == horizon
+    if not weight and len(names) > 1:
+        guess = f"Only column {horizon[0]!r} was read, and each row counts once"
+    if len(header.names) == 1 and header.delimiter not in top[header.line - 1]:
+        header = header._replace(delimiter="\t")  # a comma is then part of a number
+    return _Layout(header, names if unknown else horizon + weight, guess, False, unknown)
 
 
-def _given(dialect: Dialect) -> str:
-    return "words" if dialect.delimiter == "spaces" else dialect.delimiter or ""
-
-
-def _is_aligned(line: str, below: list[str]) -> bool:
-    """Whether a line's words name columns, and are not one title such as "Past requests"."""
-    return any(
-        len(row.split()) == len(line.split()) and row.split()[0].isdigit()
-        for row in below[:1]
-        if row.strip()
-    )
+def _headers(raw: bytes, top: list[str], dialect: Dialect) -> Iterator[Header]:
+    for name in _HORIZONS:
+        with suppress(ValueError):
+            header = find_header(raw, Wanted([name]), dialect, [])
+            below = next((line for line in top[header.line :] if line.strip()), "")
+            # The words of a title, such as "Past requests", outnumber the cells below them.
+            if header.delimiter not in ALIGNED or len(below.split()) >= len(header.names):
+                yield header
 
 
 def _by_position(top: list[str], encoding: str, dialect: Dialect) -> _Layout:
     """Go by the first row of numbers: a horizon, or a horizon and its weight."""
+    given = "words" if dialect.delimiter == "spaces" else dialect.delimiter
     for number, line in enumerate(top):
-        found = _given(dialect) or next((d for d in DELIMITERS[::-1] if d in line), None)
+        found = given or next((d for d in DELIMITERS[::-1] if d in line), None)
         delimiter = found or ("words" if " " in line.strip() else ",")
         cells = split(line, delimiter)
         if not (cells and (_NUMBER.fullmatch(cells[0]) or _NUMBER.fullmatch(cells[-1]))):
