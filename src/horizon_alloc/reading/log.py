@@ -194,4 +194,4 @@ def read_log(
             moments = moments.view("datetime64[us]") if times.kind == "dates" else moments / SECOND
     by_request = np.column_stack(costs)[cut.order]
     log = Log(rewards[cut.order], by_request, cut.starts, cut.ids, (), moments, cut.at)
-    return replace(log, notes=(*notes, *strays.stray_notes(log)))
+    return replace(log, notes=(*notes, *strays.stray_notes(log.ids, *strays.strays_of(log))))

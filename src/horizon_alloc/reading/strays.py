@@ -73,11 +73,11 @@ def describe(ids: Sequence[str], where: Flags, *, distant: bool) -> str:
     return f"{where.sum():,} episode(s) {how}: {named(ids, where)}."
 
 
-def stray_notes(log: "Log") -> list[str]:
+def stray_notes(ids: Sequence[str], distant: Flags, small: Flags) -> list[str]:
     return [
-        f"{describe(log.ids, where, distant=distant)} Each counts as much as a usual one in a mean "
-        "ratio; --drop-strays leaves them out."
-        for where, distant in zip(strays_of(log), (True, False), strict=True)
+        f"{describe(ids, where, distant=where is distant)} Each counts as much as a usual one in a "
+        "mean ratio; --drop-strays leaves them out."
+        for where in (distant, small)
         if where.any()
     ]
 

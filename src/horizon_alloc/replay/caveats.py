@@ -7,7 +7,7 @@ import numpy as np
 from horizon_alloc._arrays import Floats
 from horizon_alloc.reading.strays import Flags, named
 from horizon_alloc.replay.context import BacktestContext, ratios_of
-from horizon_alloc.replay.verdict import FEWEST_EPISODES
+from horizon_alloc.replay.verdict import FEWEST_EPISODES, ranking
 
 
 def caveats(context: BacktestContext) -> Iterator[str]:
@@ -42,8 +42,7 @@ def what_decides(
     ratios = {
         name: ratios_of(earned, context.hindsight[scored]) for name, earned in rewards.items()
     }
-    best, *rest = sorted(ratios, key=lambda name: -ratios[name].mean())
-    rivals = [name for name in rest if not np.array_equal(ratios[name], ratios[best])]
+    best, _, rivals = ranking(ratios)
     if not rivals or (leads := ratios[best] - ratios[rivals[0]]).mean() < 0.0005:
         return
 
@@ -55,17 +54,19 @@ def what_decides(
 
     if leads[~slack].mean() <= leads.mean() / 2:
         yield f"The budget never binds in {slack.sum():,} episode(s), which {without(slack)}"
-    if len(leads) >= FEWEST_EPISODES:
-        falling, few = (
-            np.argsort(-leads, kind="stable"),
-            max(len(leads) // 10, min(len(leads) // 4, 3)),
-        )
-        remaining = (leads.sum() - leads[falling[:few]].cumsum()) / (
-            len(leads) - np.arange(1, few + 1)
-        )
-        if (halved := remaining <= leads.mean() / 2).any():
-            top = np.isin(np.arange(len(leads)), falling[: halved.argmax() + 1])
-            yield f"Just {top.sum():,} episode(s), {named(ids[scored], top)}, {without(top)}"
+    if len(leads) >= FEWEST_EPISODES and (few := _few_that_halve(leads)).any():
+        yield f"Just {few.sum():,} episode(s), {named(ids[scored], few)}, {without(few)}"
+
+
+def _few_that_halve(leads: Floats) -> Flags:
+    """Flag the fewest episodes without which the mean lead is halved, if they are few enough."""
+    count, flags = len(leads), np.zeros(len(leads), dtype=bool)
+    most = max(count // 10, min(count // 4, 3))
+    largest = np.argsort(-leads, kind="stable")[:most]
+    mean_without = (leads.sum() - leads[largest].cumsum()) / (count - np.arange(1, most + 1))
+    if (halved := mean_without <= leads.mean() / 2).any():
+        flags[largest[: halved.argmax() + 1]] = True
+    return flags
 
 
 def _overlapping(context: BacktestContext) -> int:

@@ -94,8 +94,9 @@ def compare_policies(
             f"{log.costs.shape[1]} cost column(s) need as many budgets, not {len(amounts)}"
         )
     requests, report = LogArrays.of(log), progress or (lambda _: None)
-    notes += [note for note in stray_notes(log) if note not in notes]
     distant, tiny = strays_of(log)
+    on_strays = stray_notes(log.ids, distant, tiny)
+    notes += [note for note in on_strays if note not in notes]  # a Log built from arrays has none
     if window is None:
         if not backtest:
             window = int(horizons.min()), int(horizons.max())
@@ -104,7 +105,7 @@ def compare_policies(
             )
         partial = partial_notes(log)
         if partial and tiny.any() and not tiny[1:-1].any():  # one note will do for both
-            notes.remove(stray_notes(log)[-1])
+            notes.remove(on_strays[-1])
             partial[0] += " --drop-strays leaves out only the episodes that are tiny."
         notes += partial
     known = None if window is None else inputs.as_window(window)

@@ -64,15 +64,20 @@ def judge(ratios: Mapping[str, Floats], *, ordered: bool = True) -> Verdict:
     policies (Bonferroni's correction). The intervals then hold all at once. If the ratios are
     `ordered` in time, the intervals allow for neighbours being alike.
     """
-    best, *rest = sorted(ratios, key=lambda name: -ratios[name].mean())
-    tied = [name for name in rest if np.array_equal(ratios[name], ratios[best])]
+    best, tied, behind = ranking(ratios)
     pairs = comb(len({values.tobytes() for values in ratios.values()}), 2)
     gaps = {
         name: _gap(ratios[best] - ratios[name], (1 - CONFIDENCE) / pairs, ordered)
-        for name in rest
-        if name not in tied
+        for name in behind
     }
     return Verdict(best, tied, gaps)
+
+
+def ranking(ratios: Mapping[str, Floats]) -> tuple[str, list[str], list[str]]:
+    """Return the policy with the best mean, those that always earned the same, and the rest."""
+    best, *rest = sorted(ratios, key=lambda name: -ratios[name].mean())
+    tied = [name for name in rest if np.array_equal(ratios[name], ratios[best])]
+    return best, tied, [name for name in rest if name not in tied]
 
 
 def _gap(differences: Floats, risk: float, ordered: bool) -> Gap:

@@ -76,9 +76,10 @@ def rows(settings: Settings) -> Iterator[Row]:
 
     window = settings.window
     for name, instance in settings.instances().items():
-        curve, sums = instance.fitted().curve, simulation.sum_runs(instance, range(settings.runs))
+        curve, plans = instance.fitted().curve, instance.series()
         assert curve is not None
-        for series, own_sums in zip(instance.series(), sums, strict=True):
+        sums = simulation.sum_runs(instance, plans, range(settings.runs))
+        for series, own_sums in zip(plans, sums, strict=True):
             shares = Segments(np.arange(1, window[1] + 1), series.targets / instance.budget)
             predicted = curve.ratio(shares, np.arange(window[0], window[1] + 1))
             for band, value in zip(simulation.bands(instance, own_sums), predicted, strict=True):

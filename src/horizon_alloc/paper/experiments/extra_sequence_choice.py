@@ -30,8 +30,9 @@ class Settings(Secretary, Sequences):
 def rows(settings: Settings) -> Iterator[Row]:
     from horizon_alloc.paper.secretary import simulation
 
-    sums = simulation.sum_runs(settings, range(settings.runs))
-    for series, own_sums in zip(settings.series(), sums, strict=True):
+    sequences = settings.series()
+    sums = simulation.sum_runs(settings, sequences, range(settings.runs))
+    for series, own_sums in zip(sequences, sums, strict=True):
         bands = {band.pop("horizon"): band for band in simulation.bands(settings, own_sums)}
         empty = dict.fromkeys(bands[settings.window[0]])
         for t, target in enumerate(series.targets, start=1):

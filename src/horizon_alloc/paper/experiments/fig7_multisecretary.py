@@ -38,7 +38,7 @@ def sum_runs(settings: Settings, runs: range) -> Ints:
     """Simulate some of the runs. The results of several calls add up exactly."""
     from horizon_alloc.paper.secretary import simulation
 
-    return simulation.sum_runs(settings, runs)
+    return simulation.sum_runs(settings, settings.series(), runs)
 
 
 def rows(settings: Settings, sums: Ints | None = None) -> Iterator[Row]:

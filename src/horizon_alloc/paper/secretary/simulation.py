@@ -25,13 +25,13 @@ _STEPS = 2.0**39
 _BLOCK_ENTRIES = 200_000  # runs go in blocks of this many costs, which bounds the memory
 
 
-def sum_runs(settings: Secretary, runs: range) -> Ints:
+def sum_runs(settings: Secretary, series: list[Series], runs: range) -> Ints:
     """Return sums over some runs, by series and horizon.
 
     The variables are the reward and the optimum and, if the settings have a rival, the rival's. The
     sums are of each variable, and then of each product of two.
     """
-    (tau1, tau2), series, rival = settings.window, settings.series(), settings.rival()
+    (tau1, tau2), rival = settings.window, settings.rival()
     sides = [(settings, series), *([(rival, _matching(series, rival.series()))] if rival else [])]
     if 0 in runs:
         rules.warn_of_the_step(settings)
