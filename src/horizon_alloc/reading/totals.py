@@ -1,7 +1,19 @@
 """Rows that sum a table up, which would pass for very large requests.
 
 A label alone could be a customer's name, and a sum alone could be chance. So a row is passed over
-only where two signs agree: its label, its amounts, its place, and its lack of a time.
+only where two signs agree. It is a total if:
+
+- it has a label such as "Total", "East Total" or "Average", and sums or averages the other rows or
+  the group beside it. If several rows have the same label, most of them must add up;
+- it has such a label and no time, while times are read;
+- it has a label such as "Grand total" or "Total: Account" at the top or bottom of the table, and is
+  as large as the other rows together or stands beside other totals; or
+- it is the first or last row and the sum of the rest, and either sums many rows or names no
+  request: its label is empty, as in Meta's reports, or is "--" or "All".
+
+Each of several joined files may have its own totals. Labels are known in about twenty languages,
+and may stand in any column. In JSON, Parquet, Arrow and DataFrames, columns other than the first,
+the time and the episode are searched only in the first and last 1,000 rows.
 """
 
 import re

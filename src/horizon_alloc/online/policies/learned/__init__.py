@@ -1,6 +1,16 @@
 """The policy that learns from its history and its clock. Ours: Theorem 1 does not cover it.
 
-docs/learned.md explains the method. In the order of reading:
+docs/learned.md explains the method, and leaves out these details:
+
+- A request that is large beside the budget is judged at the price that would hold once half of its
+  cost is spent.
+- Requests with the same reward per unit of cost are spread slightly apart, so that the policy can
+  take some of them and refuse the rest.
+- With several resources, each has its own price. A plan ranks requests by the last plan's prices.
+- An outlier, such as a day of outage, is left out of the forecast. An episode that is twelve times
+  as long as every earlier one counts as the first, so a few trial calls do little harm.
+
+The files, in the order of reading:
 
     settings.py    `Learned`, which is what a user passes to `Allocator`
     memory.py      all that the policy knows, and its saved format
