@@ -16,7 +16,7 @@ _CURRENCY = rf"[A-Z]{{0,2}}\p{{Sc}}|{_CODES}|kr\.?|Fr\.?|zł|Kč|Ft|円|元"
 # The minus sign, and the full-width forms of East Asian keyboards.
 _PLAIN = {"\u2212": "-"} | {chr(ord(plain) + 0xFEE0): plain for plain in "0123456789.,+-"}
 
-_TRUTHS = dict.fromkeys(("true", "True", "TRUE"), "1") | dict.fromkeys(
+TRUTHS = dict.fromkeys(("true", "True", "TRUE"), "1") | dict.fromkeys(
     ("false", "False", "FALSE"), "0"
 )
 
@@ -108,7 +108,7 @@ def checked_amounts(column: Column) -> Floats:
 
 def _read(column: Column) -> _Readings:
     text = column.trimmed()
-    reading = _Readings.of(text.replace(_TRUTHS))
+    reading = _Readings.of(text.replace(TRUTHS))
     signs = text.str.extract(f"({_CURRENCY})")
     if len(seen := signs.filter(numeric := reading.point | reading.comma).drop_nulls()):
         column.refuse(numeric & (signs != seen[0]), f"is not in {seen[0]}, as others are")
