@@ -122,6 +122,8 @@ def packed(path, start, piece, megabytes, end=b""):
         (b"[", b"[],", "limit for a JSON document"),
         (b'{"value":[', b"1,", "limit for a JSON document"),
         (b"", b'{"value":1}\n', "limit of 5,000,000 lines"),
+        (b"value\n1\n", b"\n", "limit of 50,000,000 lines"),
+        (b"value\r1\r", b"\r", "limit of 50,000,000 lines"),
     ],
 )
 def test_a_gigabyte_in_a_small_file(tmp_path, start, piece, said):
@@ -143,7 +145,11 @@ def test_a_long_line_that_is_not_packed(tmp_path):
         (b'value,text\n1,a\n2,"', b"x\n", 200, b'"\n', "limit"),
         (b'{"value":[', b"1.5,", 250, b"1]}", "limit of 10,000,000 rows"),
         (b"[", b'{"value":1,"text":"' + b"x" * 200 + b'"},', 250, b'{"value":1}]', "Replay of"),
+        (b"", b'{"value":1,"text":"' + b"x" * 250_000 + b'"}\n', 2500, b"", "of 10,000 requests"),
+        (b"", b'{"value":1,"list":[' + b"0.5," * 250_000 + b"0]}\n", 700, b"", "of 700 requests"),
+        (b'{"value":1,"text":"', b"x", 14, b'"}\n{"value":2}\n', "of 2 requests"),
     ],
+    ids=["cell", "tall cell", "column", "records", "long texts", "long lists", "first line"],
 )
 def test_files_near_the_limits(tmp_path, start, piece, megabytes, end, said):
     assert said in replay(packed(tmp_path / "log.gz", start, piece, megabytes, end))

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from horizon_alloc.reading.table import Table
 
 
+@source.naming_the_limit()
 def read_table(
     given: Any, wanted: Wanted, dialect: Dialect, notes: list[str], progress: Callable[[str], None]
 ) -> "Table":

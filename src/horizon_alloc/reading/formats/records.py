@@ -9,7 +9,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice
-from typing import Any
+from typing import Any, TextIO
 
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.frames import read_columns
@@ -30,9 +30,9 @@ _INK = re.compile(r"[^\s\ufeff]")
 
 def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = False) -> Table:
     """Read records, a row each. A nested field is named by its path, as in `order.total`."""
-    text = source.lines(raw, next(source.encodings(raw, dialect.encoding))).read()
+    lines = source.lines(raw, next(source.encodings(raw, dialect.encoding)))
     try:
-        records = _records(text, wanted)
+        records = map(_shortened, _records(lines, wanted))
         early = list(islice(records, _NAMING))
         if not early:
             raise ValueError("it is empty")
@@ -61,17 +61,39 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
             for place in needed:
                 columns[place].append(record.get(names[place]))
     except (json.JSONDecodeError, RecursionError) as error:
-        raise ValueError(f"it is not valid JSON ({error})") from None
+        raise ValueError(f"it is not valid JSON ({str(error).partition(' (char')[0]})") from None
     sample = [(count, list(map(record.get, names))) for count, record in chain(first, last)]
     return read_columns(names, columns, wanted, sample)
 
 
-def _records(text: str, wanted: Wanted) -> Iterator[Any]:
-    """Yield the rows of one document, or of many, such as one a line."""
-    decoder, end = json.JSONDecoder(), 0
+def _documents(lines: TextIO) -> Iterator[Any]:
+    """Yield each value of a file. While each has a line to itself, one line is held at a time."""
+    decoder, text, end = json.JSONDecoder(), "", 0
+    for number, line in enumerate(lines):
+        try:
+            yield decoder.decode(line)
+        except json.JSONDecodeError:
+            if line.strip():
+                text = "\n" * number + line + lines.read()  # an error then names the right line
+                break
     while start := _INK.search(text, end):
-        document, stop = decoder.raw_decode(text, start.start())
-        alone, end = not end and not _INK.search(text, stop), stop
+        document, end = decoder.raw_decode(text, start.start())
+        yield document
+
+
+def _shortened(record: Any) -> Any:
+    """Cut a record's lists short. No column can use one, and they may be large."""
+    if type(record) is not dict or {dict, list}.isdisjoint(map(type, record.values())):
+        return record
+    return {k: v[:3] if type(v) is list else _shortened(v) for k, v in record.items()}
+
+
+def _records(lines: TextIO, wanted: Wanted) -> Iterator[Any]:
+    """Yield the rows of one document, or of many, such as one a line."""
+    documents = _documents(lines)
+    opening = list(islice(documents, 2))
+    alone = len(opening) == 1
+    for document in chain(opening, documents):
         if isinstance(document, list) and all(isinstance(row, dict | list) for row in document):
             yield from document
         elif alone and isinstance(document, dict) and not _is_request(document, wanted):

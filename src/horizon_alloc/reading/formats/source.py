@@ -10,7 +10,7 @@ import re
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
@@ -18,6 +18,7 @@ from horizon_alloc._files import MAX_BYTES, FilePath
 from horizon_alloc.reading.options import Dialect
 
 MAX_ROWS, MAX_COLUMNS = 20_000_000, 100_000
+MAX_LINES = 50_000_000  # of text, where a line may be blank or a part of a cell
 MAX_LINE = 16 * 2**20  # bytes
 #: JSON takes far more time and memory than text. A document is parsed whole, and JSON Lines are
 #: not.
@@ -165,7 +166,8 @@ def _format(head: bytes, encoding: str | None) -> Format:
 
 def _chunks(stream: io.BufferedReader, found: Format) -> Iterator[bytes]:
     """Yield a file in pieces, and refuse it as soon as it passes a limit of its format."""
-    chunk, size, line, count = stream.read(_CHUNK), 0, 0, 0
+    size = line = count = 0
+    chunk = stream.read(_CHUNK + MAX_LINE * (found == "JSON"))  # enough to see a first line end
     document = found == "JSON" and not re.match(_JSON_LINES, chunk)
     while chunk:
         size += len(chunk)
@@ -179,15 +181,16 @@ def _chunks(stream: io.BufferedReader, found: Format) -> Iterator[bytes]:
         elif found in ("text", "JSON"):
             last = max(chunk.rfind(b"\n"), chunk.rfind(b"\r"))
             check_line(line := line + len(chunk) if last < 0 else len(chunk) - last - 1)
-            if found == "JSON" and (count := count + chunk.count(b"\n")) > MAX_JSON_LINES:
-                raise ValueError(f"it has more than the limit of {MAX_JSON_LINES:,} lines of JSON")
+            most = MAX_JSON_LINES if found == "JSON" else MAX_LINES
+            if (count := count + (chunk.count(b"\n") or chunk.count(b"\r"))) > most:
+                raise ValueError(f"it has more than the limit of {most:,} lines of {found}")
         yield chunk
         chunk = stream.read(_CHUNK)
 
 
 def _read_all(stream: io.BufferedReader, found: Format, measure: bool) -> bytes:
     content = io.BytesIO()
-    try:
+    with naming_the_limit():
         for chunk in _chunks(stream, found):
             _check_size(size := content.tell() + len(chunk))
             if measure and size > _MEASURED_FROM:
@@ -196,6 +199,13 @@ def _read_all(stream: io.BufferedReader, found: Format, measure: bool) -> bytes:
                 measure = False
             content.write(chunk)
         return content.getvalue()
+
+
+@contextmanager
+def naming_the_limit() -> Iterator[None]:
+    """Turn a lack of memory into a refusal of the file."""
+    try:
+        yield
     except MemoryError:
         raise ValueError(
             f"it does not fit in memory; with enough, the limit is {MAX_BYTES / 2**30:g} GiB"
