@@ -1,11 +1,14 @@
 """Oracles written straight from the paper's definitions, and what several test files share."""
 
 import json
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
 import pytest
 from hypothesis import strategies as st
+
+from horizon_alloc.pipeline.provenance.pictures import DRAWING_LIBRARIES
 
 ROOT = Path(__file__).resolve().parents[1]
 
@@ -66,3 +69,8 @@ def holds(state, path):
         return old == new
 
     return within(json.loads(path.read_text()) | {"version": state["version"]}, state)
+
+
+def draws_as_the_reference():
+    drawn_with = json.loads((ROOT / "reference/hashes.json").read_bytes())["packages"]
+    return all(version(library) == drawn_with[library] for library in DRAWING_LIBRARIES)

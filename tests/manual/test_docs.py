@@ -7,16 +7,15 @@ import shlex
 import subprocess
 import sys
 from collections import Counter
-from importlib.metadata import version
 
 import pytest
 from mutants.run import bugs
 from project import Project
-from support import ROOT, config_with
+from support import ROOT, config_with, draws_as_the_reference
 
 import horizon_alloc as ha
 from horizon_alloc.paper.audit.catalogue import Catalogue
-from horizon_alloc.pipeline.provenance.pictures import DRAWING_LIBRARIES, visible_difference
+from horizon_alloc.pipeline.provenance.pictures import visible_difference
 from horizon_alloc.pipeline.provenance.reference import Match
 from horizon_alloc.pipeline.report import verdicts
 from horizon_alloc.pipeline.report.text import severities
@@ -96,8 +95,7 @@ def test_the_tutorial_is_committed_with_the_outputs_that_it_gives(tmp_path):
     assert "both take 500 requests, and the same ones" in str(kept)
     assert now == kept, "run make tutorial"
     assert len(pictures[1]) == 3
-    drawn_with = json.loads(read("reference/hashes.json"))["packages"]
-    if all(version(library) == drawn_with[library] for library in DRAWING_LIBRARIES):
+    if draws_as_the_reference():
         for pair in zip(*pictures, strict=True):
             assert not visible_difference(*map(base64.b64decode, pair)), "run make tutorial"
 

@@ -2,13 +2,14 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
 
 import nbformat
 import pytest
-from support import ROOT
+from support import ROOT, draws_as_the_reference
 
 from horizon_alloc._files import sha256
 from horizon_alloc.pipeline.provenance.manifest import manifest_of
@@ -17,6 +18,9 @@ from horizon_alloc.pipeline.provenance.verify import verify
 
 FIG5 = "fig5_prediction_targets"
 PICTURE, TABLE = f"figures/{FIG5}.png", f"results/{FIG5}.csv"
+compares_pixels = pytest.mark.skipif(
+    not draws_as_the_reference(), reason="other drawing libraries give other pixels"
+)
 
 
 def drawn(folder, name=FIG5, last_touch="", **parameters):
@@ -49,8 +53,9 @@ def seal(folder, manifest):
 def test_one_study_verifies_as_that_study_under_any_name(original, sent):
     for folder in (original, sent):
         said = verify(folder, ROOT)
+        level, meaning = ("bytes", "All 3") if draws_as_the_reference() else ("numeric", "Every")
         assert said.startswith(
-            f"Level: bytes. This is not a whole run: it holds only {FIG5}. All 3"
+            f"Level: {level}. This is not a whole run: it holds only {FIG5}. {meaning}"
         )
         with pytest.raises(ValueError, match="not a whole run"):
             verify(folder, ROOT, strict=True)
@@ -71,9 +76,11 @@ def test_a_changed_setting_is_named_and_no_other(tmp_path, name, change, line):
     said = verify(drawn(tmp_path, name, **change), ROOT)
     assert said.startswith("Level: variation.")
     assert line in said
-    assert said.count("in the reference it is") == 1
+    differences = re.findall(r"(\S+) is .*, and in the reference it is", said)
+    assert len(set(differences) - set(manifest_of(tmp_path, ROOT)["packages"])) == 1
 
 
+@compares_pixels
 @pytest.mark.parametrize(
     "touch",
     [
@@ -89,6 +96,7 @@ def test_a_picture_that_differs_to_the_eye_fails(tmp_path, touch):
         verify(drawn(tmp_path, last_touch=touch), ROOT)
 
 
+@compares_pixels
 def test_a_picture_that_differs_by_rounding_passes(tmp_path):
     said = verify(drawn(tmp_path, last_touch="axes[0].set_facecolor('#fefefe')"), ROOT)
     assert said.startswith("Level: numeric.")
@@ -98,12 +106,12 @@ def test_a_picture_that_differs_by_rounding_passes(tmp_path):
 def test_other_drawing_libraries_leave_pictures_unjudged(tmp_path):
     folder = drawn(tmp_path / "made", last_touch="axes[0].set_ylim(0, 1)").rename(tmp_path / "b")
     manifest = manifest_of(folder, ROOT)
-    manifest["packages"]["matplotlib"] = "3.9.0"
+    manifest["packages"]["matplotlib"] = "3.0.0"
     seal(folder, manifest)
     said = verify(folder, ROOT)
     assert "pictures could not be judged" in said
     assert "No picture differs" not in said
-    assert "matplotlib was 3.9.0, and is now" in said
+    assert "matplotlib was 3.0.0, and is now" in said
 
 
 @pytest.mark.parametrize("name", [PICTURE, TABLE])
@@ -164,5 +172,7 @@ def test_nothing_in_a_sent_folder_is_run(sent, tmp_path, inside):
     for folder in ([], [sent]) if inside else ([sent],):
         command = [sys.executable, "-P", "-m", "horizon_alloc.paper.reference", *folder]
         done = subprocess.run(command, cwd=sent if inside else ROOT, capture_output=True, text=True)
-        assert done.stderr.startswith("error: "), done.stderr
+        if draws_as_the_reference():  # only then is the picture opened
+            assert done.stderr.startswith("error: "), done.stderr
+        assert "Traceback" not in done.stderr
         assert not ran.exists()
