@@ -156,7 +156,7 @@ paper/experiments/extra_forecast.py:
   the median is another quantile: ["cumsum(), 0.5)", "cumsum(), 0.4)"]
 
 paper/experiments/extra_sequence_choice.py:
-  the two sequences swap their curves: ["series(), sums, strict", "series(), sums[::-1], strict"]
+  the two sequences swap their curves: ["sequences, sums, strict", "sequences, sums[::-1], strict"]
 
 paper/secretary/settings.py:
   the entropy rule is Euclidean: ["else ha.Entropy", "else ha.Euclidean"]

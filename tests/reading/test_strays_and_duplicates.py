@@ -1,6 +1,10 @@
 """Episodes and rows that would mislead a backtest."""
 
+import itertools
+import re
+
 import numpy as np
+import pandas
 import polars as pl
 import pytest
 from hypothesis import given
@@ -54,11 +58,50 @@ def test_far_episodes_are_named_and_dropping_them_gives_the_clean_log(period, si
         ([40] * 40, [*range(10), *range(30, 60)]),
         (np.geomspace(20, 1400, 30).astype(int), None),
         ([40] * 20 + [1400], None),
+        ([40] * 20 + [1400] * 4, None),
+        ([200, 200, 200, 200, 200, 30, 30] * 3, None),
         ([1] * 9, None),
     ],
 )
 def test_ordinary_logs_have_no_strays(sizes, offsets):
     assert read(days(sizes, offsets)).notes[1:] == ()  # the first is about the constant cost
+
+
+@pytest.mark.parametrize("before", [0, 3650])
+@pytest.mark.parametrize(("count", "size"), [(9, 1), (30, 3), (100, 1), (100, 5), (300, 1)])
+def test_strays_that_outnumber_the_real_days(count, size, before):
+    clean = days([55, 60, 65, 60, 70] * 2)
+    messy = pl.concat([days([size] * count, range(-before - count, -before)), clean])
+    assert any(note.startswith(f"{count} episode(s)") for note in read(messy).notes)
+    assert read(messy, drop_strays=True).ids == read(clean).ids
+
+
+@pytest.mark.parametrize("backtest", [False, True])
+@pytest.mark.parametrize(
+    ("sizes", "first", "last", "cut"),
+    [
+        ([120] * 19, 15, 9, "first last"),
+        ([120, 120, 120, 120, 120, 30, 30] * 2 + [120] * 5, 15, 9, "first last"),
+        ([120, 30, 120, 120] * 4, 0, 12, "last"),
+        ([120, 30, 120, 120] * 4, 0, 24, ""),
+        ([300, *range(301, 311)], 0.1, 24, ""),
+    ],
+)
+def test_cut_off_periods_are_named(sizes, first, last, cut, backtest):
+    hours = (pl.col("time") - START.item()).dt.total_minutes() / 60
+    log = read(days(sizes).filter(hours.is_between(first, 24 * (len(sizes) - 1) + last)))
+    result = ha.compare_policies(log, 9, policies=["fcfs"], backtest=backtest)
+    said = " ".join(note for note in result.notes if "--drop-edges" in note)
+    assert re.findall(r"the (\w+) episode, 2024", said) == cut.split()
+
+
+@pytest.mark.parametrize("years", [-10, 10])
+def test_the_episode_with_a_mistyped_year_is_named(years):
+    frame = days([20] * 12).with_columns(day=pl.col("time").dt.day())
+    frame[130, "time"] = frame[130, "time"].replace(year=2024 + years)
+    log = read(frame, None, episode="day")
+    notes = ha.compare_policies(log, 5, policies=["fcfs"], backtest=True).notes
+    assert any("mistyped time" in note and note.endswith("'7'.") for note in notes)
 
 
 def test_tiny_episodes_do_not_use_up_the_warm_up_even_in_a_log_of_arrays():
@@ -96,11 +139,33 @@ def test_duplicates_against_counting(seed):
 
 
 @pytest.mark.parametrize("form", ["csv", "parquet", "ndjson", "excel"])
-def test_duplicates_are_found_across_formats(tmp_path, form):
-    frame = days([10]).with_columns(id=pl.int_range(10), note=pl.lit("x"))
-    frame[:6].write_csv(tmp_path / "a")
-    getattr(frame[4:].select("id", "value", "time", "note"), f"write_{form}")(tmp_path / "b.xlsx")
+@pytest.mark.parametrize("style", [{}, {"sep": ";", "decimal": ","}, {"float_format": "%.12f"}])
+def test_duplicates_are_found_across_formats(tmp_path, form, style):
+    n = pl.int_range(10)
+    frame = days([10]).with_columns(
+        value=pl.col("value") + 0.1,
+        id=n,
+        note=pl.lit("x"),
+        paid=n % 2 == 0,
+        share=n / 7,
+        tiny=n * 1e-7,
+        shipped=pl.col("time").dt.offset_by("1d"),
+        day=pl.col("time").dt.date(),
+    )
+    pandas.DataFrame(frame[:6].to_dict(as_series=False)).to_csv(
+        tmp_path / "a", index=False, **style
+    )
+    later = frame[4:, ::-1].cast({"value": pl.Float32} if form == "parquet" else {})
+    getattr(later, f"write_{form}")(tmp_path / "b.xlsx")
     assert len(read([tmp_path / "a", tmp_path / "b.xlsx"], drop_duplicates=True).rewards) == 10
+
+
+@pytest.mark.parametrize("order", itertools.permutations(range(4)))
+def test_each_pair_of_files_is_compared_in_the_columns_that_the_two_share(order):
+    rows = days([3])
+    first, second = (rows.with_columns(id=pl.Series(list(ids))) for ids in ("abc", "xyc"))
+    frames = [first, second, days([2], [1]), days([2], [1]).with_columns(note=pl.lit("x"))]
+    assert len(read([frames[i] for i in order], drop_duplicates=True).rewards) == 5 + 2
 
 
 class Refuses(ha.Policy):
@@ -138,6 +203,7 @@ def test_what_decides_a_lead_is_said(special, size, note):
         ("3/14/24", "9:30 PM"),
         ("2024-03-14", "21:30:00"),
         ("14.03.2024", "21.30"),
+        ("20240314", "21:30:00"),
         ("14-Mar-2024", "22:30 +01:00"),
     ],
 )
@@ -164,3 +230,20 @@ def test_a_typo_is_skipped_only_if_the_mark_is_settled_and_fits_the_rest(mark, c
         rewards(None, skip_invalid=True)
     with pytest.raises(ValueError, match="not a number with a decimal"):
         rewards({"point": "comma", "comma": "point"}[mark], skip_invalid=True)
+
+
+def test_following_the_advice_on_times_of_day_works():
+    table = {"time": ["09:30", "10:30"], "value": [1, 2]}
+    with pytest.raises(ValueError, match="leave --time and --period out"):
+        read(table)
+    with pytest.raises(ValueError, match="leave --time out"):
+        read(table, None)
+    assert ha.read_log(table, reward="value", cost=1).rewards.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize(("header", "way_out"), [("time::value", True), ("time,valve", False)])
+def test_an_unknown_delimiter_points_to_dataframes(tmp_path, header, way_out):
+    (path := tmp_path / "log").write_text(f"{header}\n")
+    with pytest.raises(ValueError, match="there is no column") as error:
+        read(path)
+    assert ("DataFrame" in str(error.value)) == way_out

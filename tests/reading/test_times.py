@@ -235,7 +235,7 @@ def test_skipping_never_settles_the_order_of_dates():
         ([range(8, 15), range(8, 13), range(8, 14), (8, 9, 10, 11)], ["last"]),
         ([(22,), range(8, 13), (8,)], ["first", "last"]),
         ([(8, 9, 10, 13), range(8, 13), range(8, 14)], []),  # short, but it covers the usual hours
-        ([(20, 21, 22), (8, 9), range(8, 14)], []),  # partial, but another sets the window
+        ([(20, 21, 22), (8, 9), range(8, 14)], ["first"]),  # though another sets the window
     ],
 )
 def test_partial_periods(hours, named):

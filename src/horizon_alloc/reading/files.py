@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,10 @@ from horizon_alloc.reading.rows import ParsedRows, Skipped, join, read_requests
 from horizon_alloc.reading.table import Table
 
 _WAY_OUT = ". To read it in your own way, pass read_log a DataFrame"
-_PLAIN_SLIPS = (
-    "there is no column",
-    "there is no sheet",
-    "it is empty",
-    " GiB",
-    "--skip-invalid passes",
+#: These need no way out. A header of one column is not among them: its delimiter may be unknown.
+_PLAIN_SLIPS = re.compile(
+    r"there is no column .*(', '|columns are 1 to)|there is no sheet|it is empty|limit of \S+ GiB"
+    r"|--skip-invalid passes|DataFrame"
 )
 
 
@@ -52,9 +51,7 @@ def read_files(
             cause = str(error)
             if period and period.months:  # elapsed times would be refused next
                 cause = cause.replace(ELAPSED, "")
-            if _is_a_file(given) and not any(
-                words in cause for words in (*_PLAIN_SLIPS, "DataFrame")
-            ):
+            if _is_a_file(given) and not _PLAIN_SLIPS.search(cause):
                 cause += _WAY_OUT
             # A judgement made on the way, such as a code page, may be the cause.
             raise ValueError("\nnote: ".join([f"{name}: {cause}", *notes])) from None

@@ -14,12 +14,20 @@ if TYPE_CHECKING:
 Flags = NDArray[np.bool_]
 _TINY = 10  # a tiny episode has at most one part in so many of the usual number of requests
 _FAR = 10  # a gap must be so many usual steps from episode to episode, and longer than the log
+_MISSED = 0.05  # a period is cut off if it misses this share of the usual traffic,
+_CHANCE = 0.001  # and is either the shortest, or would be silent for so long only with this chance
 
 
 def _usual(sizes: Ints) -> float:
-    """Return the median size or, if strays are the majority, where the first tenth of rows ends."""
+    """Return the median size, even if strays are the majority.
+
+    Sizes below a fivefold gap are set aside, if they hold under half of the rows and leave five
+    episodes. Of the rest, the smallest tenth of the rows cannot set the size either.
+    """
     rising = np.sort(sizes)
-    return float(max(np.median(sizes), rising[rising.cumsum().searchsorted(sizes.sum() / 10)]))
+    gaps = (5 * rising[:-5] <= rising[1:-4]) & (2 * rising.cumsum()[:-5] < rising.sum())
+    rising = rising[np.flatnonzero(gaps).max(initial=-1) + 1 :]
+    return float(max(np.median(rising), rising[rising.cumsum().searchsorted(rising.sum() / 10)]))
 
 
 def tiny(sizes: Ints) -> Flags:
@@ -75,38 +83,47 @@ def describe(ids: Sequence[str], where: Flags, *, distant: bool) -> str:
 
 def stray_notes(ids: Sequence[str], distant: Flags, small: Flags) -> list[str]:
     return [
-        f"{describe(ids, where, distant=where is distant)} Each counts as much as a usual one in a "
-        "mean ratio; --drop-strays leaves them out."
+        f"{describe(ids, where, distant=where is distant)} Each counts as much as a usual one, "
+        "in a mean ratio and in what the policies expect; --drop-strays leaves them out."
         for where in (distant, small)
         if where.any()
     ]
 
 
 def partial_notes(log: "Log") -> list[str]:
-    """Name a first or last period that the log covers only in part, if it is the shortest.
+    """Name a first or last period that the log covers only in part.
 
-    A window that is taken from the log would start there, and so be wider than it need be.
+    If it is the shortest, a window taken from the log starts there, and is wider than it need be.
     """
     sizes = np.diff(log.starts)
     if log.at is None or len(sizes) < 3 or not sizes.all():
         return []
-    # For each episode, the share of its period before its first request, and after its last.
-    gaps = {0: log.at[log.starts[:-1]], -1: 1 - log.at[log.starts[1:] - 1]}
-    usual = sizes[1:-1].min()
-    partial = [
-        edge
-        for edge, gap in gaps.items()
-        if sizes[edge] < usual and (gap[edge] > gap[1:-1].max() or 2 * sizes[edge] <= usual)
-    ]
-    if not partial:
-        return []
-    rest = np.delete(sizes, partial)
-    named = " and ".join(
-        f"the {'last' if edge else 'first'} episode, {log.ids[edge]} ({sizes[edge]:,} request(s))"
-        for edge in partial
-    )
-    return [
-        f"The window starts at {sizes.min():,} because of {named}, which the log may cover only in "
-        f"part. --drop-edges leaves out the first and last episode; --window {rest.min()} "
-        f"{rest.max()} keeps them, and plans for the rest."
-    ]
+    shortest, others, least = [], [], sizes[1:-1].min()
+    for edge, before, ends in ((0, log.at, log.starts[:-1]), (-1, 1 - log.at, log.starts[1:] - 1)):
+        silences = before[ends]  # the share of each period from its edge to the nearest request
+        missed = np.mean(before[log.starts[1] : log.starts[-2]] < silences[edge])
+        cut = silences[edge] > silences[1:-1].max() and missed >= _MISSED
+        if sizes[edge] < least and (cut or 2 * sizes[edge] <= least):
+            shortest.append(edge)
+        elif cut and (1 - missed) ** sizes[edge] < _CHANCE:
+            others.append(edge)
+
+    def listed(edges: list[int]) -> str:
+        return " and ".join(
+            f"the {'last' if e else 'first'} episode, {log.ids[e]} ({sizes[e]:,} request(s))"
+            for e in edges
+        )
+
+    notes, rest = [], np.delete(sizes, shortest)
+    if shortest:
+        notes.append(
+            f"The window starts at {sizes.min():,} because of {listed(shortest)}, which the log "
+            "may cover only in part. --drop-edges leaves out the first and last episode; "
+            f"--window {rest.min()} {rest.max()} keeps them, and plans for the rest."
+        )
+    if others:
+        notes.append(
+            f"The log may cover only in part {listed(others)}. --drop-edges leaves out the first "
+            "and last episode."
+        )
+    return notes

@@ -10,18 +10,14 @@ from horizon_alloc.replay.context import BacktestContext, ratios_of
 from horizon_alloc.replay.verdict import FEWEST_EPISODES, ranking
 
 
-def caveats(context: BacktestContext) -> Iterator[str]:
+def caveats(context: BacktestContext, ids: Sequence[str]) -> Iterator[str]:
     """Yield the notes for a context whose policies have been played."""
     estimates, used, horizons = context.estimates, context.used, np.diff(context.requests.starts)
     outside = (horizons < estimates.shortest) | (horizons > estimates.longest)
     if (count := int(outside[context.warm_up :].sum())) and (context.window or "plan" in used):
         yield f"{count} episode(s) lie outside the window, where the plan promises nothing."
     if context.backtest:
-        if count := _overlapping(context):
-            yield (
-                f"{count} episode(s) begin before an earlier one has ended, so a policy may have "
-                "learned from requests that came later."
-            )
+        yield from _overlaps(context, ids)
     elif {"median", "gains"} <= used:
         yield "The median horizon and the PID gains are in-sample, which favours those baselines."
     elif "gains" in used:
@@ -69,9 +65,16 @@ def _few_that_halve(leads: Floats) -> Flags:
     return flags
 
 
-def _overlapping(context: BacktestContext) -> int:
+def _overlaps(context: BacktestContext, ids: Sequence[str]) -> Iterator[str]:
     starts, times = context.requests.starts, context.requests.time
     if not len(times):
-        return 0
-    firsts = np.unique(starts)[1:-1]
-    return int((times[firsts] < np.maximum.accumulate(times)[firsts - 1]).sum())
+        return
+    edges = np.unique(starts)  # an episode may be empty
+    if count := (times[edges[1:-1]] < np.maximum.accumulate(times)[edges[1:-1] - 1]).sum():
+        longest = edges[np.argmax(times[edges[1:] - 1] - times[edges[:-1]])]
+        name = named(ids, (starts[:-1] == longest) & (np.diff(starts) > 0))
+        yield (
+            f"{count} episode(s) begin before an earlier one has ended, so a policy may have "
+            f"learned from requests that came later. If they should not overlap, look for a "
+            f"mistyped time in the one that lasts longest, {name}."
+        )

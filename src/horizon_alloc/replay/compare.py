@@ -1,6 +1,7 @@
 """Run every policy over a log's episodes."""
 
 from collections.abc import Callable
+from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -97,17 +98,18 @@ def compare_policies(
     distant, tiny = strays_of(log)
     on_strays = stray_notes(log.ids, distant, tiny)
     notes += [note for note in on_strays if note not in notes]  # a Log built from arrays has none
-    if window is None:
-        if not backtest:
-            window = int(horizons.min()), int(horizons.max())
-            notes.append(
-                f"The window {list(window)} is in-sample: the shortest and longest episode."
-            )
-        partial = partial_notes(log)
-        if partial and tiny.any() and not tiny[1:-1].any():  # one note will do for both
-            notes.remove(on_strays[-1])
-            partial[0] += " --drop-strays leaves out only the episodes that are tiny."
-        notes += partial
+    partial = partial_notes(log) if window is None else []
+    if (
+        partial
+        and tiny.any()
+        and all(f" {name} (" in partial[0] for name in compress(log.ids, tiny))
+    ):
+        notes.remove(on_strays[-1])  # one note will do for both
+        partial[0] += " --drop-strays leaves out only the episodes that are tiny."
+    if window is None and not backtest:
+        window = int(horizons.min()), int(horizons.max())
+        notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
+    notes += partial
     known = None if window is None else inputs.as_window(window)
     unscored = as_warm_up(warm_up, horizons, distant | tiny, backtest, rehearsed=known is None)
     if known and not backtest:
@@ -140,7 +142,7 @@ def compare_policies(
         descriptions=descriptions,
         notes=[
             *notes,
-            *caveats(context),
+            *caveats(context, log.ids),
             *what_decides(context, log.ids, rewards),
             *planner.notes(),
         ],

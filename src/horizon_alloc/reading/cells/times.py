@@ -27,9 +27,9 @@ _MOMENT = (
 )
 _TIME_OF_DAY = r"(?i)^[0-9]{1,2}:[0-9]{2}(?:[:.,][0-9]+)*\s*(?:[a-z+-][^:]*(?::[0-9]{2})?)?$"
 _DAY = r"(?:19|20)[0-9]{2}(?:0[1-9]|1[0-2])[0-3][0-9]"
-_COMPACT = r"^([0-9]{8})[T _]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?|[+-][0-9:]+)$"
+_COMPACT = r"^([0-9]{8})[T _-]?([0-9]{2})([0-9]{2})(?:([0-9]{2})\.?([0-9]*))?(Z?|[+-][0-9:]+)$"
 _BARE_HOUR = r"(?i)^(.*-[0-9]{2}[T ][0-9]{2})$|^(.*[0-9] [0-9]{1,2})\s?([ap]m)$"
-_DASHED = r"^([0-9]{1,4}[-/.]\w{1,9}[-/.][0-9]{1,4}) ?-([0-9]{1,2}[:.][0-9]{2})"
+_DASHED = r"^([0-9]{1,4}[-/.]\w{1,9}[-/.][0-9]{1,4}|[0-9]{8}) ?-([0-9]{1,2}[:.][0-9]{2})"
 _MIDNIGHT = r"[T ](?:0?0:00(?::00(?:\.0+)?)?Z?|12:00(?::00)? AM)$"
 #: A length of time, as pandas, Python and Postgres write it.
 _INTERVAL = r"^(?:([0-9]{1,6}) days?,? ?)?(?:([0-9]{1,6}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?))?$"
@@ -104,14 +104,13 @@ def read_times(
     elif _most(numeric) and not _most(text.str.contains(f"^{_DAY}$")):
         column.refuse(~numeric, "is not a number, as the other times are", skippable=True)
         return _from_numbers(column, text, notes, dated)
-    column.refuse(
-        (bare := text.str.contains(_TIME_OF_DAY)),
-        "is not a date but a time of day; give --time twice to name the date's column too, or "
-        "leave --time out if the rows are in order"
-        if _most(bare)
-        else "has no date",
-        skippable=not _most(bare),
-    )
+    if _most(bare := text.str.contains(_TIME_OF_DAY)):
+        column.refuse(
+            bare,
+            "is not a date but a time of day; give --time twice to name the date's column too, or "
+            f"leave --time{' and --period' * dated} out if the rows are in order",
+        )
+    column.refuse(bare, "has no date", skippable=True)
     if text.head(100).str.contains(_BARE_HOUR).any():
         text = text.str.replace(_BARE_HOUR, "${1}${2}:00${3}")
     if text.str.contains(_DASHED).any():
@@ -197,7 +196,7 @@ def _spelled_out(text: pl.Series, dated: bool) -> pl.Series | None:
     hourly = rf"^({_DAY}[T ]?[0-2][0-9])(Z?)$"
     if text.str.contains(hourly).all():
         text = text.str.replace(hourly, "${1}00${2}")
-    if not _most(text.str.contains(rf"^{_DAY}[T _]?[0-2][0-9][0-5][0-9](?:[0-9]{{2}}|Z?$)")):
+    if not _most(text.str.contains(rf"^{_DAY}[T _-]?[0-2][0-9][0-5][0-9](?:[0-9]{{2}}|Z?$)")):
         return None
     if not dated and text.str.contains("^[0-9]{19}$").all():
         return None
