@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Install the lowest version of each dependency that pyproject.toml allows, in a scratch copy of the
 # last commit. Then run the quick tests, the pipeline, `verify`, and a dry run of the Slurm profile.
-# It takes a few minutes, and neither `make test` nor CI needs it.
+# It takes about ten minutes, and neither `make test` nor CI needs it.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 

@@ -164,10 +164,10 @@ def fig5_series(context: Context) -> Finding:
     )
 
 
-def _off_the_grid(gammas: Floats, step: float, end: float) -> float:
-    """A curve runs from 0 to its end, in order, with no gap longer than the step."""
-    gaps = np.diff(gammas)
-    return float(max(gammas[0], abs(gammas[-1] - end), *(gaps - step), *(-gaps)))
+def _off_the_grid(gammas: Floats, step: float, *ends: float) -> float:
+    """A curve's points are the multiples of the step and the ends, in order, and no others."""
+    apart = np.abs(gammas[:, None] - np.append(np.arange(0, max(ends), step), ends))
+    return float(max(apart.min(axis=0).max(), apart.min(axis=1).max(), *(-np.diff(gammas))))
 
 
 def fig6_series(context: Context) -> Finding:
@@ -186,7 +186,10 @@ def fig6_series(context: Context) -> Finding:
                 "optimal end, against Algorithm 2",
                 literal.distance_from_optimum(window, gammas[-1]),
             )
-            yield "optimal gamma, against the grid", _off_the_grid(gammas, step, gammas[-1])
+            yield (
+                "optimal gamma, against the grid",
+                _off_the_grid(gammas, step, simple_end, gammas[-1]),
+            )
             yield "optimal, short of gamma", max(*(gammas - optimal["competitiveness"]), 0)
             simple = table.filter(prediction=prediction, sequence="simple")
             gammas = simple["gamma"].to_numpy()
