@@ -160,7 +160,7 @@ def test_duplicates_are_found_across_formats(tmp_path, form, style):
     assert len(read([tmp_path / "a", tmp_path / "b.xlsx"], drop_duplicates=True).rewards) == 10
 
 
-@pytest.mark.parametrize("order", itertools.permutations(range(4)))
+@pytest.mark.parametrize("order", list(itertools.permutations(range(4))))
 def test_each_pair_of_files_is_compared_in_the_columns_that_the_two_share(order):
     rows = days([3])
     first, second = (rows.with_columns(id=pl.Series(list(ids))) for ids in ("abc", "xyc"))

@@ -45,7 +45,7 @@ def duplicates(
     repeated = distinct.filter(distinct.is_duplicated()).unique().to_numpy()
     suspects, cells = {}, {}
     for name, key in keys.items():
-        if (suspect := np.isin(key.to_numpy(), repeated)).any():
+        if (suspect := _among(key.to_numpy(), repeated)).any():
             suspects[name] = suspect
     for name, suspect in suspects.items():
         elsewhere = {simplify(c) for other in suspects if other != name for c in headers[other]}
@@ -65,8 +65,12 @@ def duplicates(
     found = {name: np.zeros(len(keys[name]), dtype=bool) for name in suspects}
     for earlier, name in combinations(suspects, 2):
         shared = frozenset(cells[earlier].keys() & cells[name].keys())
-        found[name][suspects[name]] |= np.isin(marks(name, shared), marks(earlier, shared))
+        found[name][suspects[name]] |= _among(marks(name, shared), marks(earlier, shared))
     return {name: flags for name, flags in found.items() if flags.any()}
+
+
+def _among(hashes: NDArray[np.uint64], others: NDArray[np.uint64]) -> Flags:
+    return np.isin(hashes, others, kind="sort")  # the other kind overflows in NumPy 2.0
 
 
 def _hashed(columns: list[Any]) -> pl.Series:
