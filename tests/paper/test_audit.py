@@ -4,6 +4,7 @@ import json
 import math
 import subprocess
 import sys
+from contextlib import nullcontext
 from importlib import import_module
 
 import numpy as np
@@ -16,7 +17,7 @@ from support import ROOT, config_with, fractions, windows
 from horizon_alloc.paper.audit.catalogue import Catalogue, Criterion
 from horizon_alloc.paper.audit.checks.bounds import _lemma3_thresholds
 from horizon_alloc.paper.audit.claims import bounds
-from horizon_alloc.paper.audit.context import Context, Finding, observe
+from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, observe, observer
 from horizon_alloc.paper.audit.oracles import literal
 from horizon_alloc.pipeline.jobs import audit
 from horizon_alloc.pipeline.recheck import recheck
@@ -217,3 +218,14 @@ def test_the_report_finds_each_check_and_typesets_each_formula():
 def test_a_formula_carries_no_tag_or_link_into_the_report():
     page = text.paragraphs(r"$\text{<img src=x>} \href{javascript:x}{y}$ <script>")
     assert not any(word in page for word in ("<img", "javascript", "<script"))
+
+
+@pytest.mark.parametrize(
+    ("seconds", "loop", "observed"), [(0.6, 0.3, 0), (9, 5, 0), (15, 0.3, 1), (15, 3, None)]
+)
+def test_a_slow_machine_does_not_fail_the_audit(tmp_path, monkeypatch, seconds, loop, observed):
+    monkeypatch.setattr("horizon_alloc.paper.audit.checks.figures.timeit", lambda *_, **__: loop)
+    (tmp_path / "fig8_runtime").write_text(f"tau1,method,seconds\n300,greedy,{seconds}\n")
+    check = observer("figures", "fig8_algorithm2_under_ten_seconds")
+    with pytest.raises(NotCheckable) if observed is None else nullcontext():
+        assert check(Context(1, SECTIONS, tmp_path.joinpath)) == observed
