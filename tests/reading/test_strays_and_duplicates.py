@@ -168,6 +168,12 @@ def test_each_pair_of_files_is_compared_in_the_columns_that_the_two_share(order)
     assert len(read([frames[i] for i in order], drop_duplicates=True).rewards) == 5 + 2
 
 
+@pytest.mark.parametrize("amounts", [np.linspace(1, 1.0001, 2000), 10**9 + np.arange(2000)])
+def test_amounts_that_are_only_close_are_no_duplicates(amounts):
+    log = ha.read_log([{"v": amounts[::2]}, {"v": amounts[1::2]}], reward="v", cost=1)
+    assert log.notes[1:] == ()
+
+
 class Refuses(ha.Policy):
     def wants(self, now, resources):
         return now.reward != 3

@@ -11,6 +11,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from horizon_alloc._arrays import Floats
 from horizon_alloc.reading.cells.numbers import TRUTHS
 from horizon_alloc.reading.formats.header import simplify
 from horizon_alloc.reading.options import Wanted
@@ -40,7 +41,9 @@ def duplicates(
     """
     if len(files) < 2:
         return {}
-    keys = {name: _named_columns(rows) for name, rows in files.items()}
+    by_column = zip(*(rows.amounts for rows in files.values()), strict=True)
+    kinds = [pl.Float32 if any(map(_is_single, parts)) else pl.Float64 for parts in by_column]
+    keys = {name: _named_columns(rows, kinds) for name, rows in files.items()}
     distinct = pl.concat([key.unique() for key in keys.values()])
     repeated = distinct.filter(distinct.is_duplicated()).unique().to_numpy()
     suspects, cells = {}, {}
@@ -77,9 +80,15 @@ def _hashed(columns: list[Any]) -> pl.Series:
     return pl.DataFrame({str(i): column for i, column in enumerate(columns)}).hash_rows()
 
 
-def _named_columns(rows: ParsedRows) -> pl.Series:
-    # One of the files may hold its amounts in single precision.
-    columns: list[Any] = [pl.Series(amounts).cast(pl.Float32) for amounts in rows.amounts]
+def _is_single(amounts: Floats) -> bool:
+    """Whether a file kept these in single precision. The others' are then rounded to match."""
+    return bool(
+        (amounts % 1).any() and (pl.Series(amounts).cast(pl.Float32).to_numpy() == amounts).all()
+    )
+
+
+def _named_columns(rows: ParsedRows, kinds: list[Any]) -> pl.Series:
+    columns: list[Any] = [pl.Series(a, dtype=k) for a, k in zip(rows.amounts, kinds, strict=True)]
     columns += [] if rows.labels is None else [rows.labels]
     if times := rows.times:
         fine = np.zeros(len(times.clock), int) if times.fine is None else times.fine
