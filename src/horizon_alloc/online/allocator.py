@@ -73,9 +73,7 @@ class Allocator:
         else:
             schedule = Schedule.of(cast(Plan, plan), budget)
             rule = default_rule() if rule is None else rule
-        state = LiveState.of(rule, schedule)
-        state.start()
-        self._begin(state.go_live(rule, max_bid))
+        self._begin(LiveState.started(rule, schedule).go_live(rule, max_bid))
 
     def _begin(self, begun: LiveState) -> Self:
         # These names are mangled, so that a subclass can have a `_lock` or a `_state` of its own.

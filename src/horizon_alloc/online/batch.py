@@ -79,20 +79,14 @@ def simulate(
             raise ValueError(f"costs need the shape {shape}, not {amounts.shape}")
         as_amounts(values, "rewards")
         if saved_name(rule) and not own:
-            state = _started(rule, schedule)
+            state = PolicyState.started(rule, schedule)
             parts = (repeat(part, runs) for part in ([state.policy], [state.now], state.resources))
             compiled(_step_together)(*parts, schedule, values, amounts, stops, totals)
         else:
             for run in range(runs):
                 stream = values[: stops[-1], run].tolist(), amounts[: stops[-1], :, run].tolist()
-                totals[:, run] = _one_run(_started(rule, schedule), *stream)[stops - 1]
+                totals[:, run] = _one_run(PolicyState.started(rule, schedule), *stream)[stops - 1]
     return totals
-
-
-def _started(rule: Rule, schedule: Schedule) -> PolicyState:
-    state = PolicyState.of(rule, schedule)
-    state.start()
-    return state
 
 
 def _one_run(state: PolicyState, rewards: list[float], costs: list[list[float]]) -> Floats:

@@ -48,6 +48,13 @@ class PolicyState:
             rule._set_up(state)
         return state
 
+    @classmethod
+    def started(cls, rule: Rule, schedule: Schedule) -> Self:
+        """Return a state that is ready for its first request."""
+        state = cls.of(rule, schedule)
+        state.start()
+        return state
+
     def start(self) -> None:
         """Begin an episode."""
         step.start_episode(self.policy, self.now, self.resources, self.schedule)

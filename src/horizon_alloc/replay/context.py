@@ -76,7 +76,7 @@ class BacktestContext:
 
     def start(self, rule: Rule) -> PolicyState:
         """Return a started state, on the first episode's plan."""
-        return _started(rule, self.schedule_for(self.estimates.window(0)))
+        return PolicyState.started(rule, self.schedule_for(self.estimates.window(0)))
 
     def track(self, rule: Rule, report: Report) -> Played:
         """Play a rule on the plans of `robust`."""
@@ -97,7 +97,9 @@ class BacktestContext:
                 (e, partial(PolicyState.follow, schedule=even[horizons[e]]))
                 for e in changes_in(horizons)
             ]
-            self._even[key] = self.play(_started(self.rule, even[horizons[0]]), report, changes)
+            self._even[key] = self.play(
+                PolicyState.started(self.rule, even[horizons[0]]), report, changes
+            )
         return self._even[key]
 
     def tune(
@@ -136,9 +138,3 @@ class BacktestContext:
 def labelled(report: Report, label: str) -> Report:
     """Return a reporter that puts a label before each stage."""
     return lambda stage: report(label + stage)
-
-
-def _started(rule: Rule, schedule: Schedule) -> PolicyState:
-    state = PolicyState.of(rule, schedule)
-    state.start()
-    return state
