@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
 from horizon_alloc.paper.audit.checks.curves import samples
-from horizon_alloc.paper.audit.checks.series import Distances, within_reach
+from horizon_alloc.paper.audit.checks.series import Distances, off_the_grid, within_reach
 from horizon_alloc.paper.audit.context import Context, Finding, distance, least, worst_distance
 from horizon_alloc.paper.audit.oracles import literal
 from horizon_alloc.paper.audit.oracles.curve_lp import best_ratio_by_lp, ratios_by_lp
@@ -107,10 +107,8 @@ def best_frontier_series(context: Context) -> Finding:
         for prediction in settings.predictions:
             part = table.filter(prediction=prediction)
             gammas, papers = part["gamma"].to_numpy(), part.drop_nulls("paper")
-            yield (
-                "gamma, against the grid",
-                max(np.diff(gammas, prepend=0).max(initial=0) - settings.gamma_step, 0),
-            )
+            ends = 1 / (1 + math.log(window.tau2 / window.tau1)), papers["gamma"][-1], gammas[-1]
+            yield "gamma, against the grid", off_the_grid(gammas, settings.gamma_step, *ends)
             levels = papers["paper"].to_numpy(), papers["gamma"].to_numpy()
             yield (
                 "paper, against Algorithm 2",

@@ -164,7 +164,7 @@ def fig5_series(context: Context) -> Finding:
     )
 
 
-def _off_the_grid(gammas: Floats, step: float, *ends: float) -> float:
+def off_the_grid(gammas: Floats, step: float, *ends: float) -> float:
     """A curve's points are the multiples of the step and the ends, in order, and no others."""
     apart = np.abs(gammas[:, None] - np.append(np.arange(0, max(ends), step), ends))
     return float(max(apart.min(axis=0).max(), apart.min(axis=1).max(), *(-np.diff(gammas))))
@@ -188,12 +188,12 @@ def fig6_series(context: Context) -> Finding:
             )
             yield (
                 "optimal gamma, against the grid",
-                _off_the_grid(gammas, step, simple_end, gammas[-1]),
+                off_the_grid(gammas, step, simple_end, gammas[-1]),
             )
             yield "optimal, short of gamma", max(*(gammas - optimal["competitiveness"]), 0)
             simple = table.filter(prediction=prediction, sequence="simple")
             gammas = simple["gamma"].to_numpy()
-            yield "simple gamma, against the grid", _off_the_grid(gammas, step, simple_end)
+            yield "simple gamma, against the grid", off_the_grid(gammas, step, simple_end)
             for gamma, *levels in simple.select("gamma", "consistency", "competitiveness").rows():
                 targets = literal.simple_sequence(1, window, prediction, gamma / simple_end)
                 curve = literal.curve(targets, 1, window)
