@@ -9,7 +9,7 @@ from importlib.machinery import ModuleSpec
 
 import lazy_loader
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 
 try:
     __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
