@@ -3,7 +3,7 @@
 
 output: .           # figures/ and results/ go here; name another folder for a variation
 seed: 1             # * every random stream derives from this and the index of a run
-sequence: greedy    # * whose optimal sequence Figures 2, 5 and 7 use: greedy, chain or lp
+sequence: chain     # * whose optimal sequence Figures 2, 5 and 7 use: chain, greedy or lp
 lp_time_limit: 60   # * seconds, for `sequence: lp`
 shards: 1           # * jobs that share Figure 7's runs; the result does not depend on it
 formats: [pdf, png] # each figure's files: any of pdf, png and svg

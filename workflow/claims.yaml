@@ -60,6 +60,7 @@ reads:
     - fig8_work
     - extra_wide_windows
   simulations: [fig7_multisecretary, extra_sequence_choice, extra_forecast]
+  solvers: [fig2_window_targets, fig5_prediction_targets, fig7_multisecretary]
   replays: [replay_synthetic]
   ours: [extra_wide_windows, extra_forecast]
   curves: [extra_best_ratio, extra_curve_plan]
@@ -68,7 +69,7 @@ reads:
 # The settings at which the verdicts that are tied to a study were recorded.
 audited_settings:
   fig1_competitive_ratio: {tau1: 1000, max_spread: 20}
-  fig2_window_targets: {budget: 50, windows: [[10, 90], [25, 75], [40, 60]], sequence: greedy}
+  fig2_window_targets: {budget: 50, windows: [[10, 90], [25, 75], [40, 60]]}
   fig4_optimal_vs_simple: {tau1: 1000, max_spread: 20}
   fig5_prediction_targets: {budget: 50, window: [10, 100], prediction: 55, gammas: [0.2, 0.4, 0.54]}
   fig7_multisecretary:
@@ -79,7 +80,6 @@ audited_settings:
     runs: 100
     predictions: [400, 1000, 1600]
     gammas: [0, 0.3, 0.6]
-    sequence: greedy
     rewards: {distribution: uniform}
     rule: euclidean
     resources: 1
@@ -336,6 +336,23 @@ claims:
 
   # Section 4.1 and its appendices
 
+  - id: randomising_is_worse
+    group: bounds
+    topic: theorem2
+    source: Section 4.1
+    statement: >-
+      On the $x^r$ request, randomising only makes an algorithm worse: its mean action earns more.
+    measure: >-
+      the least gain in the ratio from taking the mean action, at any horizon, for 12 random
+      lotteries over sequences of actions.
+    relation: ">"
+    expected: 0
+    tolerance: 1.0e-9
+    verdict: reproduced
+    reading: >-
+      The gain is strict from the first step whose action is random, and is 0 before it. We take
+      the sentence to be about this subsection's request, whose actions form an interval.
+
   - id: theorem2_first_form
     group: bounds
     topic: theorem2
@@ -350,6 +367,7 @@ claims:
     expected: 0
     tolerance: 1.0e-9
     verdict: reproduced
+    reading: Where the proof names the Intermediate Value Theorem, we read the Mean Value Theorem.
 
   - id: theorem2_second_form
     group: bounds
@@ -395,6 +413,9 @@ claims:
     expected: 0
     tolerance: 1.0e-6
     verdict: reproduced
+    reading: >-
+      The proof names the Intermediate Value Theorem three times. Each time, we read the Mean Value
+      Theorem.
 
   - id: lemma3_proof_exponent
     group: bounds
@@ -539,7 +560,7 @@ claims:
     verdict: reproduced
     figure: fig2_window_targets
     tied_to: [fig2_window_targets]
-    reading: Checked on Algorithm 2's sequences, for our three windows.
+    reading: Checked on the sequences that we draw, for our three windows.
 
   - id: fig4_much_better
     group: figures
@@ -552,6 +573,25 @@ claims:
     figure: fig4_optimal_vs_simple
     tied_to: [fig4_optimal_vs_simple]
     reading: We take “much better” as 10% or more.
+
+  - id: dynamic_pricing_direction
+    group: bounds
+    topic: proposition2
+    source: Section 4.2, last paragraph
+    statement: >-
+      In dynamic pricing with known demand and an uncertain horizon, the optimal consumption is
+      non-decreasing.
+    measure: >-
+      the last step's optimal sales less the first's, by SLSQP, when selling $x$ earns $\sqrt{x}$,
+      $B = 20$, and the horizon is uniform on $[5, 20]$.
+    relation: ">="
+    expected: 0
+    verdict: differs
+    severity: typo
+    reading: >-
+      It should say non-increasing, as the next sentence does: the paper's sequences are “also
+      non-increasing”. The paper credits the result to Besbes and Sauré. We checked the sentence on
+      one instance, and not against their article.
 
   # Section 5
 
@@ -578,6 +618,19 @@ claims:
     verdict: differs
     severity: typo
     reading: The sign should be $\ge$, which is all that the proof uses.
+
+  - id: proposition3_proof_horizon
+    group: planning
+    topic: proposition3
+    source: Proof of Proposition 3
+    statement: For any feasible $(\lambda, y)$ and every $T$, $c(\lambda, T) = c(\lambda, T_P)$.
+    measure: the largest difference, for the LP's solutions of 24 random instances.
+    expected: 0
+    tolerance: 1.0e-6
+    verdict: differs
+    severity: typo
+    reading: >-
+      The term $c(\lambda, T_P)$ is left over from the display above. Without it, the step is right.
 
   - id: remark4
     group: planning
@@ -726,6 +779,24 @@ claims:
       That needs targets in proportion to the budgets. Run the exchange argument for one resource at
       a time, on its own sums; Algorithm 2's targets are in proportion, so the theorem stands.
 
+  - id: theorem3_proof_superscript
+    group: planning
+    topic: theorem3
+    source: Proof of Theorem 3
+    statement: >-
+      For $T \le T^*$, the target after the round for $T$ has $\lambda^{(T)}_{t^*} \le \rho_{T^*}$.
+    measure: >-
+      the left side over the right, for $T = 10$, $T^* = 100$, $t^* = 1$ and $\gamma = 0.54$ on
+      $[10, 100]$.
+    relation: "<="
+    expected: 1
+    tolerance: 1.0e-9
+    verdict: differs
+    severity: typo
+    reading: >-
+      It should be $\lambda^{(T^*)}$, for which Lemma 4 gives the bound. Later rounds can raise the
+      target further. The theorem is unaffected.
+
   - id: algorithm2_return_as_printed
     group: planning
     topic: theorem3
@@ -850,8 +921,8 @@ claims:
     verdict: reproduced
     figure: fig2_window_targets
     reading: >-
-      No result of the paper says otherwise. It draws its LP solver's sequence, and we draw
-      Algorithm 2's.
+      No result of the paper says otherwise. It draws its LP solver's sequence, and by default we
+      draw the chain planner's.
 
   - id: lp_solution_can_rise
     group: planning
@@ -1153,6 +1224,41 @@ claims:
     expected: 1
     verdict: reproduced
 
+  - id: default_is_nearer_to_solvers
+    group: solvers
+    ours: check
+    source: Figures 2, 5 and 7
+    statement: >-
+      The paper draws what an LP solver returns. Our default, the chain planner's sequence, is nearer
+      to that than Algorithm 2's is.
+    measure: >-
+      in how many of six comparisons it is not at least a tenth nearer: the three figures, each
+      against HiGHS's interior point and dual simplex methods.
+    expected: 0
+    verdict: reproduced
+    figure: extra_sequence_choice
+    tied_to: [fig2_window_targets, fig5_prediction_targets, fig7_multisecretary]
+    reading: >-
+      A distance is the mean over a figure's series, and a single series can go the other way. In
+      Figure 5 at $\gamma = 0.4$, neither sequence is near the solver's.
+
+  - id: fig7_is_near_the_solvers
+    group: solvers
+    ours: check
+    source: Figure 7
+    statement: >-
+      At its prediction and at its worst, each curve is within 0.02 of the one that a solver's
+      sequence gives.
+    measure: the largest such gap, for both of HiGHS's methods, rounded up to hundredths.
+    relation: "<="
+    expected: 0.02
+    verdict: reproduced
+    figure: fig7_multisecretary
+    tied_to: [fig7_multisecretary]
+    reading: >-
+      Figure 7's LP has 1.2 million variables. We solve it on the window $[20, 80]$, and hold each
+      target for 20 steps.
+
   - id: fig1_series
     group: series
     ours: check
@@ -1244,7 +1350,9 @@ claims:
     group: simulations
     ours: check
     source: Figure 7
-    statement: Every curve and band is that of Algorithm 1 as printed, on the same streams.
+    statement: >-
+      The sequences are optimal and the chosen planner's, and every curve and band is that of
+      Algorithm 1 as printed, on the same streams.
     measure: the largest distance from the second route, in either direction.
     expected: 0
     tolerance: 1.0e-7
@@ -1637,6 +1745,18 @@ claims:
     verdict: reproduced
     figure: extra_best_ratio
     reading: The tolerance is $\tau_1^{-1/3}$, the share of the shortest horizon that it only watches.
+
+  - id: learning_sees_only_the_past
+    group: frontier
+    ours: check
+    source: The best ratio of any algorithm
+    statement: The algorithm that learns the curve and then plans for it does not see the future.
+    measure: >-
+      the largest change in what it has earned by a step, when the later rewards or costs are
+      replaced. Every step of one run is tried.
+    expected: 0
+    verdict: reproduced
+    figure: extra_best_ratio
 
   - id: predicted_curve_plan_equals_lp
     group: frontier

@@ -8,7 +8,7 @@ import polars as pl
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
-from horizon_alloc.paper.audit.checks.series import Distances
+from horizon_alloc.paper.audit.checks.series import Distances, as_planned
 from horizon_alloc.paper.audit.context import (
     Context,
     Finding,
@@ -148,18 +148,27 @@ def bracket_is_narrow(context: Context) -> float:
 
 
 def curve_plan_series(context: Context) -> Finding:
-    from horizon_alloc.paper.audit.checks.simulations import compare_bands, secretary_bands
-    from horizon_alloc.paper.experiments.extra_curve_plan import sample
+    from horizon_alloc.paper.audit.checks.simulations import (
+        compare_bands,
+        rewards_at,
+        secretary_bands,
+    )
     from horizon_alloc.paper.sequences import optimal_sequence
 
     settings, table = context.settings(SIMULATED), context.table(SIMULATED)
     window = settings.window
-    horizons = np.arange(window[0], window[1] + 1)
+    horizons, a = np.arange(window[0], window[1] + 1), window[0] / window[1]
+    two_values = {"distribution": "bernoulli", "p": a, "loc": math.sqrt(a)}
+    hardest = {"budget": window[0], "rewards": settings.rewards.model_validate(two_values)}
+    instances = {"given": settings, "hardest": settings.model_copy(update=hardest)}
+    quantiles = (np.arange(100_000) + 0.5) / 100_000
 
     def distances() -> Distances:
-        for name, instance in settings.instances().items():
-            budget, rewards = instance.budget, sample(instance)
+        for name, instance in instances.items():
+            budget, rewards = instance.budget, rewards_at(instance, quantiles)
             plans = {m: optimal_sequence(m, budget, window) for m in settings.sequences}
+            for method, targets in plans.items():
+                yield from as_planned(targets / budget, window, method)
             plans["curve"] = ha.plan(budget, window, requests=(rewards, 1)).targets[:, 0]
             curves = secretary_bands(instance, list(plans.values()))
             for (plan, targets), wanted in zip(plans.items(), curves, strict=True):

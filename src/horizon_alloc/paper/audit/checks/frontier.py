@@ -57,6 +57,20 @@ def learning_approaches_the_limit(context: Context) -> Finding:
     return Finding(cases[-1]["worst ratio"], cases)
 
 
+def learning_sees_only_the_past(context: Context) -> float:
+    """Replace the requests after each step in turn, by much richer and by much dearer ones."""
+    window, rng, changes = Window(30, 90), context.rng(56), []
+    rewards, costs = rng.random(window.tau2), rng.uniform(0.5, 1.5, window.tau2)
+    earned = learn_then_plan(20, window, rewards, costs)
+    if not earned[window.tau1 - 1] > 0:
+        raise ValueError("it earned nothing, so no decision of its own can be compared")
+    for seen in range(1, window.tau2):
+        factors = np.where(np.arange(window.tau2) < seen, 1, 10 ** rng.uniform(0, 3, window.tau2))
+        for other in ((rewards * factors, costs), (rewards, costs * factors)):
+            changes.append(distance(learn_then_plan(20, window, *other)[:seen], earned[:seen]))
+    return max(changes)
+
+
 def _upper_on_a_grid(window: Window, prediction: int, gamma: float) -> float:
     """The least beta at which a chain among tau2, P and tau1 weighs 1, by the theorem's weight."""
     q1, q2 = prediction / window.tau2, window.tau1 / prediction

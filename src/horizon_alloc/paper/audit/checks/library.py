@@ -163,6 +163,13 @@ def hindsight_as_printed(context: Context) -> Finding:
             best = np.transpose([literal.best_of(run, 5) for run in trial.rewards.T.tolist()])
             found_best = ha.hindsight_by_horizon(trial.rewards, 5)
             yield "hindsight_by_horizon, against the best five", distance(found_best, best)
+        # Past 2,000 requests, several resources take an LP that is refined until a test ends it.
+        for count in (2, 3):
+            rng = context.rng(55, count)
+            rewards, costs = rng.random(2500), rng.random((2500, count))
+            budget = rng.uniform(200, 400, count)
+            share = ha.hindsight_bound(rewards, costs, budget) / relaxed(rewards, costs, budget)
+            yield "hindsight_bound on a long episode, over an LP", abs(share - 1)
 
     return worst_distance(distances())
 

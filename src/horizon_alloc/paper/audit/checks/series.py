@@ -96,6 +96,29 @@ def fig4_series(context: Context) -> Finding:
     return worst_distance(distances())
 
 
+def as_planned(
+    shares: Floats,
+    window: tuple[int, int],
+    method: str,
+    prediction: int | None = None,
+    gamma: float = 0.0,
+) -> Distances:
+    """Compare a sequence, in shares of the budget, with what its planner should give."""
+    within_reach(window)
+    curve = literal.curve(shares, 1, window)
+    value = curve.min() if prediction is None else curve[prediction - window[0]]
+    yield "target, over the budget or rising", max(shares.sum() - 1, *np.diff(shares, append=0), 0)
+    yield "target, short of gamma", max(gamma - curve.min(), 0)
+    off = literal.distance_from_optimum(window, value, gamma, prediction)
+    yield "target, its value against Algorithm 2", off
+    greedy = literal.algorithm2(window, gamma if prediction else value, prediction or 0, value)[0]
+    if method == "greedy":
+        yield "target, against Algorithm 2's", distance(shares, greedy)
+    if method == "chain":
+        greedy[: window[0]] = greedy[: window[0]].mean()
+        yield "target, against Algorithm 2's made even up to tau1", distance(shares, greedy)
+
+
 def optimal_targets(
     part: pl.DataFrame,
     budget: float,
@@ -104,22 +127,13 @@ def optimal_targets(
     prediction: int | None = None,
     gamma: float = 0.0,
 ) -> Distances:
-    """Compare one drawn sequence with what its planner should give."""
+    """Check the rows of one drawn sequence."""
     within_reach(window, 10)
     shares = part["target"].to_numpy() / budget
+    yield "t, against the window", distance(part["t"], range(1, window[1] + 1))
+    yield from as_planned(shares, window, method, prediction, gamma)
     curve = literal.curve(shares, 1, window)
     value = curve.min() if prediction is None else curve[prediction - window[0]]
-    yield "t, against the window", distance(part["t"], range(1, window[1] + 1))
-    yield "target, over the budget or rising", max(shares.sum() - 1, *np.diff(shares, append=0), 0)
-    yield "target, short of gamma", max(gamma - curve.min(), 0)
-    off = literal.distance_from_optimum(window, value, gamma, prediction)
-    yield "target, its value against Algorithm 2", off
-    greedy = literal.algorithm2(window, gamma if prediction else value, prediction or 0, value)[0]
-    if method == "greedy":
-        yield "target, against Algorithm 2's", distance(shares, greedy)
-    if method == "chain":  # it spends as early as any sequence can, and evenly up to tau1
-        behind = (greedy - shares).cumsum()[window[0] - 1 :].max()
-        yield "target, behind Algorithm 2's or uneven", max(behind, np.ptp(shares[: window[0]]))
     for column, level in (("competitiveness", curve.min()), ("consistency", value)):
         if column in part.columns:
             yield f"{column}, against c of the targets", distance(part[column], [level] * len(part))

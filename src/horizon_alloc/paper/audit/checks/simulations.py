@@ -1,8 +1,10 @@
-"""Our checks of the simulated and the forecast figures: each plotted series, by a second route."""
+"""Our checks of the simulated and the forecast figures: each plotted series, by a second route.
+
+A last digit of a target can decide a tie, so the second route is run on the library's own targets.
+`as_planned` checks each of those against Algorithm 2 as printed.
+"""
 
 import math
-from collections.abc import Callable
-from functools import partial
 from statistics import NormalDist
 from typing import Any
 
@@ -13,7 +15,7 @@ from scipy.optimize import linprog
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
-from horizon_alloc.paper.audit.checks.series import Distances, at_level, optimal_targets
+from horizon_alloc.paper.audit.checks.series import Distances, as_planned, at_level, optimal_targets
 from horizon_alloc.paper.audit.context import (
     Context,
     Finding,
@@ -30,6 +32,16 @@ from horizon_alloc.planning.inputs import Window
 _MOST_DECISIONS = 3 * 10**7
 
 
+def rewards_at(settings: Any, quantiles: Floats) -> Floats:
+    """Return the rewards at some quantiles of a study's distribution."""
+    if (arguments := settings.rewards.model_dump()) == {"distribution": "uniform"}:
+        return quantiles
+    from scipy import stats
+
+    family = getattr(stats, arguments.pop("distribution"))
+    return np.asarray(family.ppf(quantiles, **arguments).clip(0))
+
+
 def secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
     """Return the ratio, low and high, by plan and horizon, from Algorithm 1 as printed."""
     (tau1, tau2), count, runs = settings.window, settings.resources, settings.runs
@@ -38,11 +50,7 @@ def secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
     if (len(plans) + 10) * tau2 * runs * count > _MOST_DECISIONS:
         raise NotCheckable("The second route is too slow for so many runs.")
     streams = [np.random.default_rng([settings.seed, run]) for run in range(runs)]
-    rewards = np.array([stream.random(tau2) for stream in streams]).T
-    if (arguments := settings.rewards.model_dump()) != {"distribution": "uniform"}:
-        from scipy import stats
-
-        rewards = getattr(stats, arguments.pop("distribution")).ppf(rewards, **arguments).clip(0)
+    rewards = rewards_at(settings, np.array([stream.random(tau2) for stream in streams]).T)
     costs = np.eye(count)[np.array([stream.integers(count, size=tau2) for stream in streams]).T]
     budgets = np.bincount(np.arange(settings.budget % count), minlength=count)
     budgets = budgets + settings.budget // count
@@ -75,11 +83,13 @@ def compare_bands(part: pl.DataFrame, wanted: Floats) -> Distances:
     yield "band, against the delta method", float((abs(widths - half) - allowed).max().clip(0))
 
 
-def _figure7(settings: Any, table: pl.DataFrame, plan: Callable[[int, float], Floats]) -> Distances:
-    cases = [(p, gamma) for p in settings.predictions for gamma in settings.gammas]
-    curves = secretary_bands(settings, [plan(*case) for case in cases])
+def _figure7(settings: Any, table: pl.DataFrame, plans: dict[Any, Floats]) -> Distances:
+    """Check the curves of some plans, which are given by prediction and gamma."""
+    curves = secretary_bands(settings, list(plans.values()))
     horizons = range(settings.window[0], settings.window[1] + 1)
-    for (prediction, gamma), wanted in zip(cases, curves, strict=True):
+    for (prediction, gamma), wanted in zip(plans, curves, strict=True):
+        shares = plans[prediction, gamma] / settings.budget
+        yield from as_planned(shares, settings.window, settings.sequence, prediction, gamma)
         part = at_level(table, gamma).filter(prediction=prediction)
         yield "horizon, against the window", distance(part["horizon"], horizons)
         yield from compare_bands(part, wanted)
@@ -88,8 +98,12 @@ def _figure7(settings: Any, table: pl.DataFrame, plan: Callable[[int, float], Fl
 def fig7_series(context: Context) -> Finding:
     settings, table = context.settings("fig7_multisecretary"), context.table("fig7_multisecretary")
     problem = settings.sequence, settings.budget, settings.window
-    plan = partial(optimal_sequence, *problem, time_limit=settings.lp_time_limit)
-    return worst_distance(_figure7(settings, table, plan))
+    plans = {
+        (prediction, gamma): optimal_sequence(*problem, prediction, gamma, settings.lp_time_limit)
+        for prediction in settings.predictions
+        for gamma in settings.gammas
+    }
+    return worst_distance(_figure7(settings, table, plans))
 
 
 def fig7_variations(context: Context) -> Finding:
@@ -110,13 +124,10 @@ def fig7_variations(context: Context) -> Finding:
             "lp_time_limit": 600,
         }
     )
-
-    def plan(prediction: int, gamma: float) -> Floats:
-        solved = printed_lp([40], Window(20, 40), gamma, prediction)
-        return np.sort(solved.targets[:, 0] / 40)[::-1] * 20
-
+    solved = printed_lp([40], Window(20, 40), 0.7, 22)
+    plans = {(22, 0.7): np.sort(solved.targets[:, 0] / 40)[::-1] * 20}
     table = pl.DataFrame(fig7_multisecretary.rows(settings))
-    return worst_distance(_figure7(settings, table, plan))
+    return worst_distance(_figure7(settings, table, plans))
 
 
 def sequence_choice_series(context: Context) -> Finding:
@@ -126,10 +137,10 @@ def sequence_choice_series(context: Context) -> Finding:
     plans = [optimal_sequence(method, budget, window, *levels) for method in settings.sequences]
 
     def distances() -> Distances:
-        for method, wanted in zip(
-            settings.sequences, secretary_bands(settings, plans), strict=True
-        ):
+        curves = secretary_bands(settings, plans)
+        for method, targets, wanted in zip(settings.sequences, plans, curves, strict=True):
             part = table.filter(sequence=method)
+            yield "target, against the one simulated", distance(part["target"], targets) / budget
             yield from optimal_targets(part, budget, window, method, *levels)
             yield from compare_bands(part[window[0] - 1 :], wanted)
 

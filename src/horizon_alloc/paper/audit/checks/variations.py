@@ -12,7 +12,7 @@ from horizon_alloc.paper.studies import experiment, parse_settings
 from horizon_alloc.paper.tables import write_table
 
 _RATIOS = {"tau1": 7, "max_spread": 3, "points": 3}
-_PLANNED = {"sequence": "chain", "lp_time_limit": 600}
+_PLANNED = {"sequence": "greedy", "lp_time_limit": 600}
 _SIMULATED = {"budget": 9, "window": [8, 25], "step_size": 0.2, "initial_price": 0.3, "runs": 7}
 _SIMULATED |= {"confidence": 0.7, "resources": 2, "rewards": {"distribution": "expon"}}
 _LEVELS = {"window": [6, 21], "predictions": [9, 17], "gamma_step": 0.15}

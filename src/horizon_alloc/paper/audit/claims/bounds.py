@@ -80,6 +80,25 @@ def _best_knowing_distribution(window: tuple[int, int], r: float) -> float:
     return solve(chances[None] @ _ratio_matrix(window, r), r)[0]
 
 
+def randomising_is_worse(context: Context) -> float:
+    """A randomised algorithm is a lottery over sequences of actions, each within the budget."""
+    gains = []
+    for index, (window, r) in enumerate(_cases(context)):
+        rng, ratios = context.rng(14, index), _ratio_matrix(window, r)
+        actions = window[1] * rng.dirichlet(np.ones(window[1]), size=4)
+        chances = rng.dirichlet(np.ones(4))
+        gains.append(ratios @ (chances @ actions) ** r - ratios @ (chances @ actions**r))
+    return least(gains)
+
+
+def dynamic_pricing_direction(context: Context) -> float:
+    """Selling x at the price x^(r - 1) earns x^r. Each horizon of the window is as likely."""
+    tau1, tau2 = 5, 20
+    reached = np.minimum((tau2 - np.arange(tau2)) / (tau2 - tau1 + 1), 1)
+    _, sold = solve(reached[None], 0.5)
+    return round(float(sold[-1] - sold[0]), 3)
+
+
 def lemma2(context: Context) -> float:
     gaps = []
     for (_, horizon), r in _cases(context):

@@ -234,6 +234,19 @@ def proposition3_proof_equality(context: Context) -> float:
     return largest(gaps)
 
 
+def proposition3_proof_horizon(context: Context) -> float:
+    return largest(
+        abs(curve_of(c, c.guided.targets) - at_prediction(c, c.guided.targets))
+        for c in instances(context)
+    )
+
+
+def theorem3_proof_superscript(context: Context) -> float:
+    """The first round, for T* = tau2, raises the first target. So it can be the proof's t*."""
+    (tau1, tau2), gamma = CAPTION_WINDOW, 0.54
+    return float(literal.algorithm2((tau1, tau2), gamma)[0, 0] * tau2)
+
+
 def search_as_printed(
     budget: list[float], window: Window, gamma: float, prediction: int
 ) -> GreedyResult:

@@ -110,6 +110,20 @@ def algorithm2(
     return targets
 
 
+def optimal_by_algorithm2(window: Window, gamma: float, prediction: int | None) -> Floats:
+    """Return Algorithm 2's sequence at the best level, by the appendix's binary search."""
+
+    def sequence(level: float) -> Floats:
+        levels = (gamma, prediction, level) if prediction else (level,)
+        return np.asarray(algorithm2(window, *levels)[0])
+
+    low, high = gamma, 1.0
+    while high - low > 1e-6:
+        middle = (low + high) / 2
+        low, high = (middle, high) if sequence(middle).sum() <= 1 + 1e-12 else (low, middle)
+    return sequence(low)
+
+
 def distance_from_optimum(
     window: Window, values: ArrayLike, gamma: ArrayLike = 0, prediction: ArrayLike | None = None
 ) -> float:
