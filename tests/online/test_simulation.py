@@ -94,3 +94,41 @@ def test_the_running_optimum_takes_a_budget_in_any_form(budget):
 def test_the_running_optimum_refuses_several_resources():
     with pytest.raises(ValueError, match="budget needs 1 amount"):
         ha.hindsight_by_horizon([1, 3], [2, 2])
+
+
+@pytest.mark.parametrize(
+    ("rewards", "costs", "resources"),
+    [
+        ((8, 3), (8, 3), 1),
+        ((8, 3), (8, 1, 3), 1),
+        ((8, 3), (8, 3, 3), 3),
+        ((8, 3), (), 2),
+        ((8,), (8,), 1),
+        ((8,), (8, 1), 1),
+        ((8,), (8, 2), 2),
+        ((8,), (), 1),
+    ],
+)
+def test_the_simulator_and_hindsight_take_the_same_shapes(rewards, costs, resources):
+    rng, budget, rule = np.random.default_rng(0), [2.0] * resources, ha.Euclidean(0.1, 0.2)
+    rewards, costs, plan = rng.random(rewards), rng.random(costs) + 0.2, ha.plan(budget, (4, 8))
+    earned = ha.simulate(plan, rule, rewards, costs, horizons=[5, 8])
+    best = ha.hindsight_by_horizon(rewards, budget, costs, horizons=[5, 8])
+    assert earned.shape == best.shape == (2, *rewards.shape[1:])
+    runs = rewards.reshape(8, -1).T
+    whole = costs.reshape(8, resources, -1) if costs.ndim else np.full((8, resources, 3), costs)
+    for run, stream in enumerate(runs):
+        allocator = ha.Allocator(plan, rule)
+        taken = [allocator.offer(r, c) for r, c in zip(stream, whole[..., run], strict=True)]
+        lps = [linprog(-stream[:T], whole[:T, :, run].T, budget, bounds=(0, 1)) for T in (5, 8)]
+        assert earned.reshape(2, -1)[:, run] == pytest.approx(np.cumsum(stream * taken)[[4, 7]])
+        assert best.reshape(2, -1)[:, run] == pytest.approx([-lp.fun for lp in lps])
+
+
+@pytest.mark.parametrize("shape", [(8,), (8, 2), (8, 3), (2, 8, 3), (8, 3, 2)])
+def test_costs_that_could_be_by_run_or_by_resource_are_refused(shape):
+    rewards, costs = np.ones((8, 3)), np.ones(shape)
+    with pytest.raises(ValueError, match=r"costs need the shape \(8, 2, 3\)"):
+        ha.simulate(ha.plan([2, 2], (4, 8)), ha.Adaptive(), rewards, costs)
+    with pytest.raises(ValueError, match=r"costs need the shape \(8, 2, 3\)"):
+        ha.hindsight_by_horizon(rewards, [2, 2], costs)

@@ -110,6 +110,23 @@ def test_a_policy_against_a_plain_loop(name, arguments, level):
     earned, best = by_hand(level)
     found = table(rule=f"mine.py:{name}", rule_arguments=arguments)
     assert found["ratio"][-1] == pytest.approx(earned.sum() / best.sum(), abs=1e-8)
+    assert found.columns[-5:] == ["ratio", "low", "high", "reward", "optimum"]
+    assert found.row(-1)[-2:] == pytest.approx([earned.mean(), best.mean()], rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"resources": 2, "rewards": {"distribution": "expon", "scale": 1e-9}, "rule": "adaptive"},
+        {"resources": 2, "requests": "mine.py:lumpy", "requests_arguments": {"columns": 2}},
+        {"rule": "mine.py:Coin"},
+    ],
+)
+def test_chosen_horizons_are_those_rows_of_the_whole_table(changes):
+    whole = table(**changes, runs=3).filter(pl.col("horizon").is_in([17, 31]))
+    assert table(**changes, runs=3, horizons=[31, 17]).equals(whole)
+    assert (whole["reward"] / whole["optimum"]).to_list() == pytest.approx(whole["ratio"], abs=1e-8)
 
 
 def test_own_targets_and_requests_can_repeat_the_papers():
@@ -123,7 +140,7 @@ def test_own_targets_and_requests_can_repeat_the_papers():
 def test_the_units_of_own_requests_change_nothing(scale):
     def ratios(scale):
         given = {"requests": "mine.py:uniform", "requests_arguments": {"scale": scale}}
-        return table(rule="adaptive", **given).to_numpy()
+        return table(rule="adaptive", **given).to_numpy() / [1, 1, 1, 1, 1, 1, scale, scale]
 
     assert ratios(scale) == pytest.approx(ratios(1), abs=2e-8)
 
@@ -164,6 +181,7 @@ def flat(**arguments):
         ({"rule": "mine.py"}, "rule: it should be 'euclidean', .* or FILE.py:NAME"),
         ({"rule": "learned", "rule_arguments": {"gamma": 0.99}}, "no algorithm can keep"),
         ({"rule_arguments": {"level": 1}}, "no rule_arguments"),
+        ({"horizons": [20, 41]}, r"horizons: 41 is outside the window \[15, 40\]"),
         (flat(share=1.001), "overspends the budget 10"),
         (flat(share=-1), "mine.py:flat: targets"),
         (flat(steps=39), "each of 40 steps"),

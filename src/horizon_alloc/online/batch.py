@@ -20,6 +20,7 @@ from horizon_alloc.online.policies import Rule, saved_name
 from horizon_alloc.online.policies.mirror import Euclidean
 from horizon_alloc.online.policy_state import PolicyState, compiled
 from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.online.streams import as_costs, as_stops, by_run
 from horizon_alloc.planning.result import Plan
 
 
@@ -41,9 +42,9 @@ def simulate(
         plan: a `Plan`, or a sequence of targets together with `budget`.
         rule: `Euclidean`, `Entropy` or `Adaptive`, which run in compiled code, or any `Policy` or
             `MirrorRule`. `Learned` starts each run afresh, and ignores the plan's targets.
-        rewards: a row for each step and a column for each run.
-        costs: an array of shape (steps, resources, runs). By default, every request costs 1 of
-            each resource.
+        rewards: a row for each step and a column for each run, or a plain list for one run.
+        costs: one number, or an array of shape (steps, resources, runs). With one resource, the
+            shape of `rewards` will do. By default, every request costs 1 of each resource.
         budget: needed only when `plan` is a sequence of targets.
         horizons: the steps at which to report, in rising order and counted from 1. By default,
             every step.
@@ -62,21 +63,19 @@ def simulate(
         if own.budget.tolist() != schedule.budget.tolist():
             raise ValueError(f"{type(rule).__name__} must have the budget of the plan")
         schedule = own
-    resources, values = len(schedule.budget), np.ascontiguousarray(rewards, dtype=float)
-    if values.ndim != 2 or not values.size:
-        raise ValueError(f"rewards need the shape (steps, runs), not {values.shape}")
+    resources, given = len(schedule.budget), np.ascontiguousarray(rewards, dtype=float)
+    if not (given.size and np.ndim(rewards)):
+        raise ValueError(f"rewards need the shape (steps, runs), not {np.shape(rewards)}")
+    values = by_run(given)
     steps, runs = values.shape
-    stops = _as_stops(horizons, steps)
+    stops = as_stops(horizons, steps)
     totals = np.empty((len(stops), runs))
     if costs is None and resources == 1 and type(rule) is Euclidean:
         targets, limit, (price,) = schedule.rows(steps), float(schedule.budget[0]), rule.start(1)
         if _unit_costs(targets, limit, price, rule.step, values, stops, totals):
             as_amounts(values, "rewards")
     else:
-        shape = (steps, resources, runs)
-        amounts = np.ones(shape) if costs is None else as_amounts(costs, "costs")
-        if amounts.shape != shape:
-            raise ValueError(f"costs need the shape {shape}, not {amounts.shape}")
+        amounts = as_costs(costs, given, resources)
         as_amounts(values, "rewards")
         if saved_name(rule) and not own:
             state = PolicyState.started(rule, schedule)
@@ -85,29 +84,9 @@ def simulate(
         else:
             for run in range(runs):
                 stream = values[: stops[-1], run].tolist(), amounts[: stops[-1], :, run].tolist()
-                totals[:, run] = _one_run(PolicyState.started(rule, schedule), *stream)[stops - 1]
-    return totals
-
-
-def _one_run(state: PolicyState, rewards: list[float], costs: list[list[float]]) -> Floats:
-    """Return the reward so far at each step, in plain Python. The policy sees a row at a time."""
-    earned = []
-    for reward, cost in zip(rewards, costs, strict=True):
-        state.now.reward = reward
-        for resource, amount in zip(state.resources, cost, strict=True):
-            resource.cost = amount
-        step.advance(*state.arguments, True)
-        earned.append(state.now.earned)
-    return np.array(earned)
-
-
-def _as_stops(horizons: ArrayLike | None, steps: int) -> Ints:
-    """Return the steps at which to report."""
-    given = np.arange(1, steps + 1) if horizons is None else np.atleast_1d(horizons)
-    whole = given.ndim == 1 and given.size and given.dtype.kind in "iu"
-    if not (whole and given[0] >= 1 and given[-1] <= steps and (given[1:] > given[:-1]).all()):
-        raise ValueError(f"horizons must be increasing whole numbers from 1 to {steps}")
-    return given.astype(np.int64)
+                earned = PolicyState.started(rule, schedule).offer_all(*stream)
+                totals[:, run] = np.array(earned)[stops - 1]
+    return totals if given.ndim == 2 else totals[:, 0]
 
 
 @kernel

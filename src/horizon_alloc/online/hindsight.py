@@ -10,9 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats
-from horizon_alloc._checks import as_positive
 from horizon_alloc._jit import kernel
 from horizon_alloc.online.amounts import as_amounts, as_entries
+from horizon_alloc.online.streams import as_costs, as_stops, by_run
 from horizon_alloc.planning.inputs import as_budget
 
 _DIRECT = 2_000  # up to this many requests go to the LP solver one by one
@@ -21,36 +21,58 @@ _GAP = 1e-10
 
 
 def hindsight_by_horizon(
-    rewards: ArrayLike, budget: ArrayLike, costs: ArrayLike | None = None
+    rewards: ArrayLike,
+    budget: ArrayLike,
+    costs: ArrayLike | None = None,
+    *,
+    horizons: ArrayLike | None = None,
 ) -> Floats:
-    """Return the most that could have been earned by each horizon, with one resource.
+    """Return the most that could have been earned by each horizon.
 
-    The entry for the horizon T is `hindsight_bound` of the first T requests: take them in order of
-    reward over cost, and take a part of the last one. All horizons of a run together take
-    O(T log T) time.
+    The entry for the horizon T is `hindsight_bound` of the first T requests. With one resource,
+    that takes them in order of reward over cost, and takes a part of the last one. All horizons of
+    a run together then take O(T log T) time. If a request uses several resources, each run and
+    horizon takes a linear program, so name only the `horizons` that you need.
 
     Args:
         rewards: one for each step, or a row for each step and a column for each independent run.
-        budget: the amount of the one resource.
-        costs: in the shape of `rewards`. By default, every request costs 1.
+        budget: one amount, or with `costs`, one for each resource.
+        costs: as in `simulate`. By default, every request costs 1.
+        horizons: the steps at which to report, as in `simulate`. By default, every step.
 
     Returns:
-        An array in the shape of `rewards`, whose row T - 1 is for the horizon T.
+        An array like `rewards`, with a row for each horizon.
 
     Examples:
         >>> import horizon_alloc as ha
         >>> ha.hindsight_by_horizon([1, 3, 2, 5], budget=2).tolist()
         [1.0, 4.0, 5.0, 8.0]
     """
-    limit = as_positive(as_entries(budget, 1, "budget")[0], "budget")
-    values = as_amounts(rewards, "rewards")
-    amounts = np.ones(values.shape) if costs is None else as_amounts(costs, "costs")
-    if values.ndim not in (1, 2) or amounts.shape != values.shape:
-        raise ValueError(f"rewards {values.shape} and costs {amounts.shape} must be (steps, runs)")
-    by_run = [np.ascontiguousarray(np.atleast_2d(array.T)) for array in (values, amounts)]
-    optimum = np.empty_like(by_run[0])
-    _running_optimum(by_run[0], by_run[1], limit, optimum)
-    return optimum.T.reshape(values.shape)
+    limits = as_budget(as_entries(budget, 1 if costs is None else None, "budget"))
+    given = as_amounts(rewards, "rewards")
+    values, amounts = by_run(given), as_costs(costs, given, len(limits))
+    stops = as_stops(horizons, len(values))
+    if len(limits) == 1:
+        optimum = _by_step(values, amounts[:, 0], limits[0])[stops - 1]
+    elif ((uses := (amounts > 0).sum(axis=1)) <= 1).all():  # each resource has its own optimum
+        total = np.cumsum(values * (uses == 0), axis=0)
+        for cost, limit in zip(amounts.transpose(1, 0, 2), limits, strict=True):
+            total += _by_step(values * (cost > 0), np.where(cost > 0, cost, 1.0), limit)
+        optimum = total[stops - 1]
+    else:
+        optimum = np.empty((len(stops), values.shape[1]))
+        for row, run in np.ndindex(optimum.shape):
+            seen = slice(stops[row])
+            optimum[row, run] = hindsight_bound(values[seen, run], amounts[seen, :, run], limits)
+    return optimum if given.ndim == 2 else optimum[:, 0]
+
+
+def _by_step(rewards: Floats, costs: Floats, budget: float) -> Floats:
+    """Return the optimum for one resource, by step and run."""
+    optimum = np.empty(rewards.shape[::-1])
+    values, amounts = map(np.ascontiguousarray, (rewards.T, costs.T))
+    _running_optimum(values, amounts, float(budget), optimum)
+    return optimum.T
 
 
 @kernel
@@ -97,7 +119,7 @@ def hindsight_bound(rewards: ArrayLike, costs: ArrayLike, budget: ArrayLike) -> 
     Args:
         rewards: one for each request.
         costs: a row for each request and a column for each resource. With one resource, a plain
-            list will do.
+            list will do. One number is the cost of every request.
         budget: B, as one amount, or one for each resource.
 
     Examples:
@@ -106,10 +128,14 @@ def hindsight_bound(rewards: ArrayLike, costs: ArrayLike, budget: ArrayLike) -> 
         7.0
     """
     values, limits = as_amounts(rewards, "rewards"), as_budget(budget)
-    amounts = as_amounts(costs, "costs")
-    amounts = amounts[:, None] if amounts.ndim == 1 else amounts
-    if values.ndim != 1 or amounts.shape != (len(values), len(limits)):
-        raise ValueError(f"costs need the shape {(len(values), len(limits))}, not {amounts.shape}")
+    if values.ndim != 1:
+        raise ValueError(
+            f"rewards need one entry for each request, not the shape {values.shape}; "
+            "hindsight_by_horizon takes many runs"
+        )
+    if costs is None:
+        raise ValueError("costs must be numbers, not None")
+    amounts = as_costs(costs, values, len(limits))[:, :, 0]
     (bound,) = hindsight_bounds([(values, amounts)], limits)
     return bound
 

@@ -1,6 +1,6 @@
 """A policy at work on a schedule: the state that the step reads and writes."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache
 from typing import Any, Self
 
@@ -140,6 +140,22 @@ class PolicyState:
             self._records["cost"] = 0.0
         for j, amount in usage.items():
             self.resources[j].cost = amount
+
+    def offer_all(
+        self, rewards: Iterable[float], costs: Iterable[Sequence[float]], ats: Iterable[float] = ()
+    ) -> list[float]:
+        """Decide accept/reject requests in turn, and return the reward so far after each.
+
+        The policy sees one request at a time. Without `ats`, `now.at` stays as it is.
+        """
+        now, times, earned = self.now, iter(ats), []
+        for reward, cost in zip(rewards, costs, strict=True):
+            now.reward, now.at = reward, next(times, now.at)
+            for resource, amount in zip(self.resources, cost, strict=True):
+                resource.cost = amount
+            self.advance(*self.arguments, True)
+            earned.append(now.earned)
+        return earned
 
     def decide(self, request: Request) -> Any:
         """Take the step for any request, and return its action."""

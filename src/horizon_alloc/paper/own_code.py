@@ -14,6 +14,21 @@ from types import ModuleType
 from typing import Any
 
 _folders: list[Path] = []  # of the files that have been loaded, and so on sys.path
+_sources: dict[str, bytes] = {}
+
+
+class UserCodeError(ValueError):
+    """The user's code has failed. The exception that it raised is the `__cause__`."""
+
+
+def files_loaded() -> dict[str, bytes]:
+    """Return the source of each file of the user's that has run, by its absolute path."""
+    files = (
+        str(vars(module).get("__file__"))
+        for module in list(sys.modules.values())
+        if type(module) is ModuleType
+    )
+    return {file: Path(file).read_bytes() for file in files if _is_the_users(file)} | _sources
 
 
 def file_of(value: str | None) -> str | None:
@@ -45,7 +60,7 @@ def using(value: str, path: Path) -> Iterator[Any]:
             raise ValueError(f"the file defines no {name}")
         yield getattr(module, name)
     except (Exception, SystemExit) as error:
-        raise ValueError(_located(error, value)) from None
+        raise UserCodeError(_located(error, value)) from error
     finally:
         sys.dont_write_bytecode = bytecode
 
@@ -58,7 +73,7 @@ def _load(path: Path) -> ModuleType:
         sys.path.insert(0, str(path.parent))
     module = ModuleType(f"{__name__}_{len(sys.modules)}")
     module.__file__, sys.modules[module.__name__] = str(path), module  # a job's record looks there
-    exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    exec(compile(_sources.setdefault(str(path), path.read_bytes()), path, "exec"), vars(module))
     return module
 
 
@@ -93,6 +108,7 @@ def forget() -> None:
             if name != "__main__" and _is_the_users(file):
                 del sys.modules[name]
     _load.cache_clear()
+    _sources.clear()
     while _folders:
         with suppress(ValueError):
             sys.path.remove(str(_folders.pop()))

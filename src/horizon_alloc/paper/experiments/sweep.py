@@ -120,5 +120,6 @@ def rows(settings: Settings, tables: Iterable[Iterable[Row]]) -> Iterator[Row]:
             cells = {settings.column(name): cell for name, cell in row.items()}
             if compared:
                 differences = {name: cells.pop(name, None) for name in Secretary.DIFFERENCES}
-                cells |= {"against": point.against} | differences
+                means = {name: cells.pop(name) for name in Secretary.MEANS}
+                cells |= {"against": point.against} | differences | means
             yield point.values | cells

@@ -1,4 +1,4 @@
-"""The requests of a simulation's runs, and their hindsight optimum at every horizon.
+"""The requests of a simulation's runs, and their hindsight optimum.
 
 Run i draws from a stream made of the seed and i. With several resources, a built-in request costs
 one unit of one of them, chosen at random.
@@ -63,19 +63,7 @@ def _checked(answer: Any, steps: int, resources: int) -> tuple[Floats, Floats]:
 
 
 def optimum(settings: Secretary, requests: Requests) -> Floats:
-    """Return the hindsight LP's value, by horizon of the window and run."""
-    (rewards, costs), budgets, first = requests, settings.budgets(), settings.window[0]
-    if costs is None:
-        total = ha.hindsight_by_horizon(rewards, budgets[0])
-    elif (uses := (costs > 0).sum(axis=1)).max() <= 1:  # each resource has an optimum of its own
-        total = np.cumsum(rewards * (uses == 0), axis=0)
-        for cost, budget in zip(costs.transpose(1, 0, 2), budgets, strict=True):
-            own, unit = rewards * (cost > 0), np.where(cost > 0, cost, 1.0)
-            total += ha.hindsight_by_horizon(own, budget, unit)
-    else:
-        total = np.zeros(rewards.shape)
-        for horizon in range(first, len(rewards) + 1):
-            for run in range(rewards.shape[1]):
-                seen = rewards[:horizon, run], costs[:horizon, :, run]
-                total[horizon - 1, run] = ha.hindsight_bound(*seen, budgets)
-    return np.ascontiguousarray(total[first - 1 :])
+    """Return the hindsight LP's value, by scored horizon and run."""
+    (rewards, costs), budgets = requests, settings.budgets()
+    best = ha.hindsight_by_horizon(rewards, budgets, costs, horizons=settings.scored())
+    return np.ascontiguousarray(best)

@@ -18,10 +18,10 @@ from horizon_alloc.paper.secretary.settings import Secretary, Series
 def earnings(
     settings: Secretary, series: Series, shown: requests.Requests, runs: Sequence[int]
 ) -> Floats:
-    """Return the reward so far, by horizon of the window and run."""
-    budgets, (tau1, tau2) = np.array(settings.budgets()), settings.window
+    """Return the reward so far, by scored horizon and run."""
+    budgets = np.array(settings.budgets())
     targets = np.outer(series.targets, budgets / settings.budget)
-    options: Any = {"budget": budgets, "horizons": np.arange(tau1, tau2 + 1)}
+    options: Any = {"budget": budgets, "horizons": settings.scored()}
     arguments = settings.rule_arguments or {}
     if not own_code.file_of(settings.rule):
         return ha.simulate(targets, settings.built_in_rule(), *shown, **options)

@@ -3,11 +3,12 @@
 import textwrap
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
-from pydantic import AfterValidator, Field, field_validator, model_validator
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
-from horizon_alloc._arrays import Floats
+from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.paper import own_code
 from horizon_alloc.paper.secretary.rewards import Rewards
 from horizon_alloc.paper.settings import (
@@ -20,6 +21,7 @@ from horizon_alloc.paper.settings import (
     Span,
     StudySettings,
     Whole,
+    listed,
 )
 
 MAX_RUNS = 10**7
@@ -44,6 +46,7 @@ class Secretary(StudySettings):
     """
 
     DIFFERENCES: ClassVar = ("difference", "difference_low", "difference_high")
+    MEANS: ClassVar = ("reward", "optimum")
 
     budget: Annotated[Count, Field(le=10**9)]
     window: Span
@@ -58,6 +61,7 @@ class Secretary(StudySettings):
     rule: Annotated[str, AfterValidator(own_code.or_code(*_RULES))] = "euclidean"
     rule_arguments: Arguments = None
     resources: Annotated[Count, Field(le=100)] = 1
+    horizons: Annotated[list[Count], Field(min_length=1), BeforeValidator(listed)] | None = None
     against: dict[str, Any] | None = None
 
     @field_validator("rule")
@@ -73,6 +77,15 @@ class Secretary(StudySettings):
         if resources > info.data.get("budget", resources):
             raise ValueError(f"the budget cannot give each of {resources} resources a unit")
         return resources
+
+    @field_validator("horizons")
+    @classmethod
+    def _in_the_window(cls, horizons: list[int] | None, info: Info) -> list[int] | None:
+        if horizons and (window := info.data.get("window")):
+            for horizon in horizons:
+                if not window[0] <= horizon <= window[1]:
+                    raise ValueError(f"{horizon} is outside the window {list(window)}")
+        return horizons and sorted(set(horizons))
 
     @model_validator(mode="after")
     def _each_key_has_an_effect(self) -> Self:
@@ -104,6 +117,13 @@ class Secretary(StudySettings):
         """Return the curves to simulate."""
         raise NotImplementedError
 
+    def scored(self) -> Ints:
+        """Return the horizons that the table has, in rising order."""
+        return np.array(self.horizons or range(self.window[0], self.window[1] + 1), dtype=np.int64)
+
+    def outside_the_paper(self) -> str | None:
+        return super().outside_the_paper() or ("horizons are given" if self.horizons else None)
+
     def shares_requests_with(self, other: "Secretary") -> bool:
         return all(getattr(self, key) == getattr(other, key) for key in _DRAWN_BY)
 
@@ -111,7 +131,7 @@ class Secretary(StudySettings):
         """Return the settings that this case of a sweep is compared with, if any."""
         if not self.against:
             return None
-        rival = self.model_validate(self.against)
+        rival = self.model_validate(self.against | {"horizons": self.horizons})
         rival._code_files = self._code_files
         return rival
 
@@ -132,7 +152,7 @@ class Secretary(StudySettings):
             per_minute = 10**6
         minutes = 30 + decisions // per_minute
         if self.requests and self.resources > 1:  # perhaps an LP for each run and horizon
-            minutes += self.runs * self.window[1] ** 2 // 10**6
+            minutes += self.runs * self.window[1] * len(self.scored()) // 10**6
         return Needs(
             2000 + steps * (100 + self.resources) // (80_000 if self.against else 250_000), minutes
         )

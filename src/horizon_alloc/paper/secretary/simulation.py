@@ -1,4 +1,4 @@
-"""The multi-secretary problem, simulated: ratios and their bands, at every horizon.
+"""The multi-secretary problem, simulated: ratios and their bands, at each scored horizon.
 
 The ratio is mean reward over mean hindsight optimum, as Section 2 defines it, and its band comes
 from the delta method. Every series and horizon sees the same runs. Sums are kept as integers, so no
@@ -31,12 +31,12 @@ def sum_runs(settings: Secretary, series: list[Series], runs: range) -> Ints:
     The variables are the reward and the optimum and, if the settings have a rival, the rival's. The
     sums are of each variable, and then of each product of two.
     """
-    (tau1, tau2), rival = settings.window, settings.rival()
+    tau2, rival = settings.window[1], settings.rival()
     sides = [(settings, series), *([(rival, _matching(series, rival.series()))] if rival else [])]
     if 0 in runs:
         rules.warn_of_the_step(settings)
     scales, moments = _scales(settings), 14 if rival else 5
-    sums = np.zeros((len(series), tau2 - tau1 + 1, moments, 2), dtype=np.int64)
+    sums = np.zeros((len(series), len(scales), moments, 2), dtype=np.int64)
     size, shown = max(_BLOCK_ENTRIES // (tau2 * settings.resources), 1), monotonic()
     for start in range(0, len(runs), size):
         drawn = requests.draw(settings, block := runs[start : start + size])
@@ -64,14 +64,15 @@ def _matching(series: list[Series], rivals: list[Series]) -> list[Series]:
 
 def _scales(settings: Secretary) -> Floats:
     """Return factors, the same in every shard, that bring each horizon's optimum near 1."""
-    tau1, tau2 = settings.window
+    horizons = settings.scored()
     if not settings.requests:
-        spendable = np.minimum(np.arange(tau1, tau2 + 1), settings.budget)
-        return 1 / spendable / settings.rewards.unit(tau2)
+        spendable = np.minimum(horizons, settings.budget)
+        return 1 / spendable / settings.rewards.unit(settings.window[1])
     shown = requests.sample(settings, 16)
     rough = ha.hindsight_by_horizon(shown.rewards, settings.budget, shown.total_costs())
-    largest = rough[tau1 - 1 :].max(axis=1)
-    return np.asarray(np.ldexp(1.0, -np.frexp(np.where(largest > 0, largest, largest[-1]))[1]))
+    largest = rough.max(axis=1)
+    sizes = np.where(largest > 0, largest, largest[-1])[horizons - 1]
+    return np.asarray(np.ldexp(1.0, -np.frexp(sizes)[1]))
 
 
 @kernel
@@ -95,13 +96,14 @@ def bands(settings: Secretary, sums: Ints) -> Iterator[dict[str, Any]]:
     """Yield the ratio and its band at each horizon, from one series' sums over all the runs.
 
     With a rival, also yield how far the ratio is above the rival's, with the band of that.
+    Last come the mean reward and the mean optimum.
     """
     means = (sums[..., 0] / settings.runs + sums[..., 1] / (_STEPS * settings.runs)).T
-    count = 4 if settings.against else 2
+    count, horizons = 4 if settings.against else 2, settings.scored().tolist()
     earned, best = means[:count:2], means[1:count:2]
     if not best.all():
         raise ValueError(
-            f"no run had a reward by T = {settings.window[0]}, so there is no ratio; raise runs"
+            f"no run had a reward by T = {horizons[0]}, so there is no ratio; raise runs"
         )
     products = np.empty((count, count, len(sums)))
     rows, columns = np.triu_indices(count)
@@ -119,6 +121,8 @@ def bands(settings: Secretary, sums: Ints) -> Iterator[dict[str, Any]]:
     cells = dict(zip(("ratio", "low", "high"), band(1, 0), strict=True))
     if settings.against:
         cells |= zip(settings.DIFFERENCES, band(1, -1), strict=True)
-    for i in range(len(sums)):
-        values = {name: round(float(column[i]), 8) for name, column in cells.items()}
-        yield {"horizon": settings.window[0] + i} | values
+    totals = dict(zip(settings.MEANS, means[:2] / _scales(settings), strict=True))
+    for i, horizon in enumerate(horizons):
+        shares = {name: round(float(column[i]), 8) for name, column in cells.items()}
+        amounts = {name: float(f"{column[i]:.10g}") for name, column in totals.items()}
+        yield {"horizon": horizon} | shares | amounts
