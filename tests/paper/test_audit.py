@@ -19,6 +19,8 @@ from horizon_alloc.paper.audit.checks.bounds import _lemma3_thresholds
 from horizon_alloc.paper.audit.claims import bounds
 from horizon_alloc.paper.audit.context import Context, Finding, NotCheckable, observe, observer
 from horizon_alloc.paper.audit.oracles import literal
+from horizon_alloc.paper.studies import experiment
+from horizon_alloc.paper.tables import write_table
 from horizon_alloc.pipeline.jobs import audit
 from horizon_alloc.pipeline.recheck import recheck
 from horizon_alloc.pipeline.report import checks, text
@@ -94,10 +96,13 @@ def test_a_figure_7_in_which_gamma_has_no_effect_fails(tmp_path):
     [
         ("fig1_competitive_ratio: {tau1: 1, max_spread: 1000, points: 30}", "fig1_series"),
         ("fig2_window_targets: {windows: [[1, 1], [1, 30]], sequence: lp}", "fig2_series"),
-        ("fig2_window_targets: {budget: 1e-9, sequence: chain}", "fig2_series"),
+        ("fig2_window_targets: {budget: 1e-9, sequence: greedy}", "fig2_series"),
         ("fig4_optimal_vs_simple: {tau1: 3, max_spread: 2.5}", "fig4_series"),
         ("fig5_prediction_targets: {prediction: 10, gammas: [0, 0.5441666666]}", "fig5_series"),
-        ("fig5_prediction_targets: {prediction: 100, sequence: chain, budget: 1e9}", "fig5_series"),
+        (
+            "fig5_prediction_targets: {prediction: 100, sequence: lp, budget: 1e9}",
+            "fig5_series",
+        ),
         ("extra_best_frontier: {window: [7, 7], predictions: 7}", "best_frontier_series"),
         ("extra_best_frontier: {predictions: [10, 32, 100]}", "best_frontier_series"),
         ("extra_best_frontier: {window: [2, 300], predictions: [5, 40]}", "best_frontier_series"),
@@ -131,6 +136,21 @@ def test_the_audits_algorithm2_is_the_printed_one(window, gamma, beta, place):
 def test_the_linear_instances_policy_beats_the_bound_once_the_budget_is_too_large():
     context = Context(1)
     assert bounds.linear_instance_excess(context, 7000, _lemma3_thresholds(7000)) > 0.005
+
+
+def test_figures_drawn_with_algorithm_2s_sequence_are_not_near_the_solvers(tmp_path):
+    studies = config_with({"sequence": "greedy"}).studies
+    for name in CATALOGUE.reads["solvers"]:
+        write_table(tmp_path / f"{name}.csv", experiment(name).rows(studies[name].settings))
+    context = Context(1, SECTIONS, lambda name: tmp_path / f"{name}.csv")
+    assert observer("solvers", "default_is_nearer_to_solvers")(context).observed == 6
+    assert observer("solvers", "fig7_is_near_the_solvers")(context).observed > 0.1
+
+
+def test_a_config_that_asks_for_algorithm_2s_sequence_keeps_its_verdicts():
+    tied = [name for name in CLAIMS if name.startswith(("fig2_", "fig5_", "fig7_"))]
+    for claim, entry in recheck(tied, config_with({"sequence": "greedy"}), ROOT):
+        assert entry["verdict"] == ("not_checkable" if claim.group == "solvers" else claim.verdict)
 
 
 def test_an_overspending_plan_fails(monkeypatch):

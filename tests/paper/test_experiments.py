@@ -16,7 +16,8 @@ from horizon_alloc.plotting.style import line
 
 SMALL = {"budget": 20, "window": [20, 60], "predictions": [30], "gammas": [0.5], "runs": 50}
 
-# From a separate implementation, with 2,000 runs; at T = 400, 800, 1200 and 1600.
+# From a separate implementation, with Algorithm 2's sequence and 2,000 runs;
+# at T = 400, 800, 1200 and 1600.
 FIGURE_7 = {
     (400, 0): [0.994, 0.652, 0.566, 0.531],
     (400, 0.6): [0.832, 0.790, 0.816, 0.766],
@@ -30,7 +31,7 @@ def secretary(**changes):
 
 
 def test_figure7_matches_reference():
-    table = pl.DataFrame(fig7.rows(secretary(runs=2000, gammas=[0, 0.6])))
+    table = pl.DataFrame(fig7.rows(secretary(runs=2000, gammas=[0, 0.6], sequence="greedy")))
     for (prediction, gamma), ratios in FIGURE_7.items():
         curve = table.filter(pl.col("horizon") % 400 == 0, prediction=prediction, gamma=gamma)
         assert curve["ratio"].to_list() == pytest.approx(ratios, abs=0.002)
@@ -55,7 +56,7 @@ def test_figure7_against_the_live_allocator_and_plain_numpy(rewards, rule, resou
     arguments = dict(rewards)
     frozen = getattr(stats, arguments.pop("distribution"))(**arguments)
     budgets = np.array([20] if resources == 1 else [7, 7, 6])
-    targets = np.outer(optimal_sequence("greedy", 20, (20, 60), 30, 0.5), budgets / 20)
+    targets = np.outer(optimal_sequence(settings.sequence, 20, (20, 60), 30, 0.5), budgets / 20)
     earned, best = np.zeros(50), np.zeros(50)
     for run in range(50):
         stream = np.random.default_rng([settings.seed, run])
@@ -82,7 +83,7 @@ def test_a_change_of_units_changes_no_ratio_or_band(rule, unit, rewards):
         step = 0.03 * unit if rule == "euclidean" else 0.03  # entropy's step has no unit of reward
         prices = {"step_size": step, "initial_price": 0.5 * unit, "rule": rule}
         settings = secretary(**SMALL, **prices, rewards=rewards | {"scale": unit})
-        return pl.DataFrame(fig7.rows(settings)).to_numpy()
+        return pl.DataFrame(fig7.rows(settings)).select("ratio", "low", "high").to_numpy()
 
     assert table(unit) == pytest.approx(table(1), abs=3e-8)
 

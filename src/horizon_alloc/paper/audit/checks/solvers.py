@@ -5,6 +5,7 @@ processor, so only counts and hundredths are recorded.
 """
 
 import math
+from collections.abc import Callable
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -91,7 +92,7 @@ def _figure7(context: Context) -> dict[tuple[int, float], Versions]:
 
 
 def default_is_nearer_to_solvers(context: Context) -> Finding:
-    figures = {
+    figures: dict[str, tuple[list[Versions], Callable[[Floats], Any]]] = {
         "2: share of B placed otherwise": (_figure2(context), lambda gaps: gaps.sum() / 2),
         "5: share of B placed otherwise": (_figure5(context), lambda gaps: gaps.sum() / 2),
         "7: mean gap in the ratio": (list(_figure7(context).values()), np.mean),
