@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from hypothesis import given
-from support import curve, seeds, windows
+from plans import KINDS, weakened
+from support import ROOT, curve, seeds, windows
 
 import horizon_alloc as ha
 from horizon_alloc import certificate
@@ -74,6 +75,35 @@ def test_the_stated_best_gamma_gives_a_plan_that_passes(window):
     gamma = float(str(error.value).split()[-1])
     found = ha.plan(1, window, prediction=window[1], gamma=gamma)
     assert ha.verify(found).competitiveness >= gamma - 1e-8
+
+
+@pytest.mark.parametrize(("budget", "question"), KINDS)
+def test_an_honest_plan_is_optimal_only_if_its_targets_are(budget, question):
+    best = ha.plan(budget, (10, 100), **question)
+    assert ha.verify(best).optimal
+    assert ha.verify(weakened(best, 1)).optimal  # modest claims do not make it worse
+    assert not ha.verify(weakened(best, 1 - 1e-5)).optimal
+    empty = ha.verify(weakened(best, 0))
+    assert (empty.gap, empty.optimal) == (float(empty.upper_bound), False)
+
+
+def test_the_simple_sequence_is_as_far_from_optimal_as_the_formulas_say():
+    shares = ha.simple_sequence(1, (10, 100))[:, 0]
+    simple = {"segments": Segments.of_targets(shares), "competitiveness": 0.3, "method": "simple"}
+    checked = ha.verify(dataclasses.replace(ha.plan(1, (10, 100)), **simple))
+    assert checked.gap == pytest.approx(653 / 1200 - 1 / (1 + np.log(10)))
+
+
+def test_a_loose_bound_proves_nothing():
+    assert not ha.verify(
+        dataclasses.replace(ha.plan(1, (10, 100)), chain=(10,), upper_bound=1.0)
+    ).optimal
+
+
+@pytest.mark.parametrize(("version", "fields"), [(1, 4), (2, 5), (3, 6)])
+def test_a_released_plan_is_optimal_and_its_result_unpacks_as_before(version, fields):
+    checked = ha.verify(ha.Plan.load(ROOT / f"tests/data/plan_v{version}.json"))
+    assert (checked.optimal, len(checked)) == (True, fields)
 
 
 def test_the_checker_imports_nothing_from_the_package():

@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import re
 import shlex
@@ -7,6 +8,7 @@ import sys
 from typing import NamedTuple
 
 import pytest
+from plans import KINDS, weakened
 from support import ROOT
 
 import horizon_alloc as ha
@@ -69,6 +71,32 @@ def test_a_saved_plan_verifies_until_it_is_altered(cli, tmp_path):
     failed = cli("verify p.json")
     assert failed.status == 1
     assert "times the budget" in failed.err
+
+
+@pytest.mark.parametrize(("budget", "question"), KINDS)
+def test_the_command_fails_a_plan_that_is_worse_than_its_method(cli, budget, question):
+    best = ha.plan(budget, (10, 100), **question)
+    for found, status, answer in (
+        (best, 0, "yes"),
+        (weakened(best, 0.99), 1, "NOT PROVED"),
+        (weakened(best, 0), 1, "NOT PROVED"),
+        (dataclasses.replace(weakened(best, 0), method="mine"), 0, "NOT PROVED"),
+    ):
+        found.save("p.json")
+        result = cli("verify p.json")
+        assert result.status == status
+        assert result.out.splitlines()[-1].startswith(f"Optimal      {answer}:")
+
+
+@pytest.mark.parametrize(
+    "question",
+    [{"prediction": 10**6, "gamma": 0.15}, {"forecast": [10**3, 10**6, 10**9], "gamma": 0.15}],
+)
+def test_the_planners_own_gap_is_shown_and_passes(cli, question):
+    ha.plan(1, (10, 10**10), **question).save("p.json")
+    result = cli("verify p.json")
+    assert result.status == 0
+    assert "Optimal      nearly:" in result.out
 
 
 def test_replay(cli, tmp_path):

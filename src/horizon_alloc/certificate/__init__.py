@@ -16,6 +16,7 @@ from .targets import Targets, require
 TOLERANCE = 1e-12  # for guarantees, which are evaluated in floats
 LONG_SUMS = 1e-9  # for whatever is summed over a forecast or a curve
 GAMMA_SHORTFALL = 1e-8  # what keeping within the budget may cost a gamma at the very maximum
+OPTIMAL = 1e-7  # a gap up to this is the rounding of a planner, and its margin on the budget
 
 
 class Verification(NamedTuple):
@@ -26,6 +27,17 @@ class Verification(NamedTuple):
     consistency: float | None
     upper_bound: Fraction
 
+    @property
+    def gap(self) -> float:
+        """The most by which another plan could beat this one's objective."""
+        objective = self.competitiveness if self.consistency is None else self.consistency
+        return max(float(self.upper_bound) - objective, 0.0)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is proved optimal, up to rounding."""
+        return self.gap <= OPTIMAL
+
 
 class CurveVerification(NamedTuple):
     """The same for a plan with a reward curve, whose objective is `curve_ratio`."""
@@ -35,6 +47,16 @@ class CurveVerification(NamedTuple):
     consistency: None
     upper_bound: Fraction
     curve_ratio: float
+
+    @property
+    def gap(self) -> float:
+        """The most by which another plan could beat this one's objective."""
+        return max(float(self.upper_bound) - self.curve_ratio, 0.0)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is proved optimal, up to rounding."""
+        return self.gap <= OPTIMAL
 
 
 class PredictedCurveVerification(NamedTuple):
@@ -47,12 +69,25 @@ class PredictedCurveVerification(NamedTuple):
     curve_ratio: float
     curve_consistency: float
 
+    @property
+    def gap(self) -> float:
+        """The most by which another plan could beat this one's objective."""
+        return max(float(self.upper_bound) - self.curve_consistency, 0.0)
+
+    @property
+    def optimal(self) -> bool:
+        """Whether the plan is proved optimal, up to rounding."""
+        return self.gap <= OPTIMAL
+
 
 Verified = Verification | CurveVerification | PredictedCurveVerification
 
 
 def verify(plan: Any) -> Verified:
-    """Confirm a plan's budget, its guarantee at every horizon, and that no plan does better.
+    """Confirm a plan's budget, its guarantee at every horizon, and how near it is to the best.
+
+    A plan that passes is *honest*: all that it states is true. That does not make it good, since a
+    plan that spends nothing can honestly promise nothing. So also look at `optimal` or `gap`.
 
     The check shares no code with the planners. For a plan that was made from a sample, it also
     confirms the ratio on the curve that the plan carries. The bound then covers the plans that
@@ -64,15 +99,18 @@ def verify(plan: Any) -> Verified:
     Returns:
         What the check found: the share of the budget that is `spent`, the `competitiveness`, the
         `consistency`, the `upper_bound` as a fraction and, if the plan has them, the `curve_ratio`
-        and the `curve_consistency`.
+        and the `curve_consistency`. Its `gap` is how far the plan is below that bound, and
+        `optimal` says whether the gap is at most 1e-7. For a forecast or a very long window, `plan`
+        itself can leave a larger gap; `horizon-alloc verify` allows for that.
 
     Raises:
         ValueError: naming the first claim that fails.
 
     Examples:
         >>> import horizon_alloc as ha
-        >>> ha.verify(ha.plan(50, (10, 100))).upper_bound
-        Fraction(653, 1200)
+        >>> checked = ha.verify(ha.plan(50, (10, 100)))
+        >>> checked.upper_bound, checked.optimal
+        (Fraction(653, 1200), True)
     """
     require(hasattr(plan, "segments"), "it is not a Plan; Plan.load reads a saved one")
     try:
@@ -80,6 +118,15 @@ def verify(plan: Any) -> Verified:
             return _check(plan)
     except ArithmeticError:
         raise ValueError("the plan fails its check: its numbers are too large to add up") from None
+
+
+def promised_gap(plan: Any) -> float | None:
+    """Return the largest gap that the plan's method may leave, or None if it is none of ours."""
+    if plan.method not in ("chain", "greedy", "lp", "curve"):
+        return None
+    if plan.forecast is not None or plan.curve_consistency is not None:
+        return 1e-3
+    return 1e-5 if plan.window[1] > 10**7 else OPTIMAL
 
 
 def _check(plan: Any) -> Verified:

@@ -125,10 +125,17 @@ def _check_columns(
 
 
 def verify(file: Annotated[Path, typer.Argument(help="A plan saved with --out.")]) -> None:
-    """Check a saved plan's budget, guarantee and upper bound, without the planners."""
+    """Check that a saved plan is honest, and whether it is optimal, without the planners."""
     from horizon_alloc import certificate
     from horizon_alloc.cli import plan_text
     from horizon_alloc.planning.result import Plan
 
     saved = Plan.load(file)
-    print(plan_text.verdict(saved, certificate.verify(saved)))
+    found, promised = certificate.verify(saved), certificate.promised_gap(saved)
+    print(plan_text.verdict(saved, found), flush=True)
+    if promised is not None and found.gap > promised:
+        raise ValueError(
+            f"the plan is honest, but not proved optimal: the method '{saved.method}' comes within "
+            f"{promised:g} of the bound. If you changed the plan on purpose, give its method "
+            "another name"
+        )

@@ -4,7 +4,13 @@ import math
 
 import numpy as np
 
-from horizon_alloc.certificate import PredictedCurveVerification, Verification, Verified
+from horizon_alloc.certificate import (
+    OPTIMAL,
+    PredictedCurveVerification,
+    Verification,
+    Verified,
+    promised_gap,
+)
 from horizon_alloc.cli.common import amounts
 from horizon_alloc.planning.closed_forms import best_even_horizon, even_pacing_ratio
 from horizon_alloc.planning.planner import plan
@@ -91,7 +97,7 @@ def guarantee_text(found: Plan, digits: int = 6) -> str:
 
 
 def verdict(saved: Plan, found: Verified) -> str:
-    """Return a line for each claim that the checker confirmed."""
+    """Return a line for each claim that the checker confirmed, and one on optimality."""
     rows = {
         "Budget": f"the targets add up to {found.spent:.9f} of it",
         "Guarantee": f"at least {guarantee_text(saved, 9)} at every horizon",
@@ -108,4 +114,20 @@ def verdict(saved: Plan, found: Verified) -> str:
     rows["Upper bound"] = f"{float(bound):.9f}{exact}, by {proof}"
     if saved.curve is not None and len(saved.budget) > 1:
         rows["Upper bound"] += ", for plans that spend the resources in proportion"
-    return "\n".join(f"{name:<13}ok: {text}" for name, text in rows.items())
+    lines = [f"{name:<13}ok: {text}" for name, text in rows.items()]
+    return "\n".join([*lines, f"{'Optimal':<13}{_optimality(saved, found)}"])
+
+
+def _optimality(saved: Plan, found: Verified) -> str:
+    if saved.curve is None:
+        measure = "guarantee" if found.consistency is None else "consistency"
+    else:
+        measure = "curve ratio" if found.consistency is None else "predicted ratio"
+    if found.consistency is not None:
+        measure += f" at gamma {saved.gamma:g}"
+    if found.optimal:
+        return f"yes: its {measure} meets that bound, to within {OPTIMAL:g}"
+    short = f"its {measure} is {found.gap:.3g} below that bound"
+    if found.gap <= (promised_gap(saved) or 0):
+        return f"nearly: {short}, which is within the planner's accuracy"
+    return f"NOT PROVED: {short}, so the plan is not optimal, or the bound is loose"
