@@ -9,9 +9,13 @@ export OUTPUT
 unexport PYTHONDONTWRITEBYTECODE
 
 READY := .venv/installed
-PREPARE := $(PYTHON) workflow/scripts/make_venv.py
-# This checkout's source is the one that runs, whatever has been installed into .venv.
-RUN := PYTHONPATH="$$PWD/src$${PYTHONPATH:+:$$PYTHONPATH}" .venv/bin/python -P -m
+# A .venv keeps its Python, unless PYTHON= names one of another version.
+PREPARE := PYTHONPATH= $(PYTHON) workflow/scripts/make_venv.py \
+	$(if $(filter-out file,$(origin PYTHON)),--this-python)
+# Python looks in this checkout's source, then in .venv, and last along the user's PYTHONPATH.
+LOCKED := .venv/bin/python -Ic 'import sys; print(*sys.path, sep=":")'
+IN_VENV := PYTHONPATH="$$PWD/src$${PYTHONPATH:+:$$($(LOCKED)):$$PYTHONPATH}" .venv/bin/python
+RUN := $(IN_VENV) -P -m
 # Snakemake needs a cache folder. Without a writable home, it gets one in the project.
 SNAKEMAKE := cache="$${XDG_CACHE_HOME:-$$HOME/.cache}/snakemake"; \
 	{ mkdir -p "$$cache" 2>/dev/null && test -w "$$cache"; } \
@@ -59,19 +63,20 @@ lint: .venv/with-lint-docs  ## Run ruff, mypy and snakefmt
 	$(RUN) mypy
 	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) snakefmt --check Snakefile workflow
 
-reference: figures  ## Accept this run as the reference; then commit reference/ and figures/
+reference: figures  ## Accept this run as the reference; then commit reference/, figures/ and docs/
 	@$(RUN) horizon_alloc.paper.reference --update
 	@$(RUN) horizon_alloc.pipeline.report.verdicts > docs/verdicts.md
+	@cp figures/fig8_runtime.png docs/pictures/
 	@$(FIGURES)
 
 mutants: .venv/with-test-docs  ## Plant bugs, and count those that the audit and the tests catch; ARGS select some
-	.venv/bin/python tests/mutants/run.py $(ARGS)
+	$(IN_VENV) tests/mutants/run.py $(ARGS)
 
 audit-coverage: .venv/with-test  ## List the branches of the paper's code that the audit never takes
-	.venv/bin/python tests/mutants/audit_coverage.py
+	$(IN_VENV) tests/mutants/audit_coverage.py
 
 benchmark: $(READY)  ## Measure the library's speed
-	.venv/bin/python benchmarks/speed.py
+	$(IN_VENV) benchmarks/speed.py
 
 tutorial: $(READY)  ## Run the tutorial, and keep its outputs in the notebook
 	@$(RUN) horizon_alloc.pipeline.notebooks.execution notebooks/tutorial.ipynb

@@ -3,6 +3,7 @@
 name: horizon-alloc
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python=3.11
   - pip

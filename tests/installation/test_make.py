@@ -53,6 +53,12 @@ def test_a_frozen_copy_is_replaced_by_the_checkout(project):
     assert str(project.path / "src") in project.run(".venv/bin/python", *WHERE, env=CLEAN)
 
 
+def test_a_package_that_was_removed_comes_back(project):
+    project.run(".venv/bin/python", "-m", "pip", "uninstall", "--yes", "papermill", env=CLEAN)
+    said = project.run("make", "figures", "ARGS=fig3_simple_sequence --forceall", env=CLEAN)
+    assert "Drawing fig3_simple_sequence" in said
+
+
 def test_make_notebook_serves_the_checkout(project, tmp_path):
     env = os.environ | CLEAN | {"JUPYTER_RUNTIME_DIR": str(tmp_path), "HOME": str(tmp_path)}
     project.run("python3", "workflow/scripts/make_venv.py", "--jupyter", env=CLEAN)

@@ -18,6 +18,7 @@ CONDA = """\
 name: horizon-alloc
 channels:
   - conda-forge
+  - nodefaults
 dependencies:
   - python=3.11
   - pip
