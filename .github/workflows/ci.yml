@@ -16,9 +16,12 @@ jobs:
       fail-fast: false
       matrix:
         part: [lint, unit, pipeline, installation]
+        python: ["3.11"]
+        include:
+          - {part: figures, python: "3.14"}  # the newest that the locks serve
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v7
+      - uses: actions/setup-python@v7
         with:
-          python-version: "3.11"
+          python-version: ${{ matrix.python }}
       - run: .ci/run ${{ matrix.part }}

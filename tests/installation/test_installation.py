@@ -55,8 +55,15 @@ def test_install_plan_replay_reproduce(tmp_path):
     manifest = json.loads((tmp_path / "the paper/results/manifest.json").read_bytes())
     assert OLDEST.items() <= manifest["processors"][0]["overrides"].items()
 
+    # This checkout may be a shallow clone, from which pip's partial clone would never end.
+    full = tmp_path / "full"
+    run("git", "init", full)
+    run("git", "-C", ROOT, "checkout-index", "--all", f"--prefix={full}/")
+    run("git", "add", "--all", cwd=full)
+    author = "-c", "user.name=test", "-c", "user.email=test@localhost", "-c", "commit.gpgsign=false"
+    run("git", *author, "commit", "--message=All", cwd=full)
     # pip 23 takes a named URL without a host for a path.
-    address = "git+" + ROOT.as_uri().replace("file://", "file://localhost", 1)
+    address = "git+" + full.as_uri().replace("file://", "file://localhost", 1)
     run(*install, "--force-reinstall", "--no-deps", f"horizon-alloc @ {address}")
     assert ask("plan --window 10 100 --budget 50") == planned
     run(command, "reproduce", "from git", "fig3_simple_sequence")
