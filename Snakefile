@@ -1,14 +1,17 @@
 # Regenerate every figure, the audit and the report: snakemake --cores 4
 
+import runpy
 import sys
 from pathlib import Path
 
-from snakemake.utils import min_version
-
-min_version("9.27")
+PROJECT = Path(workflow.basedir)
 
 # In a checkout, the package beside this file is the one that runs, whatever is installed.
-sys.path.insert(0, str(Path(workflow.basedir) / "src"))
+sys.path.insert(0, str(PROJECT / "src"))
+
+# An old Snakemake must get as far as this check, so profiles/default has no newer option.
+require = runpy.run_path(str(PROJECT / "workflow/scripts/check_environment.py"))["require"]
+require(PROJECT, try_imports=getattr(workflow, "is_main_process", True))
 
 
 report: "workflow/report/workflow.rst"
@@ -22,18 +25,14 @@ include: "workflow/rules/public_logs.smk"  # only on request: snakemake public_l
 
 
 onsuccess:
-    for warning in CONFIG.job_warnings() + CONFIG.notebook_warnings():
-        print(warning, file=sys.stderr)
+    CONSOLE.succeeded()
 
 
 onerror:
-    # Snakemake prints the failed command, which is long. End with the cause.
-    print(*CONFIG.errors(), sep="\n", file=sys.stderr)
+    CONSOLE.failed()
 
 
 rule all:
     default_target: True
     input:
         rules.manifest.output.manifest,
-    message:
-        "Done. The figures and the report, {rules.page.output.page}, are up to date."

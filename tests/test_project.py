@@ -1,4 +1,6 @@
+import json
 import re
+import runpy
 import shutil
 import subprocess
 import sys
@@ -46,6 +48,25 @@ def test_each_lock_is_hashed_and_meets_pyproject(tool):
         versions = [str(p.specifier)[2:] for p in pins if p.name == canonicalize_name(need.name)]
         assert versions, need
         assert all(version in need.specifier for version in versions), need
+
+
+def test_a_run_asks_for_each_package_that_it_loads_and_for_pyprojects_versions():
+    needed = runpy.run_path(ROOT / "workflow/scripts/check_environment.py")["NEEDED"]
+    project = PYPROJECT["project"]
+    needs = map(Requirement, project["dependencies"] + project["optional-dependencies"]["pipeline"])
+    lowest = {n.name: s.version for n in needs for s in n.specifier if s.operator == ">="}
+    assert {name: bound for name, (_, bound) in needed.items()}.items() <= lowest.items()
+    loaded = json.loads((ROOT / "reference/hashes.json").read_bytes())["packages"]
+    assert lowest.keys() & loaded.keys() <= needed.keys()
+
+
+def test_github_runs_the_oldest_and_the_newest_python():
+    script = runpy.run_path(ROOT / "workflow/scripts/make_venv.py")
+    ci = yaml.safe_load((ROOT / ".github/workflows/ci.yml").read_text())["jobs"]["ci"]
+    matrix = ci["strategy"]["matrix"]
+    tested = [*matrix["python"], *(job["python"] for job in matrix["include"])]
+    assert tested == [script["dotted"](script[end]) for end in ("OLDEST", "NEWEST")]
+    assert PYPROJECT["project"]["requires-python"] == f">={tested[0]}"
 
 
 def test_the_first_run_installs_no_tool():
@@ -119,7 +140,9 @@ def test_imports_go_one_way(layer, may_use):
     assert not re.search(r"^ *from \.", source, re.MULTILINE)
 
 
-@pytest.mark.parametrize("name", config_with({}).studies)
+@pytest.mark.parametrize(
+    "name", [name for name, study in config_with({}).studies.items() if not study.settings.measured]
+)
 def test_committed_figures_embed_truetype_fonts(name):
     pdf = (ROOT / "figures" / f"{name}.pdf").read_bytes()
     assert b"/FontFile2" in pdf

@@ -2,7 +2,5 @@
 
 # The default scheduler calls the solver cbc, which is built for Intel and fails on Apple silicon.
 scheduler: greedy
-# A job whose record no longer holds gets a line "Out of date: ...", which says more.
-quiet: reason
 # A job that was killed leaves no output that could be trusted.
 rerun-incomplete: true

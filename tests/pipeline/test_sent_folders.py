@@ -67,7 +67,7 @@ def test_one_study_verifies_as_that_study_under_any_name(original, sent):
     ("name", "change", "line"),
     [
         (FIG5, {"prediction": 20}, f"{FIG5}.prediction is 20, and in the reference it is 55"),
-        (FIG5, {"sequence": "chain"}, 'sequence is "chain", and in the reference it is "greedy"'),
+        (FIG5, {"sequence": "greedy"}, 'sequence is "greedy", and in the reference it is "chain"'),
         ("extra_sequence_choice", {"seed": 2}, "seed is 2, and in the reference it is 1"),
         ("replay_synthetic", {"policy": "fcfs"}, 'replays.synthetic.policy is ["fcfs"]'),
     ],
@@ -111,7 +111,7 @@ def test_other_drawing_libraries_leave_pictures_unjudged(tmp_path):
     said = verify(folder, ROOT)
     assert "pictures could not be judged" in said
     assert "No picture differs" not in said
-    assert "matplotlib was 3.0.0, and is now" in said
+    assert "matplotlib is 3.0.0, and in the reference it is" in said
 
 
 @pytest.mark.parametrize("name", [PICTURE, TABLE])
@@ -176,3 +176,37 @@ def test_nothing_in_a_sent_folder_is_run(sent, tmp_path, inside):
             assert done.stderr.startswith("error: "), done.stderr
         assert "Traceback" not in done.stderr
         assert not ran.exists()
+
+
+def test_the_hidden_files_of_a_macs_archive_change_nothing(sent):
+    said = verify(sent, ROOT)
+    (sent / "results/logs").mkdir()
+    for path in [*sent.rglob("*"), sent / "results/logs/audit.log"]:
+        path.with_name(f"._{path.name}").write_bytes(b"\0\5\26\7Mac OS X\xff\nerror: ")
+    assert verify(sent, ROOT) == said
+
+
+def test_a_variation_keeps_the_users_code(tmp_path):
+    code = tmp_path / "code"
+    code.mkdir()
+    (code / "helper_of_mine.py").write_text("BAR = 0.5\n")
+    (code / "mine.py").write_text(
+        "import horizon_alloc as ha\nfrom helper_of_mine import BAR\n\n\n"
+        "class Mine(ha.Policy):\n    def wants(self, now):\n        return now.reward > BAR\n"
+    )
+    sources = {path.name: path.read_bytes() for path in code.iterdir()}
+    small = {"runs": 2, "predictions": [400], "gammas": [0], "rule": f"{code / 'mine.py'}:Mine"}
+    folder = drawn(tmp_path / "made", "fig7_multisecretary", **small).rename(tmp_path / "sent")
+    shutil.rmtree(code)
+
+    copies = list(folder.glob("results/code/**/*.py"))
+    assert {path.name: path.read_bytes() for path in copies} == sources
+    assert all(str(path) in verify(folder, ROOT) for path in copies)
+    copies[0].unlink()
+    with pytest.raises(ValueError, match=f"{copies[0].name} is missing"):
+        verify(folder, ROOT)
+
+    manifest = manifest_of(folder, ROOT)
+    del manifest["copies"]  # as an earlier release wrote it
+    seal(folder, manifest)
+    assert f"has no copy of it:\n  {code / 'mine.py'}" in verify(folder, ROOT)

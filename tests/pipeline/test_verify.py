@@ -1,6 +1,7 @@
 """Comparing a run with the reference, on a run made of the reference's own tables."""
 
 import copy
+import json
 import shutil
 
 import polars as pl
@@ -99,3 +100,24 @@ def test_a_run_of_an_earlier_release_is_compared_with_that_releases_hashes(case)
 def test_an_output_that_was_not_made_fails(case):
     del case.manifest["outputs"][OTHER]
     assert case.compare().problems == [f"{OTHER}: this run did not make it"]
+
+
+def test_each_observed_value_may_differ_by_its_rounding_and_no_more(case):
+    claims = [c | {"cases": []} for c in json.loads((case.folder / AUDIT).read_bytes())["claims"]]
+    for claim in claims:
+        if (was := claim["observed"]) is None or claim["id"] in reference._SOLVER_DEPENDENT_CLAIMS:
+            continue
+        for shift, grade in ((1e-6 * was + 1e-10, "numeric"), (2e-4 * (abs(was) + 1), "mismatch")):
+            claim["observed"] = was + shift
+            (case.folder / AUDIT).write_text(json.dumps({"claims": claims}))
+            match = case.compare()
+            assert match.grade == grade, claim["id"]
+        assert f"for {claim['id']} the observed value is" in match.problems[0]
+        claim["observed"] = was
+
+
+def test_a_folder_with_nothing_to_compare_does_not_pass(case):
+    case.manifest["studies"] = ["fig6_frontier"]
+    for entry in case.manifest["outputs"].values():
+        entry["measured"] = True
+    assert case.compare().problems == ["it holds no output that can be compared with the reference"]

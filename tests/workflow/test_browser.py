@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import shutil
 import sys
@@ -46,8 +47,10 @@ def claims(baseline):
 @pytest.mark.parametrize("javascript", [True, False])
 def test_the_report_reads_and_filters(baseline, claims, visit, width, javascript):
     page = visit(baseline.path / "results/report.html", width, java_script_enabled=javascript)
-    for part in ("#finding", "#match", "#commit", "#versions", 'a[href*="arxiv.org"]'):
+    for part in ("#finding", "#match", "#differences", 'a[href*="arxiv.org"]'):
         expect(page.locator(part)).to_be_in_viewport()
+    assert not re.search("[0-9a-f]{12}", page.locator("header").inner_text())
+    expect(page.locator("#about")).to_contain_text("SHA-256")
     expect(page.locator("#finding")).to_contain_text("seven typos, five repairable slips, and no")
     expect(page.locator("#banner")).to_have_count(0)
     expect(page.locator(".claim")).to_have_count(len(claims))

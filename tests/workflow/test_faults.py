@@ -44,6 +44,9 @@ def test_killed_in_the_middle(project, baseline, moment):
     running.wait()
     assert not (project.path / f"results/notebooks/{FIG7}.ipynb").exists()
     assert_only_whole_files(project, baseline)
+    said = project.snakemake(FIG2, FIG7, ok=False)
+    assert "go on with `make resume`" in said
+    assert len(said.splitlines()) <= 10
     project.make("resume", f"ARGS={FIG2} {FIG7}")
     assert_finished(project, baseline, FIG2)
     assert_finished(project, baseline, FIG7)

@@ -98,11 +98,13 @@ def test_another_version_of_a_package(finished, tmp_path):
     info.mkdir(parents=True)
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: pillow\nVersion: 99.0\n")
     env = {"PYTHONPATH": f"{finished.path / 'src'}:{info.parent}"}
-    assert f"pillow was {version('pillow')}, and is now 99.0" in finished.verify(ok=False, env=env)
+    changed = f"pillow was {version('pillow')}, and is now 99.0"
+    assert changed in finished.verify("--update", ok=False, env=env)
     planned = finished.snakemake(env=env)
     assert all(f"Drawing {name}" in planned for name in EVERY_FIGURE)
     assert "Computing the table" not in planned
-    assert "pillow is 99.0, and in the reference it is" in finished.verify(env=env)
+    for checker in (env, {}):  # a run from another environment is judged too
+        assert "pillow is 99.0, and in the reference it is" in finished.verify(env=checker)
     assert "pillow is 99.0" in (finished.path / "results/report.html").read_text()
 
 

@@ -44,13 +44,14 @@ def test_a_renamed_variation_is_neither_made_again_nor_out_of_date(fresh):
 
 
 @pytest.mark.parametrize("name", ["variations/early", "another name"])
-def test_a_folder_of_release_0_3_verifies(tmp_path, name):
+@pytest.mark.parametrize("release", [3, 4])
+def test_a_folder_of_an_earlier_release_verifies(tmp_path, name, release):
     """The archive is that release's `snakemake fig3_simple_sequence`, with that output."""
-    with tarfile.open(ROOT / "tests/data/results_v3.tar.xz") as archive:
+    with tarfile.open(ROOT / f"tests/data/results_v{release}.tar.xz") as archive:
         archive.extractall(tmp_path / name, filter="data")
     said = Project(tmp_path / "project").verify(tmp_path / name)
     assert said.startswith(f"Level: bytes. This is not a whole run: it holds only {FIG3}. All 4")
-    assert "it comes from release 0.3.0" in said
+    assert f"it comes from release 0.{release}.0" in said
 
 
 def test_a_clipped_axis_fails_and_the_report_shows_both_pictures(finished):

@@ -4,15 +4,28 @@ import json
 import re
 
 from horizon_alloc._errors import plain_errors
-from horizon_alloc.pipeline.project import commit_of, shell_prefix
 from horizon_alloc.pipeline.config.workflow import WorkflowConfig
-from horizon_alloc.pipeline.snakemake_internals import command_line, require_hook, rerun_by_content
+from horizon_alloc.pipeline.console import Console
+from horizon_alloc.pipeline.project import commit_of, shell_prefix
+from horizon_alloc.pipeline.snakemake_internals import (
+    command_line,
+    default_resource,
+    require_hook,
+    rerun_by_content,
+)
 
 with plain_errors():
     # config.yaml, then each --configfile, then --config. Snakemake's `configfile:` would read
     # a folder named 2024_01_15 as a number.
-    CONFIG = WorkflowConfig(Path(workflow.basedir), **command_line(workflow))
+    CONFIG = WorkflowConfig.of_the_run(PROJECT, command_line(workflow))
 
+
+# Tells each job, on a cluster too, which settings and code the run began with.
+envvars:
+    "HORIZON_ALLOC_RUN",
+
+
+CONSOLE = Console(CONFIG, command_line(workflow))
 FOLDER = CONFIG.output(".")
 
 
@@ -36,13 +49,21 @@ def job(command):
     """
     data = " {params.data:q}" if "{params.data:q}" in command else ""
     return (
-        '"$JOB_PYTHON" -P -m horizon_alloc.pipeline.jobs '
+        "run_job "
         + command
         + " --inputs {input:q}"
         + data
         + ' --outputs {output:q} --record {output.record:q} --output-folder "$JOB_FOLDER"'
-        + " 2>&1 | tee {log:q}"
+        + " >{log:q} 2>&1"
     )
+
+
+def slurm_options(wildcards, input, threads, attempt):
+    """Return a site's own `slurm_extra`. A table of wall times also asks for a whole node."""
+    job = {"input": input, "threads": threads, "attempt": attempt, "rulename": "table"}
+    options = [default_resource(workflow, "slurm_extra", wildcards, **job)]
+    options += ["--exclusive"] * CONFIG.measured(wildcards.name)
+    return " ".join(filter(None, options)) or None
 
 
 def one_of(names):

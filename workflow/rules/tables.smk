@@ -25,8 +25,9 @@ rule shard:
         "Simulating shard {wildcards.index} of {wildcards.name}"
     shell:
         job(
-            "shard --kind {params.kind} --settings {params.settings:q} --index {wildcards.index}"
-            " --shards {params.shards} --data {params.data:q} --sums {output.sums:q}"
+            "shard --name {wildcards.name} --kind {params.kind} --settings {params.settings:q}"
+            " --index {wildcards.index} --shards {params.shards} --data {params.data:q}"
+            " --sums {output.sums:q}"
         )
 
 
@@ -52,7 +53,7 @@ rule table:
     resources:
         mem_mb=lambda w, attempt: CONFIG.needs(w.name).megabytes * attempt**2,
         runtime=lambda w: CONFIG.needs(w.name).minutes,
-        slurm_extra=lambda w: "--exclusive" if CONFIG.measured(w.name) else None,
+        slurm_extra=slurm_options,
     params:
         kind=lambda w: CONFIG.kind(w.name),
         settings=lambda w: CONFIG.settings(w.name),

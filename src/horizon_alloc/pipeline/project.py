@@ -14,6 +14,18 @@ HOME = PACKAGE.parents[1] if PACKAGE.parent.name == "src" else PACKAGE / "_workf
 MARKER = Path("workflow/claims.yaml")
 #: What starts with one of these is an address, and not a path.
 WEB = ("http://", "https://")
+#: What to tell a user whose job or notebook has been killed.
+LESS_MEMORY = (
+    "The usual cause is too little memory. Run one job at a time: "
+    "make figures CORES=1, or snakemake --cores 1"
+)
+#: A process that is killed cannot say so itself. Status 137 stands for the signal KILL.
+_RUN_JOB = (
+    'run_job() { "$JOB_PYTHON" -P -m horizon_alloc.pipeline.jobs "$@" && return; status=$?; '
+    f'[ $status != 137 ] || echo "error: the job was killed. {LESS_MEMORY}"; '
+    '[ $status = 1 ] || [ $status = 137 ] || echo "error: the job ended with status $status"; '
+    "return $status; }"
+)
 
 
 def enclosing_project() -> Path | None:
@@ -31,6 +43,11 @@ def locate(name: str | Path, project: Path) -> Path:
     """Find a file in the working directory or, failing that, in the project."""
     path = expand_home(name)
     return path if path.exists() or not (project / path).exists() else project / path
+
+
+def matching(folder: Path, pattern: str) -> list[Path]:
+    """Return the files that match, in order, without hidden ones such as macOS's `._*`."""
+    return sorted(path for path in folder.glob(pattern) if not path.name.startswith("."))
 
 
 def relative(path: Path, folder: Path) -> str:
@@ -74,7 +91,7 @@ def commit_of(project: Path) -> str:
 
 
 def shell_prefix(folder: str) -> str:
-    """Return the shell text that gives jobs this interpreter, this package and one thread."""
+    """Return the shell text that defines `run_job`, with this interpreter and one thread."""
     threads = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
     variables = dict.fromkeys([*threads, "PYTHONUTF8"], "1")
     variables |= {"JOB_PYTHON": sys.executable, "JOB_FOLDER": folder}
@@ -84,4 +101,5 @@ def shell_prefix(folder: str) -> str:
     if paths := dict.fromkeys(str(path.absolute()) for path in (*ours, *theirs)):
         variables["PYTHONPATH"] = os.pathsep.join(paths)
     exports = " ".join(f"{name}={shlex.quote(value)}" for name, value in variables.items())
-    return f"set -euo pipefail; export {exports}; ".replace("{", "{{").replace("}", "}}")
+    prefix = f"set -euo pipefail; export {exports}; {_RUN_JOB}; "
+    return prefix.replace("{", "{{").replace("}", "}}")

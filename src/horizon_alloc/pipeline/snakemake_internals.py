@@ -11,9 +11,8 @@ from contextlib import contextmanager
 from importlib import import_module
 from importlib.metadata import version
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
-from horizon_alloc.pipeline.config import files
 from horizon_alloc.pipeline.provenance.freshness import PlannedJob, stale_jobs
 
 _MOST_SHOWN = 20
@@ -36,14 +35,48 @@ def _as_we_know_it() -> Iterator[None]:
         _stop(error)
 
 
-def command_line(workflow: Any) -> dict[str, Any]:
-    """Return the `overlays`, `overrides` and `alone` that Snakemake's command line asks for."""
-    files.refuse_repeated_options(sys.argv[1:])
+class CommandLine(NamedTuple):
+    """What Snakemake was started with."""
+
+    overlays: list[Path]  # --configfile
+    entries: list[str]  # --config
+    alone: bool  # --replace-workflow-config
+    verbose: bool
+    dry_run: bool
+    on_a_node: bool  # this Snakemake runs one job of another's run
+
+
+def command_line(workflow: Any) -> CommandLine:
     with _as_we_know_it():
-        given = workflow.config_settings
-        overlays, entries = list(given.configfiles), given.config_args or []
-        alone = given.replace_workflow_config
-    return {"overlays": overlays, "overrides": files.read_overrides(entries), "alone": alone}
+        config, output = workflow.config_settings, workflow.output_settings
+        return CommandLine(
+            list(config.configfiles),
+            list(config.config_args or []),
+            config.replace_workflow_config,
+            output.verbose,
+            output.dryrun,
+            not workflow.is_main_process,
+        )
+
+
+def default_resource(workflow: Any, name: str, wildcards: Any, **job: Any) -> Any:
+    """Return what `--default-resources` gives a job, which a rule's own value would replace."""
+    with _as_we_know_it():
+        resource = dict(workflow.resource_settings._parsed_default_resources.items()).get(name)
+        return resource and resource.evaluate(wildcards, async_run=workflow.async_run, **job).value
+
+
+def outputs_of(rule: str, name: str) -> list[str]:
+    """Return a named output of each of a rule's jobs that this run's targets need."""
+    with _as_we_know_it():
+        found = [getattr(job.output, name) for job in _graphs[-1].jobs if job.rule.name == rule]
+    return [str(path) for one in found for path in ([one] if isinstance(one, str) else one)]
+
+
+def explain_locks(message: str) -> None:
+    """End with a message of ours, and not with Snakemake's, if the folder is locked."""
+    exceptions: Any = import_module("snakemake.exceptions")
+    exceptions.LockException = lambda: SystemExit(message)
 
 
 def templated_config(path: Path) -> dict[str, Any]:

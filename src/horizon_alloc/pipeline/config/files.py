@@ -12,6 +12,8 @@ from typing import Any
 
 import yaml
 
+from horizon_alloc.pipeline.snakemake_internals import templated_config
+
 #: The key with which a config file asks for Snakemake's templates.
 TEMPLATED = "__use_yte__"
 _MAX_DEPTH, _MAX_VALUES = 20, 100_000
@@ -87,8 +89,6 @@ def read_config_file(path: Path, *, templates: bool = True) -> dict[str, Any]:
     if not isinstance(content, dict):
         raise ValueError(f"{path} must hold keys and their values")
     if templates and TEMPLATED in content:
-        from horizon_alloc.pipeline.snakemake_internals import templated_config
-
         return templated_config(path)
     return content
 

@@ -1,17 +1,33 @@
 """One run of the workflow, as the rules see it: its config, its tables, and where its files are."""
 
 import json
-import time
+import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.paper.settings import Needs, StudySettings
 from horizon_alloc.paper.studies import Study, experiment, kind_of
-from horizon_alloc.pipeline.config import block_of, invalid, read_config
+from horizon_alloc.pipeline.config import block_of, invalid, validate
+from horizon_alloc.pipeline.config.files import (
+    merged,
+    read_config_file,
+    read_overrides,
+    refuse_repeated_options,
+)
 from horizon_alloc.pipeline.notebooks.parameters import overridden
-from horizon_alloc.pipeline.project import MARKER, WEB, expand_home, for_rule, literal_path, locate
-from horizon_alloc.pipeline.provenance.records import digest_of, logged_errors
+from horizon_alloc.pipeline.project import (
+    MARKER,
+    WEB,
+    expand_home,
+    for_rule,
+    literal_path,
+    locate,
+    matching,
+)
+from horizon_alloc.pipeline.provenance import beginning
+from horizon_alloc.pipeline.provenance.records import digest_of
+from horizon_alloc.pipeline.snakemake_internals import CommandLine
 
 
 class WorkflowConfig:
@@ -28,12 +44,31 @@ class WorkflowConfig:
         self, project: Path, overlays: list[Path], overrides: dict[str, Any], *, alone: bool = False
     ) -> None:
         """`alone` uses the overlays without config.yaml."""
-        self.project, self._began = project, time.time()
         files = overlays if alone else [locate("config.yaml", project), *overlays]
         if pipes := [path for path in files if path.exists() and not path.is_file()]:
             raise ValueError(f"{pipes[0]} must be a regular file, since later jobs read it again")
-        self.config_files = [literal_path(path) for path in files]
-        config = read_config([Path(path) for path in self.config_files], overrides)
+        names = [literal_path(path) for path in files]
+        content = merged(*(read_config_file(Path(name)) for name in names), overrides)
+        self._load(project, names, overrides, content)
+
+    @classmethod
+    def of_the_run(cls, project: Path, given: CommandLine) -> Self:
+        """Begin a run or, on a cluster's node, return the config that the run began with."""
+        if given.on_a_node:
+            config = cls.__new__(cls)
+            config._load(project, **beginning.recall()["config"])
+            return config
+        refuse_repeated_options(sys.argv[1:])
+        config = cls(project, given.overlays, read_overrides(given.entries), alone=given.alone)
+        beginning.record(config._as_read, (path for n in config.tables for path in config.data(n)))
+        return config
+
+    def _load(
+        self, project: Path, files: list[str], overrides: dict[str, Any], content: dict[str, Any]
+    ) -> None:
+        self.project, self.config_files = project, files
+        self._as_read = {"files": files, "overrides": overrides, "content": content}
+        config = validate(content)
         # No job's result depends on the folder's name, so none is told it here.
         self.overrides = json.dumps({key: v for key, v in overrides.items() if key != "output"})
         self.config_digest = digest_of(config.values())
@@ -83,7 +118,7 @@ class WorkflowConfig:
 
     def sources(self, *patterns: str) -> list[str]:
         """Return the project's files that match some patterns."""
-        return [self.source(p) for pattern in patterns for p in sorted(self.project.glob(pattern))]
+        return [self.source(p) for pattern in patterns for p in matching(self.project, pattern)]
 
     def origin(self, file: str, address: str) -> str:
         """Return where to get a public log: in the config's folder or mirror, or at its address."""
@@ -163,19 +198,6 @@ class WorkflowConfig:
             return [{key: cell[key] for key in ("metadata", "source")} for cell in cells]
         except (OSError, ValueError, LookupError, TypeError):
             return []
-
-    def job_warnings(self) -> list[str]:
-        """Return each warning that a table's job has printed in this run."""
-        logs = sorted(self.folder.glob("results/logs/**/*.log"))
-        texts = (
-            log.read_text(errors="replace") for log in logs if log.stat().st_mtime >= self._began
-        )
-        lines = (line for text in texts for line in text.splitlines())
-        return list(dict.fromkeys(line for line in lines if line.startswith("warning: ")))
-
-    def errors(self) -> list[str]:
-        """Return the message of each job that has failed since this run began."""
-        return list(logged_errors(self.folder, since=self._began))
 
     def _study(self, name: str) -> Study:
         return self.studies.get(name) or self.tables[name]

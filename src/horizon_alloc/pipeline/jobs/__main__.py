@@ -5,14 +5,19 @@ import gc
 import inspect
 import json
 import sys
-from collections.abc import Callable
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from horizon_alloc._errors import plain_errors
+from horizon_alloc.paper.own_code import UserCodeError
 from horizon_alloc.pipeline.jobs import Outcome
-from horizon_alloc.pipeline.provenance.records import Recorder
+from horizon_alloc.pipeline.provenance import beginning
+from horizon_alloc.pipeline.provenance.records import COMPUTING, Recorder
 
 
 def _common_options(words: list[str]) -> tuple[argparse.Namespace, list[str]]:
@@ -46,6 +51,28 @@ def _parameters(job: Callable[..., Any], options: dict[str, Any], inputs: list[s
     return values | {key: path for key, path in files.items() if path in inputs}
 
 
+def _warning_line(
+    message: Warning | str, category: type, filename: str, lineno: int, line: str | None = None
+) -> str:
+    """The run ends by repeating each line of a log that begins with `warning:`."""
+    return f"warning: {' '.join(str(message).split())} ({filename}, line {lineno})\n"
+
+
+@contextmanager
+def _tracebacks_in_the_log() -> Iterator[None]:
+    """Log the whole traceback of a user's code or of a bug, ahead of the line of the error."""
+    try:
+        yield
+    except UserCodeError as error:
+        traceback.print_exception(error.__cause__ or error)
+        raise
+    except (ValueError, OSError, MemoryError):
+        raise
+    except Exception as error:
+        traceback.print_exception(error)
+        raise ValueError(f"{type(error).__name__}: {error}") from None
+
+
 def main() -> None:
     gc.set_threshold(100_000, 50)  # a job is short, and loading libraries makes many objects
     name, *words = sys.argv[1:]
@@ -58,10 +85,13 @@ def main() -> None:
 
     outputs = [path for path in common.outputs if path != common.record]
     parameters = _parameters(job, options, common.inputs)
-    recorder.write(common.record, parameters, outputs, **outcome._asdict())
+    record = recorder.write(common.record, parameters, outputs, **outcome._asdict())
+    if name in COMPUTING:
+        beginning.require_same_code(record)
     gc.freeze()  # or Python would search all those objects once more on its way out
 
 
 if __name__ == "__main__":
-    with plain_errors():
+    warnings.formatwarning = _warning_line
+    with plain_errors(), _tracebacks_in_the_log():
         main()

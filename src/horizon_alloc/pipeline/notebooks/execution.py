@@ -18,6 +18,10 @@ from jupyter_core.utils import run_sync
 
 from horizon_alloc._errors import plain_errors
 from horizon_alloc._files import write_text
+from horizon_alloc.pipeline.project import LESS_MEMORY
+
+#: The beginnings of the environment variables that run code in a kernel, or change what it prints.
+_PERSONAL = ("PYTHONSTARTUP", "PYTHONINSPECT", "PYTHONWARNINGS", "POLARS_FMT", "POLARS_TABLE")
 
 
 def execute(source: Any, path: Path, parameters: dict[str, Any], folder: Path) -> Any:
@@ -45,17 +49,22 @@ def execute(source: Any, path: Path, parameters: dict[str, Any], folder: Path) -
             raise ValueError(
                 f"{path} failed in cell [{error.exec_count}] with {error.ename}: {error.evalue}"
             ) from None
+        except RuntimeError as error:
+            # While the kernel starts, its death is reported by a plain RuntimeError.
+            if manager.has_kernel and run_sync(manager.is_alive)():
+                raise
+            raise ValueError(f"the kernel that ran {path} has died. {LESS_MEMORY}") from error
         finally:
             if manager.has_kernel:  # papermill leaves it running when it is handed the manager
                 run_sync(manager.shutdown_kernel)(now=True)
 
 
 def _isolate(scratch: Path) -> None:
-    """Keep the user's IPython start-up files and matplotlib settings away from the kernel."""
+    """Keep the user's start-up files and matplotlib settings away from the kernel."""
     (scratch / "matplotlibrc").touch()
     os.environ["IPYTHONDIR"] = os.environ["MATPLOTLIBRC"] = str(scratch)
     os.environ["MPLBACKEND"] = "agg"
-    for name in [name for name in os.environ if name.startswith(("POLARS_FMT", "POLARS_TABLE"))]:
+    for name in [name for name in os.environ if name.startswith(_PERSONAL)]:
         del os.environ[name]
 
 

@@ -15,7 +15,7 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from horizon_alloc.pipeline.config import block_of
-from horizon_alloc.pipeline.project import PACKAGE, relative
+from horizon_alloc.pipeline.project import PACKAGE, matching, relative
 from horizon_alloc.pipeline.provenance.records import (
     Record,
     digest_of,
@@ -64,6 +64,7 @@ class _Shape(BaseModel):
     origin: _Origin
     source: dict[str, str]
     studies: list[str] = []
+    copies: dict[str, str] = {}
 
 
 def collect(paths: Iterable[Path], folder: Path, project: Path, config: dict[str, Any]) -> Manifest:
@@ -103,6 +104,7 @@ def collect(paths: Iterable[Path], folder: Path, project: Path, config: dict[str
         "config": config,
         "measured": [name for name, entry in outputs.items() if entry["measured"]],
         "outputs": outputs,
+        "copies": {name: v for r in records.values() for name, v in r["copies"].items()},
     }
 
 
@@ -150,12 +152,12 @@ def _from_records(folder: Path, project: Path) -> Manifest:
         raise ValueError(f"the run did not finish: {errors[0].removeprefix('error: ')}")
     jobs = ("shard/**/*", "table/**/*", "figure/*", "evidence/*", "audit")
     folder = folder.absolute()
-    paths = [path for job in jobs for path in sorted(folder.glob(f"results/records/{job}.json"))]
+    paths = [path for job in jobs for path in matching(folder, f"results/records/{job}.json")]
     tables = [_record(path) for path in paths if path.parent.name == "table"]
     if not tables:
         raise ValueError(
             f"{folder} holds no run; name the folder that has results/ and figures/ inside it, "
-            "or run the pipeline first"
+            "or run `make figures` first"
         )
     settings = {r["parameters"]["name"]: r["parameters"]["settings"] for r in tables}
     config = {

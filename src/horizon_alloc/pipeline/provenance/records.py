@@ -9,6 +9,7 @@ A record is a JSON object:
     code         {file: SHA-256} of each module that Python loaded, other than installed packages
     packages     {name: version} of each installed package that Python loaded
     outputs      {file: SHA-256} of what the job wrote
+    copies       {file: SHA-256} of its copies of the user's own code, from the output folder
     folder       the output folder, as those files spell it, so that it can be renamed
     place        a hash of where that folder and the package were
     release      the package's version
@@ -31,12 +32,15 @@ from pathlib import Path
 from typing import Any
 
 from horizon_alloc import __version__
-from horizon_alloc._files import sha256, write_json
-from horizon_alloc.pipeline.project import PACKAGE, relative
+from horizon_alloc._files import replacing, sha256, write_json
+from horizon_alloc.paper import own_code
+from horizon_alloc.pipeline.project import PACKAGE, matching, relative
 
 Record = dict[str, Any]
 
-_SECTIONS = ("parameters", "inputs", "code", "packages", "outputs")
+_SECTIONS = ("parameters", "inputs", "code", "packages", "outputs", "copies")
+#: The jobs that compute a table's numbers, which alone run a user's own code.
+COMPUTING = ("shard", "table")
 _SOURCES = (".py", ".pyi", ".jinja", ".css", ".js")
 _INSTALLED = {"site-packages", "dist-packages"}
 #: The environment variables that make a library use other features than the processor's own.
@@ -50,7 +54,7 @@ def digest_of(content: object) -> str:
 
 def package_hashes() -> dict[str, str]:
     """Return the hash of each of the package's own files."""
-    files = (path for path in sorted(PACKAGE.rglob("*")) if path.suffix in _SOURCES)
+    files = (path for path in matching(PACKAGE, "**/*") if path.suffix in _SOURCES)
     return {
         relative(path, PACKAGE.parent): sha256(path)
         for path in files
@@ -151,9 +155,14 @@ class Recorder:
         *,
         measured: bool,
         also_loaded: Sequence[str] = (),
-    ) -> None:
-        """Write the record of the finished job."""
+    ) -> Record:
+        """Write the record of the finished job, and return it."""
         code, packages = _code_and_packages([*loaded_files(), *also_loaded], self._code)
+        copies = {}
+        for file, source in own_code.files_loaded().items() if self.job in COMPUTING else ():
+            name = relative(Path(file).resolve(), Path.cwd())
+            copy = f"results/code/{parameters['name']}/{name.lstrip('/')}"
+            code[name] = copies[copy] = _keep(Path(self._folder, copy), source)
         content = {
             "job": self.job,
             "parameters": parameters,
@@ -162,18 +171,29 @@ class Recorder:
             "code": code,
             "packages": packages,
             "outputs": {output: sha256(Path(output)) for output in outputs},
+            "copies": copies,
             "folder": self._folder,
             "place": place_of(Path(self._folder)),
             "release": __version__,
             "processor": processor(),
         }
         write_json(path, content)
+        return content
+
+
+def _keep(path: Path, source: bytes) -> str:
+    """Write a copy of some code, and return its hash."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with replacing(path) as partial:
+        partial.write_bytes(source)
+    return hashlib.sha256(source).hexdigest()
 
 
 def read_record(path: Path) -> Record | None:
     """Return a record, or None if it is missing or damaged."""
     try:
         record: Record = json.loads(path.read_bytes()) if path.is_file() else {}
+        record = {"copies": {}, **record}  # releases before 0.5.0 kept none
         if not all(isinstance(record[key], dict) for key in _SECTIONS):
             return None
         if "folder" not in record:  # release 0.3.0 wrote the first seven fields alone
@@ -190,14 +210,19 @@ def in_folder(record: Record, path: str) -> str:
     return os.path.relpath(path, record["folder"])
 
 
+def job_logs(folder: Path, since: float = 0.0) -> Iterator[tuple[Path, str]]:
+    """Yield each log of an output folder that has been written since some time, and its text."""
+    for log in matching(folder, "results/logs/**/*.log"):
+        if log.is_file() and log.stat().st_mtime >= since:
+            yield log, log.read_text(encoding="utf-8", errors="replace")
+
+
 def logged_errors(folder: Path, since: float = 0.0) -> Iterator[str]:
     """Yield the message of each job whose last run, in an output folder, failed."""
-    for log in sorted((folder / "results" / "logs").rglob("*.log")):
-        if log.is_file() and log.stat().st_mtime >= since:
-            text = "\n" + log.read_text(encoding="utf-8", errors="replace")
-            _, found, message = text.rpartition("\nerror: ")
-            if found:
-                yield f"error: {message.rstrip()}\n  (from {log})"
+    for log, text in job_logs(folder, since):
+        _, found, message = f"\n{text}".rpartition("\nerror: ")
+        if found:
+            yield f"error: {message.rstrip()}\n  (from {log})"
 
 
 def source_file(name: str, folder: Path = Path()) -> Path:
@@ -244,5 +269,6 @@ class FileState:
         files = [(p, Path(p), d) for p, d in zip(inputs, record["inputs"].values(), strict=True)]
         files += [(name, source_file(name), digest) for name, digest in record["code"].items()]
         files += [(path, Path(path), wrote[name]) for name, path in writes.items()]
+        files += [(name, Path(folder, name), digest) for name, digest in record["copies"].items()]
         yield from filter(None, (self.file_change(*file) for file in files))
         yield from self.version_changes(record["packages"])

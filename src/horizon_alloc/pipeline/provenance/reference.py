@@ -26,7 +26,9 @@ _SOLVER_DEPENDENT = {
     ("fig8_work.csv", "operations"): 0.2,
     ("extra_forecast.csv", "guarantee"): 1e-3,
 }
-_FIELDS = ("packages", "machine", "config", "data", "sha256", "questions", "verdicts")
+#: Claims whose number depends on that path too, with their relative tolerances.
+_SOLVER_DEPENDENT_CLAIMS: dict[str, float] = {}
+_FIELDS = ("packages", "machine", "config", "data", "sha256", "questions", "verdicts", "observed")
 
 
 @dataclass
@@ -70,8 +72,8 @@ class Match:
         sentences = [f"This is not a whole run: it holds only {', '.join(self.only)}."]
         meaning = {
             "bytes": f"All {compared} outputs are identical to the reference.",
-            "numeric": "Every table agrees with the reference within tolerance, and every verdict "
-            "is the same." + " No picture differs visibly." * (not self.unjudged),
+            "numeric": "Every table and observed value agrees with the reference within tolerance, "
+            "and every verdict is the same." + " No picture differs visibly." * (not self.unjudged),
             "variation": "This run is a variation, and not a failed reproduction. Outputs that it "
             f"changes or adds, and so are not compared: {len(self.varied)}. Others, which agree "
             f"with the reference: {compared}.",
@@ -99,7 +101,9 @@ def update(manifest: Manifest, folder: Path, reference: Path) -> None:
     kept["data"] = _data(manifest, names)
     kept["sha256"] = {name: manifest["outputs"][name]["sha256"] for name in names}
     kept["questions"] = _input_fingerprints(manifest)
-    kept["verdicts"] = _verdicts(reference / "audit.json")
+    claims = _claims(reference / "audit.json")
+    kept["verdicts"] = {claim["id"]: claim["verdict"] for claim in claims}
+    kept["observed"] = {claim["id"]: claim["observed"] for claim in claims}
     write_json(reference / "hashes.json", kept)
 
 
@@ -127,6 +131,8 @@ def compare(manifest: Manifest, folder: Path, reference: Path) -> Match:
         else:
             differing.append(name)
     _Judge(manifest, kept, folder, reference, differing).sort_into(match)
+    if not (match.identical or match.close or match.settings or match.problems):
+        match.problems.append("it holds no output that can be compared with the reference")
     if not (match.settings or match.only):
         match.problems += [f"{name}: this run did not make it" for name in places.values()]
     if match.grade != "bytes" and manifest.get("processors") and "processors" in kept:
@@ -158,7 +164,7 @@ class _Judge:
                 if fault and wanted not in (theirs for _, theirs in match.pictures):
                     match.pictures.append((Path(relative(path, Path.cwd())), wanted))
             elif _is_audit(name):
-                fault = _other_verdict(_verdicts(path), self.kept["verdicts"])
+                fault = _other_finding(_claims(path), self.kept)
             elif path.suffix == ".csv":
                 wanted = self._copy_of(path.name)
                 fault = _difference(path, wanted) if wanted else "the reference has no copy of it"
@@ -252,15 +258,33 @@ def _is_audit(name: str) -> bool:
     return Path(name).name == "audit.json"
 
 
-def _verdicts(audit: Path) -> dict[str, str]:
-    return load_json(audit, lambda saved: {c["id"]: c["verdict"] for c in saved["claims"]})
+def _claims(audit: Path) -> list[dict[str, Any]]:
+    fields = ("id", "verdict", "observed", "tolerance")
+    return load_json(audit, lambda saved: [{f: c[f] for f in fields} for c in saved["claims"]])
 
 
-def _other_verdict(found: dict[str, str], wanted: dict[str, str]) -> str | None:
-    for claim in found | wanted:
-        if (ours := found.get(claim, "missing")) != (theirs := wanted.get(claim, "none")):
-            return f"for {claim} the verdict is {ours}, and the reference has {theirs}"
+def _other_finding(claims: list[dict[str, Any]], kept: dict[str, Any]) -> str | None:
+    """Return the first verdict or observed value that is not the reference's."""
+    found, wanted = {str(claim["id"]): claim["verdict"] for claim in claims}, kept["verdicts"]
+    for name in found | wanted:
+        if (ours := found.get(name, "missing")) != (theirs := wanted.get(name, "none")):
+            return f"for {name} the verdict is {ours}, and the reference has {theirs}"
+    for claim in claims:
+        ours, theirs = claim["observed"], kept["observed"][claim["id"]]
+        if not _same_observation(claim, theirs):
+            return f"for {claim['id']} the observed value is {ours}, and the reference has {theirs}"
     return None
+
+
+def _same_observation(claim: dict[str, Any], wanted: float | None) -> bool:
+    """Two runs may round a value apart by one unit of the last digit that the audit records."""
+    found, tolerance = claim["observed"], claim["tolerance"]
+    if not all(isinstance(number, int | float) for number in (found, wanted, tolerance)):
+        return bool(found == wanted)
+    assert wanted is not None
+    relative = _SOLVER_DEPENDENT_CLAIMS.get(claim["id"], 2e-6)
+    last_digit = tolerance / 10 if 0 < tolerance < 1e-3 else 0
+    return math.isclose(found, wanted, rel_tol=relative, abs_tol=last_digit + TOLERANCE)
 
 
 def _rows(path: Path) -> list[list[str]]:

@@ -4,6 +4,7 @@ The folder may come from anyone. Nothing that it holds or names is imported, eva
 """
 
 import argparse
+import json
 import re
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -11,9 +12,10 @@ from pathlib import Path
 from horizon_alloc import __version__
 from horizon_alloc._errors import plain_errors
 from horizon_alloc._files import sha256
+from horizon_alloc.paper.own_code import file_of
 from horizon_alloc.pipeline.config import validate
 from horizon_alloc.pipeline.config.files import TEMPLATED, merged, read_config_file
-from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, relative
+from horizon_alloc.pipeline.project import HOME, enclosing_project, expand_home, matching, relative
 from horizon_alloc.pipeline.provenance import reference
 from horizon_alloc.pipeline.provenance.manifest import Manifest, differences, manifest_of
 from horizon_alloc.pipeline.provenance.records import FileState, place_of, source_file
@@ -29,7 +31,10 @@ def verify(folder: Path, project: Path, *, update: bool = False, strict: bool = 
     # Git replaces a checkout's figures when it brings a new release.
     changed = list(_output_changes(manifest, folder, figures=own or not at_home))
     sources = list(dict.fromkeys(_source_changes(manifest, project)))
-    if own and (causes := [*_config_changes(manifest, project), *changed, *sources]):
+    # Other packages do not put a run out of date: it may come from another environment.
+    packages = {k: v for k, v in manifest["packages"].items() if k != "horizon-alloc"}
+    versions = list(FileState().version_changes(packages)) if update else []
+    if own and (causes := [*_config_changes(manifest, project), *changed, *sources, *versions]):
         raise ValueError(_list("the results are out of date, so run the pipeline again", causes))
     if changed:
         raise ValueError(_list("these files are not as the run wrote them", changed))
@@ -46,6 +51,7 @@ def verify(folder: Path, project: Path, *, update: bool = False, strict: bool = 
         _list("These outputs differ", match.problems),
         _list("Look at these pictures", pictures),
         _list("These settings differ from the reference", match.settings),
+        _own_code(manifest, folder),
         _list("These versions differ from the reference", match.versions),
         _list("These differ in their bytes alone", match.close),
         _list("These pictures could not be judged", match.unjudged),
@@ -61,14 +67,15 @@ def verify(folder: Path, project: Path, *, update: bool = False, strict: bool = 
 
 def _output_changes(manifest: Manifest, folder: Path, *, figures: bool) -> Iterator[str]:
     now = FileState()
-    for name, entry in manifest["outputs"].items():
+    hashes = {name: entry["sha256"] for name, entry in manifest["outputs"].items()}
+    for name, digest in (hashes | manifest.get("copies", {})).items():
         if figures or not name.startswith("figures/"):
             shown = relative(folder / name, Path.cwd())
-            yield from filter(None, [now.file_change(shown, folder / name, entry["sha256"])])
+            yield from filter(None, [now.file_change(shown, folder / name, digest)])
 
 
 def _source_changes(manifest: Manifest, project: Path) -> Iterator[str]:
-    """Yield each source file and version that is not, here and now, what the run used."""
+    """Yield each source file that is not, here and now, what the run used."""
     now, outputs = FileState(), manifest["outputs"]
     by_value = {file["path"] for file in manifest["origin"]["files"]}
     for files in [manifest["source"], *(entry["inputs"] for entry in outputs.values())]:
@@ -76,8 +83,6 @@ def _source_changes(manifest: Manifest, project: Path) -> Iterator[str]:
             path = source_file(name, project)
             if change := now.file_change(relative(path, Path.cwd()), path, files[name]):
                 yield change
-    packages = {k: v for k, v in manifest["packages"].items() if k != "horizon-alloc"}
-    yield from now.version_changes(packages)
 
 
 def _config_changes(manifest: Manifest, project: Path) -> Iterator[str]:
@@ -98,10 +103,23 @@ def _config_changes(manifest: Manifest, project: Path) -> Iterator[str]:
             yield f"the config has changed: {line}"
 
 
+def _own_code(manifest: Manifest, folder: Path) -> str:
+    """Say where the folder keeps the user's own code that the run used, or that it keeps none."""
+    if manifest.get("copies"):
+        copies = (relative(folder / name, Path.cwd()) for name in manifest["copies"])
+        return _list("The run used code of its own, which was not run here. Its copies are", copies)
+    texts = re.findall(r'"(?:[^"\\]|\\.)*"', json.dumps(manifest["config"]))
+    files = dict.fromkeys(filter(None, (file_of(json.loads(text)) for text in texts)))
+    return _list("The run used code of its own, and the folder has no copy of it", files)
+
+
 def _leftovers(manifest: Manifest, folder: Path, project: Path) -> list[str]:
     """Figures and tables that this run did not make, and which may have other settings."""
     committed = manifest.get("studies") and folder.resolve() == project.resolve()
-    files = [*([] if committed else folder.glob("figures/[!.]*")), *folder.glob("results/*.csv")]
+    files = [
+        *([] if committed else matching(folder, "figures/*")),
+        *matching(folder, "results/*.csv"),
+    ]
     return sorted({relative(path, folder) for path in files} - set(manifest["outputs"]))
 
 
