@@ -8,24 +8,24 @@ nav:
   - Overview: README.md
   - Tutorial: notebooks/tutorial.ipynb
   - Installation: docs/installation.md
-  - Check the paper:
+  - For reviewers:
       - Figures: docs/figures.md
       - Verdicts: docs/verdicts.md
       - The report: report.html
       - Auditing: docs/auditing.md
-  - Vary it:
+  - For researchers:
       - Configuration: docs/configuration.md
       - Your own algorithm: docs/own-code.md
-  - Use it on your data:
+      - Mathematics of the planner: docs/mathematics.md
+      - Planning for the requests at hand: docs/curves.md
+      - What any algorithm can do: docs/proofs.md
+  - For engineers:
       - Your own data: docs/your-data.md
       - Reading logs: docs/logs.md
       - The backtest: docs/backtest.md
       - The live allocator: docs/live.md
       - The learned policy: docs/learned.md
-  - Our additions:
-      - Mathematics of the planner: docs/mathematics.md
-      - Planning for the requests at hand: docs/curves.md
-      - What any algorithm can do: docs/proofs.md
+      - Performance: docs/performance.md
   - Reference:
       - Guide to the API: docs/api.md
       - Planning: docs/api/planning.md
@@ -33,8 +33,8 @@ nav:
       - Allocating: docs/api/allocating.md
       - Logs and replay: docs/api/logs.md
       - Commands: docs/api/commands.md
-  - The project:
-      - Performance: docs/performance.md
+  - For contributors:
+      - Contributing: CONTRIBUTING.md
       - Architecture: docs/architecture.md
 
 validation:

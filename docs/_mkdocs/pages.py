@@ -35,7 +35,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
 
     files.append(File.generated(config, "report.html", content=_report()))
 
-    manual = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+    manual = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
     waiting = list(manual)
     while waiting:
         path = waiting.pop()

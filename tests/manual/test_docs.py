@@ -20,7 +20,7 @@ from horizon_alloc.pipeline.provenance.reference import Match
 from horizon_alloc.pipeline.report import verdicts
 from horizon_alloc.pipeline.report.text import severities
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 CLAIMS = Catalogue.load(ROOT / "workflow/claims.yaml").claims
 
 
@@ -147,11 +147,16 @@ def test_the_published_score_is_for_the_listed_bugs():
 def test_the_site_and_the_readme_list_every_page():
     pages = {page.relative_to(ROOT).as_posix() for page in PAGES[1:]}
     assert pages <= set(re.findall(r": (\S+\.md)$", read("mkdocs.yml"), re.MULTILINE))
-    assert pages <= set(re.findall(r"^\| \[.*?\]\((\S+\.md)\)", read("README.md"), re.MULTILINE))
+    assert pages <= set(re.findall(r"\((\S+\.md)\)", read("README.md").partition("## Manual")[2]))
+
+
+def test_the_readme_maps_every_folder():
+    folders = {path.name for path in ROOT.glob("[a-z]*/")} - {"site", "variations", "dist"}
+    assert folders <= set(re.findall(r"`(\w+)/`", read("README.md")))
 
 
 def test_every_figure_and_public_name_is_documented():
-    assert re.findall(r"figures/(\w+)\.png", read("docs/figures.md")) == list(
+    assert re.findall(r"(?:figures|pictures)/(\w+)\.png", read("docs/figures.md")) == list(
         config_with({}).studies
     )
     assert [name for name in ha.__all__ if f"`{name}" not in read("docs/api.md")] == []
