@@ -30,7 +30,7 @@ if program == "sbatch" and "--test-only" not in words:
 elif program == "srun":
     command = words[next(i for i, word in enumerate(words) if "python" in word) :]
     os.execv(command[0], command)
-elif program == "squeue":
+elif program in ("squeue", "sacct"):
     for number, job in enumerate(done, start=1):
         print(f"{number}|{'FAILED' if job['status'] else 'COMPLETED'}")
 """
@@ -49,7 +49,7 @@ def cluster(fresh, tmp_path):
         (commands / "jobs").write_text("")
         env = {"PATH": f"{commands}:{os.environ['PATH']}", "THEN": then}
         quick = "--slurm-init-seconds-before-status-checks=1", "--seconds-between-status-checks=1"
-        profile = "--profile=workflow/profiles/slurm", "--retries=0", *quick
+        profile = "--profile=workflow/profiles/slurm", "--retries=0", "--jobs=1", *quick
         said = fresh.snakemake(*profile, *arguments, env=env, **options)
         return said, [json.loads(job)["words"] for job in (commands / "jobs").open()]
 

@@ -296,6 +296,8 @@ def _rows(path: Path) -> list[list[str]]:
 
 def _difference(path: Path, kept: Path) -> str | None:
     found, wanted = _rows(path), _rows(kept)
+    if found[:1] != wanted[:1]:
+        return f"its columns are not the reference's, which are {', '.join(wanted[0])}"
     if list(map(len, found)) != list(map(len, wanted)):
         return f"its shape differs: it has {len(found)} rows, and the reference {len(wanted)}"
     for number, (row, expected) in enumerate(zip(found, wanted, strict=True), start=1):
