@@ -1,15 +1,21 @@
 """A researcher's own rule, targets and requests, in the studies that take Figure 7's keys."""
 
 import sys
+import traceback
 from pathlib import Path
+from types import ModuleType
 
 import numpy as np
 import polars as pl
 import pytest
+from hypothesis import HealthCheck, example, given, settings
+from hypothesis import strategies as st
 from scipy.optimize import linprog, minimize
+from spellings import HEAD, HONEST, LEAKY, MADE_AFRESH, RANDOM, SEEDED, coin, every_second, policy
 from support import ROOT, config_with, settings_of
 
 import horizon_alloc as ha
+from horizon_alloc.online.own.chance import GLOBAL, state_of
 from horizon_alloc.paper import own_code
 from horizon_alloc.paper.experiments import fig7_multisecretary as fig7
 from horizon_alloc.paper.secretary import requests, rules
@@ -226,6 +232,232 @@ def test_the_simple_sequence_has_the_gamma_that_it_can(gamma, capsys):
         10 * (alpha * most / t.clip(15) + (1 - alpha) * (t <= 20) / 20)
     )
     assert ("warning" in capsys.readouterr().err) == (gamma > most)
+
+
+def write(files):
+    for name, source in files.items():
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        Path(name).write_text(source)
+
+
+def in_shards(shards, **changes):
+    """Each shard has settings and modules of its own, as its job has."""
+    given = ONE | changes
+    parts = (range(index, 12, shards) for index in range(shards))
+    sums = sum(fig7.sum_runs(settings_of(FIG7, **given), runs) for runs in parts)
+    return pl.DataFrame(fig7.rows(settings_of(FIG7, **given), sums))
+
+
+@pytest.mark.parametrize("name", HONEST | MADE_AFRESH)
+def test_an_honest_policy_scores_what_it_does_by_hand(name, capsys):
+    write({"it.py": (HONEST | MADE_AFRESH)[name] + "one = Mine()\ndef that(): return one"})
+    right = [every_second(np.random.default_rng([1, run]).random(40), 10) for run in range(12)]
+    for rule in ["Mine", "one", "that"] if name in HONEST else ["Mine"]:
+        found = table(rule=f"it.py:{rule}")["reward"]
+        assert found.to_list() == pytest.approx(np.mean(right, axis=0)[14:], rel=1e-9)
+    assert not capsys.readouterr().err
+
+
+@pytest.mark.parametrize("name", RANDOM)
+def test_random_numbers_depend_on_the_seed_and_the_run_alone(name, capsys):
+    same = "def same(rng, steps): return np.linspace(0, 1, steps) ** 2, 1"
+    write({"it.py": RANDOM[name] + same})
+    given, state = {"rule": "it.py:Mine", "requests": "it.py:same"}, state_of(GLOBAL[0])
+    found = in_shards(1, **given)
+    assert found.equals(in_shards(3, **given))
+    assert not found.equals(in_shards(1, **given, seed=2))
+    assert found["high"][-1] - found["low"][-1] > 0.01  # the runs differ
+    assert not capsys.readouterr().err
+    assert state_of(GLOBAL[0]) == state
+
+
+LAZY = "import numpy as np\nSEEN, RNG = [], np.random.default_rng(0)\nnp.random.seed(0)"
+
+
+@pytest.mark.parametrize("draw", ["h.RNG.random()", "np.random.rand()"])
+def test_a_helper_that_is_imported_during_a_run_is_treated_as_any_other(draw):
+    wants = "(self, now, resources):\n        from deep import lazy as h\n        return "
+    write({"deep/lazy.py": LAZY, "it.py": policy(wants=f"{wants}{draw} < 0.5")})
+    assert in_shards(1, rule="it.py:Mine").equals(in_shards(5, rule="it.py:Mine"))
+    assert own_code.files_loaded()[str(Path("deep/lazy.py").resolve())] == LAZY.encode()
+    own_code.forget()
+    write({"it.py": policy(wants=f"{wants}h.SEEN.append(1) or len(h.SEEN) < 99")})
+    with pytest.raises(ValueError, match=r"played twice.* keeps state in SEEN"):
+        table(rule="it.py:Mine")
+
+
+@pytest.mark.parametrize(
+    ("key", "source"),
+    [
+        *(pytest.param("rule", source, id=name) for name, source in LEAKY.items()),
+        ("rule", coin("next(C) % 7 / 7", before="C = itertools.count()")),
+        ("rule", coin("random.SystemRandom().random()")),
+        ("requests", f"{HEAD}N = []\ndef Mine(rng, n): N.append(1); return np.full(n, len(N)), 1"),
+        ("sequence", f"{HEAD}C = itertools.count(9)\ndef Mine(*_): return [0.1 / next(C)] * 40"),
+    ],
+)
+def test_what_would_depend_on_the_order_of_the_runs_is_refused(key, source):
+    write({"it.py": source})
+    with pytest.raises(ValueError, match=r"it\.py:Mine: the same run, played twice"):
+        table(**{key: "it.py:Mine"})
+
+
+def test_a_table_that_is_kept_for_the_first_series_is_refused_for_the_second():
+    init = "(self, prediction): Mine.stop = getattr(Mine, 'stop', prediction)"
+    write({"it.py": policy(__init__=init, wants="(self, now, _): return now.step > self.stop")})
+    with pytest.raises(ValueError, match=r"keeps state in Mine\.stop"):
+        table(rule="it.py:Mine", predictions=[20, 30])
+
+
+def test_no_run_or_series_sees_what_another_did_to_its_arguments():
+    init, wants = (
+        "(self, levels): self.level = levels.pop()",
+        "(self, now, _): return now.reward > self.level",
+    )
+    write({"it.py": policy(__init__=init, wants=wants)})
+    found = table(rule="it.py:Mine", rule_arguments={"levels": [0.1, 0.6]}, gammas=[0, 0.5])
+    assert found["reward"][-1] == pytest.approx(by_hand(0.6)[0].mean())
+
+
+@pytest.mark.parametrize(
+    ("source", "arguments", "warning"),
+    [
+        (coin("1", parameters=", gamma=0.9"), None, "gamma gets"),
+        (coin("1", parameters=", gamma=0.9, rng=None"), {"gamma": 0.9}, None),
+        (
+            coin("1", parameters=", window") + "Mine = functools.partial(Mine, window=5)",
+            None,
+            "window",
+        ),
+        *((source, None, "same random numbers") for source in SEEDED.values()),
+        (coin("np.random.rand()", "np.random.seed(0)"), None, "same random numbers"),
+        (coin("1", "self.r = random.Random(0); self.level = self.r.random()"), None, None),
+    ],
+)
+def test_what_may_not_be_meant_is_warned_of_once(source, arguments, warning, capsys):
+    write({"it.py": source})
+    table(rule="it.py:Mine", rule_arguments=arguments, gammas=[0, 0.5])
+    said = capsys.readouterr().err.splitlines()
+    assert [warning in line for line in said] == [True] * bool(warning)
+
+
+ABOVE = "(self, now, resources): return now.reward > LEVEL"
+
+
+@pytest.mark.parametrize(
+    ("file", "line", "others"),
+    [
+        ("p/it.py", "from .level import LEVEL", ["p/__init__.py", "p/level.py"]),
+        ("p/it.py", "from .level import LEVEL", ["p/level.py"]),
+        ("p/it.py", "from level import LEVEL", ["p/__init__.py", "p/level.py"]),
+        ("p/q/it.py", "from ..level import LEVEL", ["p/__init__.py", "p/level.py"]),
+        (
+            "p/q/it.py",
+            "from p.level import LEVEL",
+            ["p/__init__.py", "p/q/__init__.py", "p/level.py"],
+        ),
+        ("p/__init__.py", "from .level import LEVEL", ["p/level.py"]),
+        ("code/it.py", "from . import LEVEL", ["code/__init__.py"]),
+        ("a b/v1.2.py", "from lib.level import LEVEL", ["a b/lib/level.py"]),
+        (
+            "p/random.py",
+            "import sys; sys.path.append('far'); from level import LEVEL",
+            ["far/level.py"],
+        ),
+    ],
+)
+def test_a_file_imports_as_it_would_anywhere_else(file, line, others):
+    write(dict.fromkeys(others, "LEVEL = 0.7") | {file: f"{line}\n{policy(wants=ABOVE)}"})
+    before = list(sys.path), list(sys.meta_path)
+    assert table(rule=f"{file}:Mine")["reward"][-1] == pytest.approx(by_hand(0.7)[0].mean())
+    assert {*own_code.files_loaded()} == {str(Path(name).resolve()) for name in (file, *others)}
+    assert (sys.path, sys.meta_path) == before
+    assert not {"p", "level", "lib"} & sys.modules.keys()
+
+
+def test_numba_may_cache_a_function():
+    jitted = "import numba\n@numba.njit(cache=True)\ndef level(): return 0.7\nLEVEL = level()\n"
+    write({"it.py": jitted + policy(wants=ABOVE)})
+    for _ in range(2):
+        assert table(rule="it.py:Mine")["reward"][-1] == pytest.approx(by_hand(0.7)[0].mean())
+    assert list(Path().rglob("*.nbi"))
+
+
+def test_an_error_keeps_its_whole_traceback():
+    with pytest.raises(own_code.UserCodeError) as caught:
+        table(rule="mine.py:Broken")
+    assert "1 / (now.step - 3)" in "".join(traceback.format_exception(caught.value.__cause__))
+
+
+CASES = {
+    "the paper's": {},
+    "a": {"rule": "a/it.py:Mine"},
+    "b": {"rule": "b/it.py:Mine"},
+    "a on b's requests": {"rule": "a/it.py:Mine", "requests": "b/it.py:made"},
+    "coin": {"rule": "coin.py:Mine", "gammas": [0.5, 0.6], "horizons": [20, 40]},
+    "other gamma": {"rule": "b/it.py:Mine", "gammas": [0.6]},
+    "other prediction": {"predictions": [30]},
+}
+
+
+@settings(max_examples=3, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.lists(st.sampled_from(list(CASES)), min_size=3, max_size=5, unique=True))
+@example(["a", "b", "a on b's requests", "other gamma", "coin", "other prediction"])
+def test_a_case_gives_what_it_gives_alone(monkeypatch, names):
+    source = "from level import LEVEL\n" + policy(wants=ABOVE)
+    source += "def made(rng, steps): return rng.random(steps) + LEVEL, 1"
+    write({"a/it.py": source, "b/it.py": source, "coin.py": RANDOM["generator in the module"]})
+    write({"a/level.py": "LEVEL = 0.2", "b/level.py": "LEVEL = 0.7"})
+    monkeypatch.setitem(sys.modules, "level", notebooks := ModuleType("level"))
+    notebooks.__file__, notebooks.LEVEL = str(Path("level.py").resolve()), 0.9
+    found, _ = sweep(cases={name: CASES[name] for name in names})
+    assert sys.modules["level"] is notebooks
+    place = ["prediction", "gamma", "horizon"]
+    for name in names:
+        alone, own = in_shards(2, **CASES[name]), found.filter(case=name)
+        assert own.select(alone.columns).rows() == alone.rows()
+        if name in ("a", "b"):
+            assert own["reward"][-1] == pytest.approx(
+                by_hand(0.2 if name == "a" else 0.7)[0].mean()
+            )
+    if "against" in found.columns:  # a lead is over the same series
+        assert found["against"].is_null().equals(found["difference"].is_null())
+        for row in found.drop_nulls("against").filter(horizon=40).iter_rows(named=True):
+            (ratio,) = found.filter(case=row["against"], **{k: row[k] for k in place})["ratio"]
+            assert row["difference"] == pytest.approx(row["ratio"] - ratio, abs=3e-8)
+
+
+def test_only_series_of_the_same_gamma_are_compared_and_drawn_together():
+    cases = {"a": {"gammas": [0, 0.3]}, "b": {"gammas": [0.3, 0.6], "step_size": 0.2}}
+    found, settings = sweep(cases=cases | {"c": {"gammas": [0.5, 0.6]}})
+    leads = found.filter(horizon=40).select("case", "gamma", "against").drop_nulls().rows()
+    assert leads == [("b", 0.3, "a"), ("c", 0.6, "b")]
+    titles = [ax.get_title().rpartition(" = ")[2] for ax in draw_sweep(found, settings).axes]
+    assert titles == ["0", "0.3", "0.6", "0.5", "0.3", "0.6"]
+
+
+def test_a_grid_has_the_leads_that_the_same_cases_have():
+    grid, _ = sweep(vary={"seed": [1, 2], "step_size": [0.1, 0.3]})
+    points = [{"seed": seed, "step_size": step} for seed in (1, 2) for step in (0.1, 0.3)]
+    named, _ = sweep(cases={f"seed = {p['seed']}, step_size = {p['step_size']}": p for p in points})
+    assert grid.drop("seed", "step_size").equals(named.drop("case"))
+    assert grid["difference"].count() == len(grid) / 2
+    assert grid.columns[-3:] == ["difference_high", "reward", "optimum"]
+
+
+def test_a_built_in_choice_leaves_the_blocks_arguments_behind():
+    block = {"rule": "mine.py:Threshold", "rule_arguments": {"level": 0.3}, **flat(share=0.5)}
+    block |= {"requests": "mine.py:uniform", "requests_arguments": {"scale": 2}}
+    cases = {
+        rule: {"rule": rule, "sequence": "chain", "requests": None}
+        for rule in ("entropy", "learned")
+    }
+    sweeps = {"s": {"study": FIG7, "cases": cases | {"own": {"rule": "mine.py:Other"}}}}
+    *built_in, own = (
+        config_with({FIG7: ONE | block, "sweeps": sweeps}).studies["sweep_s"].settings.points
+    )
+    assert own.settings.rule_arguments == {"level": 0.3}
+    assert not [key for point in built_in for key in point.settings.plain() if "arguments" in key]
 
 
 @pytest.mark.parametrize("budget", [10, 6])

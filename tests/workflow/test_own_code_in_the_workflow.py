@@ -66,5 +66,5 @@ def test_the_guides_figures_are_those_of_its_overlays(fresh):
     )
     assert longest["difference_low"].min() > 0
     scale = pl.read_csv(fresh.path / "guide/results/sweep_scale.csv")
-    assert scale.filter(gamma=0.6)["low"].min() > 0.6
+    assert scale.filter(gamma=0.6)["low"].min() > 0.8
     assert scale.filter(pl.col("horizon") == pl.col("prediction"), gamma=0)["ratio"].is_sorted()

@@ -5,7 +5,8 @@ Every case goes through `step.advance` but the paper's own experiment, unit cost
 That has a vectorised kernel, which is tested against the step.
 """
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,7 @@ from horizon_alloc._jit.flat import repeat
 from horizon_alloc.online import step
 from horizon_alloc.online.amounts import as_amounts
 from horizon_alloc.online.live_state import own_schedule
+from horizon_alloc.online.own.runs import each_run
 from horizon_alloc.online.policies import Rule, saved_name
 from horizon_alloc.online.policies.mirror import Euclidean
 from horizon_alloc.online.policy_state import PolicyState, compiled
@@ -26,7 +28,7 @@ from horizon_alloc.planning.result import Plan
 
 def simulate(
     plan: Plan | ArrayLike,
-    rule: Rule,
+    rule: Rule | Callable[[], Rule],
     rewards: ArrayLike,
     costs: ArrayLike | None = None,
     *,
@@ -41,7 +43,9 @@ def simulate(
     Args:
         plan: a `Plan`, or a sequence of targets together with `budget`.
         rule: `Euclidean`, `Entropy` or `Adaptive`, which run in compiled code, or any `Policy` or
-            `MirrorRule`. `Learned` starts each run afresh, and ignores the plan's targets.
+            `MirrorRule`. `Learned` starts each run afresh, and ignores the plan's targets. Each run
+            gets a copy of your own rule. If it draws a random number when it is made, or cannot be
+            copied, pass its class or a function that makes one, which is called for each run.
         rewards: a row for each step and a column for each run, or a plain list for one run.
         costs: one number, or an array of shape (steps, resources, runs). With one resource, the
             shape of `rewards` will do. By default, every request costs 1 of each resource.
@@ -52,6 +56,10 @@ def simulate(
     Returns:
         The total reward so far, with a row for each horizon and a column for each run.
 
+    Raises:
+        ValueError: for bad input, or if a run is seen to depend on the runs before it, as through
+            a list on the policy's class.
+
     Examples:
         >>> import horizon_alloc as ha
         >>> rewards = [[0.75, 0.25], [0.25, 0.5], [1.0, 1.0]]  # three steps of two runs
@@ -59,10 +67,7 @@ def simulate(
         [[0.75, 0.0], [0.75, 0.5], [1.75, 1.5]]
     """
     schedule = Schedule.of(plan, budget)
-    if own := own_schedule(rule):
-        if own.budget.tolist() != schedule.budget.tolist():
-            raise ValueError(f"{type(rule).__name__} must have the budget of the plan")
-        schedule = own
+    followed = _schedule_for(rule, schedule)
     resources, given = len(schedule.budget), np.ascontiguousarray(rewards, dtype=float)
     if not (given.size and np.ndim(rewards)):
         raise ValueError(f"rewards need the shape (steps, runs), not {np.shape(rewards)}")
@@ -77,16 +82,28 @@ def simulate(
     else:
         amounts = as_costs(costs, given, resources)
         as_amounts(values, "rewards")
-        if saved_name(rule) and not own:
-            state = PolicyState.started(rule, schedule)
+        if saved_name(built_in := cast(Rule, rule)) and followed is schedule:
+            state = PolicyState.started(built_in, schedule)
             parts = (repeat(part, runs) for part in ([state.policy], [state.now], state.resources))
             compiled(_step_together)(*parts, schedule, values, amounts, stops, totals)
         else:
-            for run in range(runs):
-                stream = values[: stops[-1], run].tolist(), amounts[: stops[-1], :, run].tolist()
-                earned = PolicyState.started(rule, schedule).offer_all(*stream)
+
+            def play(new: Rule, run: int) -> list[float]:
+                state = PolicyState.started(new, _schedule_for(new, schedule), is_new=True)
+                seen = slice(stops[-1])
+                return state.offer_all(values[seen, run].tolist(), amounts[seen, :, run].tolist())
+
+            for run, earned in enumerate(each_run(rule, runs, play)):
                 totals[:, run] = np.array(earned)[stops - 1]
     return totals if given.ndim == 2 else totals[:, 0]
+
+
+def _schedule_for(rule: object, schedule: Schedule) -> Schedule:
+    """Return the plan's schedule, unless the rule has its own."""
+    own = own_schedule(rule)
+    if own and own.budget.tolist() != schedule.budget.tolist():
+        raise ValueError(f"{type(rule).__name__} must have the budget of the plan")
+    return own or schedule
 
 
 @kernel

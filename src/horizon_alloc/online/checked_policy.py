@@ -10,7 +10,10 @@ from numbers import Real
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 from horizon_alloc._checks import as_flag
+from horizon_alloc.online.own.hooks import HOOKS, calls_itself, overrides
 from horizon_alloc.online.policy import Moment, Policy, Resource, set_prices
 
 _OF_NOW = ("episode", "step", "reward", "bidding", "wanted", "taken", "earned")
@@ -25,6 +28,8 @@ def _checked(method: str) -> Callable[..., Any]:
             prices = [resource.price for resource in resources]
             answer = getattr(self.policy, method)(now, tuple(resources))
             _check_prices(resources, prices, f"{type(self.policy).__name__}.{method}")
+            if answer is not None and method != "wants" and method not in self._may_return:
+                self._check_answer(method, answer, prices, resources)
             return answer
         finally:
             if before != [_read_now(now), *map(_read_resource, resources)]:
@@ -66,6 +71,28 @@ class CheckedPolicy:
 
     def __init__(self, policy: Policy) -> None:
         self.policy = policy
+        self._may_return: set[str] = set()  # hooks that are known to do their work in another way
+
+    def _check_answer(
+        self, method: str, answer: Any, before: list[float], resources: Sequence[Resource]
+    ) -> None:
+        """A price that is returned, and not set, would leave first come, first served."""
+        prices, policy = [resource.price for resource in resources], self.policy
+        try:
+            meant = np.asarray(answer, dtype=float)
+            if (meant == prices).all():
+                return
+            is_a_price = not isinstance(answer, bool) and not np.isnan(meant).any()
+        except (TypeError, ValueError):
+            is_a_price = False
+        if method == "price":  # nothing else can be meant, though a list of None does no harm
+            is_a_price |= answer is not policy and not isinstance(answer, list)
+        elif overrides(policy, "price") or overrides(policy, "wants"):
+            is_a_price = False
+        if is_a_price and prices == before and not calls_itself(policy, method):
+            name = f"{type(policy).__name__}.{method}"
+            raise ValueError(f"{name} returned {answer!r}, which nothing reads; {HOOKS}")
+        self._may_return.add(method)
 
     def wants(self, now: Moment, resources: Sequence[Resource]) -> bool:
         answer = self._wants(now, resources)

@@ -10,6 +10,8 @@ import numpy as np
 
 from horizon_alloc.online.amounts import as_amount
 from horizon_alloc.online.ledger import Account
+from horizon_alloc.online.own.copies import copy_of
+from horizon_alloc.online.own.reach import attributes_of as attributes_of
 from horizon_alloc.online.requests import Option, Request, best_option
 
 
@@ -42,7 +44,9 @@ class Resource(Account):
 class Policy:
     """A way to decide requests. Subclass it, and override only the methods that you need.
 
-    Pass an instance to `Allocator` as its rule, or to `compare_policies`; each runs a copy of it.
+    Pass an instance to `Allocator` as its rule, to `simulate` or to `compare_policies`. Each runs
+    a copy of it, and the copies all draw from any random generator that it holds.
+
     For every request they call `price`, then `wants`, then `observe`. A wanted request is taken
     only if it fits the budget, so no policy can overspend.
 
@@ -148,7 +152,7 @@ class Policy:
 
     def copy(self) -> Self:
         """Return a policy that goes on from here independently."""
-        return deepcopy(self)
+        return copy_of(self)
 
     def to_dict(self, resources: Sequence[Any]) -> dict[str, Any]:
         """Return the state to save: by default the prices, and the attributes as they are.
@@ -177,13 +181,6 @@ class Policy:
         for name, values in saved.get("resources", {}).items():
             for resource, value in zip(resources, values, strict=True):
                 setattr(resource, name, value)
-
-
-def attributes_of(instance: object) -> dict[str, Any]:
-    """Return an object's attributes, those in slots too."""
-    state: Any = object.__getstate__(instance)
-    in_dict, in_slots = state if isinstance(state, tuple) else (state, None)
-    return {**(in_dict or {}), **(in_slots or {})}
 
 
 def worth(value: float, price: float) -> float:

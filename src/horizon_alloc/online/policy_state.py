@@ -1,7 +1,7 @@
 """A policy at work on a schedule: the state that the step reads and writes."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache
+from functools import cache, partial
 from typing import Any, Self
 
 import numba
@@ -9,11 +9,14 @@ import numba
 from horizon_alloc._jit import flat, kernel
 from horizon_alloc.online import ledger, step
 from horizon_alloc.online.amounts import Usage
-from horizon_alloc.online.policies import Rule, policy_for
+from horizon_alloc.online.policies import Rule, copy_for_use, policy_for
 from horizon_alloc.online.policy import Moment, Policy, Resource
 from horizon_alloc.online.requests import Request
 from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
+
+#: A restored policy may set its generator's state, which must not move the user's own.
+_INDEPENDENT = partial(copy_for_use, share_generators=False)
 
 
 @cache
@@ -39,9 +42,11 @@ class PolicyState:
         self._records: Any = None
 
     @classmethod
-    def of(cls, rule: Rule, schedule: Schedule) -> Self:
+    def of(
+        cls, rule: Rule, schedule: Schedule, copy: Callable[[Policy], Policy] = _INDEPENDENT
+    ) -> Self:
         """Set a rule up. Call `start` before the first request."""
-        policy = policy_for(rule)
+        policy = policy_for(rule, copy)
         resources = [policy.resource_type(budget) for budget in schedule.budget.tolist()]
         state = cls(policy, Moment(), resources, schedule)
         if isinstance(rule, BuiltInRule):
@@ -49,9 +54,9 @@ class PolicyState:
         return state
 
     @classmethod
-    def started(cls, rule: Rule, schedule: Schedule) -> Self:
-        """Return a state that is ready for its first request."""
-        state = cls.of(rule, schedule)
+    def started(cls, rule: Rule, schedule: Schedule, *, is_new: bool = False) -> Self:
+        """Return a state that is ready for its first request. A new policy needs no copying."""
+        state = cls.of(rule, schedule, (lambda policy: policy) if is_new else copy_for_use)
         state.start()
         return state
 

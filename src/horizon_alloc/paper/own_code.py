@@ -1,34 +1,42 @@
 """A user's own code in a study, which a setting names as FILE.py:NAME.
 
 Checking a config never runs that code. Only the job that computes a table does.
+
+Each case has its own load of the user's modules, and each run its own random numbers. State that
+outlives a run cannot be prevented, so runs are played again to see that it changes nothing.
 """
 
 import re
-import sys
 import traceback
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import cache
 from pathlib import Path
-from types import ModuleType
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
-_folders: list[Path] = []  # of the files that have been loaded, and so on sys.path
+import numpy as np
+
+if TYPE_CHECKING:
+    from horizon_alloc.paper.own_modules import Modules
+
+T = TypeVar("T")
+#: Takes what a setting names, a run, and the objects that last as long as the modules do.
+Action = Callable[[Any, int, Container[Any]], T]
+
 _sources: dict[str, bytes] = {}
 
 
 class UserCodeError(ValueError):
-    """The user's code has failed. The exception that it raised is the `__cause__`."""
+    """The user's code has failed. Any exception that it raised is the `__cause__`."""
 
 
 def files_loaded() -> dict[str, bytes]:
-    """Return the source of each file of the user's that has run, by its absolute path."""
-    files = (
-        str(vars(module).get("__file__"))
-        for module in list(sys.modules.values())
-        if type(module) is ModuleType
-    )
-    return {file: Path(file).read_bytes() for file in files if _is_the_users(file)} | _sources
+    """Return the source of each file of the user's as it was run, by its absolute path."""
+    return dict(_sources)
+
+
+def forget() -> None:
+    """Read the user's files anew from here on, so that a notebook sees each edit."""
+    _sources.clear()
 
 
 def file_of(value: str | None) -> str | None:
@@ -49,66 +57,96 @@ def or_code(*built_in: str) -> Callable[[str], str]:
     return check
 
 
+class Code:
+    """What a setting names, in one case.
+
+    Args:
+        value: the setting, as FILE.py:NAME.
+        path: where the file was found.
+        seed: the study's.
+        loads: the case's modules so far, by folder. Its settings share them.
+    """
+
+    def __init__(self, value: str, path: Path, seed: int, loads: "dict[Path, Modules]") -> None:
+        from horizon_alloc.paper.own_modules import Modules  # most studies do without it
+
+        self.value, self._path = value, path.resolve()
+        if (folder := self._path.parent) not in loads:
+            loads[folder] = Modules(folder, seed, _sources)
+        self.modules = loads[folder]
+
+    @contextmanager
+    def named(self) -> Iterator[Any]:
+        """Yield the thing itself. Any error inside the block says where in the user's code."""
+        name = self.value.rpartition(":")[2]
+        with explained(self.value), self.modules.active():
+            module = self.modules.load(self._path)
+            if not hasattr(module, name):
+                raise ValueError(f"the file defines no {name}")
+            yield getattr(module, name)
+
+    def each(self, action: Action[T], runs: Sequence[int], purpose: str) -> list[T]:
+        """Return an action's answer for each run, as arrays that the other runs do not affect.
+
+        If the modules are as they were loaded, two runs are played again. Otherwise all are, in
+        reverse order and in a new load. `purpose` keeps the random numbers from other uses'.
+        """
+        answers = self._answers(action, runs, purpose)
+        if leaked := self.modules.as_loaded.changed():
+            twin, again = (
+                Code(self.value, self._path, self.modules.seed, {}),
+                range(len(runs))[::-1],
+            )
+        else:
+            twin, again = self, range(0, len(runs), max(len(runs) - 1, 1))
+        with suppress(UserCodeError):
+            repeated = twin._answers(action, [runs[index] for index in again], purpose)
+            if all(map(_same, repeated, (answers[index] for index in again))):
+                return answers
+        if leaked:
+            cause = f"It keeps state in {', '.join(leaked[:4])}; keep state on the policy itself"
+        else:
+            cause = "It may keep state outside the policy, or use the clock; draw from rng"
+        raise UserCodeError(
+            f"{self.value}: the same run, played twice, gave two results, so the table would "
+            f"depend on the order of the runs. {cause}"
+        )
+
+    def _answers(self, action: Action[T], runs: Sequence[int], purpose: str) -> list[T]:
+        answers = []
+        with self.named() as named:
+            for run in runs:
+                self.modules.dice.roll((self.modules.seed, int(run), purpose))
+                answers.append(action(named, run, self.modules.as_loaded))
+        return answers
+
+
+def _same(one: Any, other: Any) -> bool:
+    if isinstance(one, tuple) and isinstance(other, tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    return bool(np.array_equal(one, other))
+
+
 @contextmanager
-def using(value: str, path: Path) -> Iterator[Any]:
-    """Yield what a setting names. Any error inside the block says where in the user's code."""
-    name, bytecode = value.rpartition(":")[2], sys.dont_write_bytecode
-    sys.dont_write_bytecode = True  # that cache goes by date and size, so it can miss an edit
+def explained(value: str) -> Iterator[None]:
+    """Put the setting before an error, or the innermost line of the user's code that it passed."""
     try:
-        module = _load(path.resolve())
-        if not hasattr(module, name):
-            raise ValueError(f"the file defines no {name}")
-        yield getattr(module, name)
+        yield
+    except UserCodeError:
+        raise
     except (Exception, SystemExit) as error:
-        raise UserCodeError(_located(error, value)) from error
-    finally:
-        sys.dont_write_bytecode = bytecode
+        places = [(f.filename, f.lineno) for f in traceback.extract_tb(error.__traceback__)]
+        cause = str(error)
+        if isinstance(error, SyntaxError):
+            places, cause = [*places, (error.filename or "", error.lineno)], error.msg
+        for file, line in reversed(places):
+            if str(Path(file).resolve()) in _sources:
+                raise UserCodeError(
+                    f"{file}, line {line}: {type(error).__name__}: {cause}"
+                ) from error
+        raise UserCodeError(f"{value}: {cause}") from error
 
 
-@cache
-def _load(path: Path) -> ModuleType:
-    """Run a file as Python runs a script, so that it can import the modules beside it."""
-    if path.parent not in _folders:
-        _folders.append(path.parent)
-        sys.path.insert(0, str(path.parent))
-    module = ModuleType(f"{__name__}_{len(sys.modules)}")
-    module.__file__, sys.modules[module.__name__] = str(path), module  # a job's record looks there
-    exec(compile(_sources.setdefault(str(path), path.read_bytes()), path, "exec"), vars(module))
-    return module
-
-
-def _is_the_users(file: str | None) -> bool:
-    path = Path(file or "")
-    libraries = {"site-packages", "dist-packages", __name__.partition(".")[0]}
-    if path.is_relative_to(sys.base_prefix) and "lib" in path.relative_to(sys.base_prefix).parts:
-        return False
-    return any(
-        path.is_relative_to(folder) and not libraries & set(path.relative_to(folder).parts)
-        for folder in _folders
-    )
-
-
-def _located(error: BaseException, value: str) -> str:
-    """Name the innermost line of the user's code that an error passed through, if any."""
-    places = [(frame.filename, frame.lineno) for frame in traceback.extract_tb(error.__traceback__)]
-    cause = str(error)
-    if isinstance(error, SyntaxError):
-        places, cause = [*places, (error.filename or "", error.lineno)], error.msg
-    for file, line in reversed(places):
-        if _is_the_users(file):
-            return f"{file}, line {line}: {type(error).__name__}: {cause}"
-    return f"{value}: {cause}"
-
-
-def forget() -> None:
-    """Unload the user's code, so that a notebook that is run again sees each edit."""
-    for name, module in list(sys.modules.items()):
-        with suppress(AttributeError):  # asking a lazy module for an attribute would load it
-            file = object.__getattribute__(module, "__dict__").get("__file__")
-            if name != "__main__" and _is_the_users(file):
-                del sys.modules[name]
-    _load.cache_clear()
-    _sources.clear()
-    while _folders:
-        with suppress(ValueError):
-            sys.path.remove(str(_folders.pop()))
+def using(value: str, path: Path) -> Any:
+    """Return a context that yields what a setting names, from a load of its own."""
+    return Code(value, path, 0, {}).named()

@@ -1,8 +1,8 @@
 """What the experiments' settings are made of: kinds of value, and the checks that they share."""
 
 import math
-from collections.abc import Iterable, Mapping
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from copy import deepcopy
 from functools import partial
 from pathlib import Path
@@ -133,6 +133,7 @@ class StudySettings(Section):
     #: Whether jobs can share the runs. The experiment then has `sum_runs`, as Figure 7's does.
     sharded: ClassVar[bool] = False
     _code_files: dict[str, Path] = PrivateAttr(default_factory=dict)  # where each was found
+    _loads: dict[Path, Any] = PrivateAttr(default_factory=dict)  # this case's modules
 
     @property
     def measured(self) -> bool:
@@ -153,10 +154,30 @@ class StudySettings(Section):
         values = [(key, v) for key in _CODE_FIELDS for v in listed(getattr(self, key, None))]
         return [(key, file) for key, value in values if (file := own_code.file_of(value))]
 
-    def using(self, value: str) -> AbstractContextManager[Any]:
-        """Return a context that yields what a setting of the form FILE.py:NAME names."""
+    def code(self, value: str) -> own_code.Code:
+        """Return what a setting of the form FILE.py:NAME names."""
         file = str(own_code.file_of(value))
-        return own_code.using(value, self._code_files.get(file, Path(file)))
+        path = self._code_files.get(file, Path(file))
+        return own_code.Code(value, path, getattr(self, "seed", 0), self._loads)
+
+    @contextmanager
+    def using(self, value: str) -> Iterator[Callable[..., Any]]:
+        """Yield the user's function for targets, in a form that checks that its answer repeats."""
+
+        from horizon_alloc.online.amounts import as_amounts
+        from horizon_alloc.planning.result import Plan
+
+        def call(*given: Any, **named: Any) -> Any:
+            def targets(function: Any, *_: Any) -> Any:
+                answer = function(*given, **deepcopy(named))
+                return as_amounts(
+                    answer.targets if isinstance(answer, Plan) else answer, "targets"
+                ).copy()
+
+            return self.code(value).each(targets, [0], "sequence")[0]
+
+        with own_code.explained(value):
+            yield call
 
     def outside_the_paper(self) -> str | None:
         """Return a setting that replaces a part of the paper, so that the audit cannot judge."""
@@ -174,6 +195,7 @@ class StudySettings(Section):
             changes[key] = [next(found) for _ in names] if isinstance(names, list) else next(found)
         located = self.model_copy(update=changes)
         located._code_files = {file: Path(next(found)) for _, file in self._code()}
+        located._loads = {}
         return located
 
     def file_faults(self, data: list[Path]) -> list[str]:
@@ -185,8 +207,15 @@ class StudySettings(Section):
         return self.model_dump(mode="json", exclude_none=True)
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
-        """Return the plain settings with some replaced. `a.b` names the key b inside a."""
+        """Return the plain settings with some replaced. `a.b` names the key b inside a.
+
+        A change to something built in leaves behind the arguments of what it replaces.
+        """
         values = self.plain()
+        for key in set(_CODE_FIELDS) & changes.keys():
+            own = any(own_code.file_of(str(value)) for value in listed(changes[key]))
+            if not own and changes[key] != values.get(key):
+                values.pop(key.replace("sequences", "sequence") + "_arguments", None)
         for key, value in sorted(changes.items(), key=lambda change: change[0].count(".")):
             *outer, last = key.split(".")
             section = values

@@ -31,8 +31,9 @@ def draw_sweep(table: pl.DataFrame, settings: sweep.Settings) -> Figure:
         tau1 = pl.col("_point").replace_strict(dict(enumerate(starts)))
         table, across = table.with_columns(_x=pl.col(chart.x) / tau1), across + r" / $\tau_1$"
     groups = _groups(table, chart.by)
-    rivals = list(dict.fromkeys(p.against for p in settings.points if p.against is not None))
-    series = [(y, *group) for y in (*chart.y, *["difference"][: len(rivals)]) for group in groups]
+    series = [(y, *group) for y in chart.y for group in groups]
+    if "against" in table.columns:
+        series += [("difference", title, part) for title, part in groups if part["against"].count()]
     columns = 2 if len(series) == 4 else 3
     figure, axes = panels(len(series), wide=True, columns=columns)
     lines: dict[int, Any] = {}
@@ -42,14 +43,21 @@ def draw_sweep(table: pl.DataFrame, settings: sweep.Settings) -> Figure:
             rows = rows.filter(pl.col(chart.unless) == 0) if chart.unless else rows
             curve = rows.select(x="_x", y=y).drop_nulls().unique(maintain_order=True)
             style = _style(index, len(labels), marks=chart.marks or len(curve) == 1)
+            if getattr(settings.points[index].settings, "horizons", None) and 1 < len(curve) <= 20:
+                style |= {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 3}
             lines.setdefault(index, *ax.plot(curve["x"], curve["y"], **style))
             if simulated and y in _BANDS:
                 band = rows.select("_x", *_BANDS[y]).drop_nulls().get_columns()
-                ax.fill_between(*band, color=style["color"], alpha=0.25, linewidth=0)
+                if len(curve) == 1:  # a band of no width would not show
+                    ax.vlines(*band, color=style["color"], alpha=0.5)
+                else:
+                    ax.fill_between(*band, color=style["color"], alpha=0.25, linewidth=0)
         name = _NAMES.get(y, y)
         if y == "difference":
             ax.axhline(0, color="black", linewidth=0.6)
-            name = textwrap.fill("Lead over " + " or ".join(rivals), 28)
+            rivals = table["against"].drop_nulls().unique(maintain_order=True)
+            whom = " or ".join(rivals) if len(rivals) <= 2 else "the first on the same requests"
+            name = textwrap.fill(f"Lead over {whom}", 28)
         if (first := firsts.setdefault(y, ax)) is not ax:
             ax.sharey(first)
         ax.set_title(textwrap.fill(title, 34), parse_math=False)
@@ -58,7 +66,8 @@ def draw_sweep(table: pl.DataFrame, settings: sweep.Settings) -> Figure:
         ax.set(**{f"{axis}scale": "log" for axis in chart.logarithmic})
     for ax in axes:
         ax.autoscale_view()
-    figure.suptitle(f"Ours, not in the paper: a sweep of {settings.study}")
+    if not settings.cases:  # named cases are the user's own figure, which needs no word from us
+        figure.suptitle(f"Ours, not in the paper: a sweep of {settings.study}")
     title = "; ".join(settings.vary or [])
     if simulated and len(levels := {_level(point) for point in settings.points}) == 1:
         title += ", with " * bool(title) + f"{100 * levels.pop():g}% confidence bands"
@@ -81,13 +90,16 @@ def _groups(table: pl.DataFrame, by: tuple[str, ...]) -> list[tuple[str, pl.Data
     """Return each panel's title and rows.
 
     Where every point has as many values of a column as the others, the first of each share a panel,
-    and so on. That puts predictions that grow with the window side by side.
+    and so on. That puts predictions that grow with the window side by side. If two points have one
+    value in different places, each value gets its own panel.
     """
     places = []
     for column in by:
         own = table.group_by("_point").agg(pl.col(column).n_unique())[column]
         differ = own.n_unique() == 1 and own[0] < table[column].n_unique()
-        place = pl.col(column).rank("dense").over("_point") if differ else pl.col(column)
+        rank = pl.col(column).rank("dense").over("_point")
+        in_step = table.select(column, _rank=rank).n_unique() == table[column].n_unique()
+        place = rank if differ and in_step else pl.col(column)
         places.append(place.alias(f"_{column}"))
     parts = table.with_columns(places).partition_by([f"_{c}" for c in by]) if by else [table]
 

@@ -44,7 +44,11 @@ def read_table(path: FilePath) -> "pl.DataFrame":
     with open(path, "rb") as file:  # noqa: PTH123  (polars would read [ and * in a path as a glob)
         try:
             names = file.readline().decode(errors="replace").strip().split(",")
-            text = {name: pl.String for name in names if name in ("episode", "spending", "case")}
+            text = {
+                name: pl.String
+                for name in names
+                if name in ("episode", "spending", "case", "against")
+            }
             file.seek(0)
             return pl.read_csv(file.read(), infer_schema_length=None, schema_overrides=text)
         except pl.exceptions.PolarsError as error:

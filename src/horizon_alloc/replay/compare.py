@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from horizon_alloc._arrays import Floats
 from horizon_alloc._checks import as_flag
 from horizon_alloc.online.hindsight import hindsight_bounds
-from horizon_alloc.online.policies import Rule
+from horizon_alloc.online.policies import Rule, copy_for_use
 from horizon_alloc.online.policies.adaptive import Adaptive
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.planning import inputs
@@ -121,7 +121,7 @@ def compare_policies(
         estimates = estimates.including(inputs.as_horizon(prediction, anywhere))
     planner = Planner(amounts, prediction, gamma, moving=known is None)
     latest, rule = estimates.window(-1), Adaptive() if rule is None else rule
-    PolicyState.of(rule, planner.schedule(latest))  # refuses a bad rule before the long work
+    PolicyState.of(rule, planner.schedule(latest), copy_for_use)  # refuses a bad rule at once
     runners = choose(policies, planner.schedule(latest))
 
     hindsight = _hindsight(log, amounts, report)

@@ -8,6 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc.online.own.leaks import Watch
+from horizon_alloc.online.own.runs import check_copy, fresh
 from horizon_alloc.online.policies import Rule
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
@@ -58,6 +60,7 @@ class BacktestContext:
     warm_up: int
     used: set[str] = field(default_factory=set)
     _even: dict[bytes, Played] = field(default_factory=dict)
+    _watch: Watch = field(default_factory=Watch)
     _results: dict[PolicyRunner, Result] = field(default_factory=dict)
 
     def once(self, runner: PolicyRunner, report: Report) -> Result:
@@ -87,7 +90,17 @@ class BacktestContext:
             state.follow(self.schedule_for(self.estimates.window(episode)))
 
         episodes = changes_in(self.estimates.shortest, self.estimates.longest)
-        return self.play(self.start(rule), report, [(e, partial(replan, e)) for e in episodes])
+        changes = [(e, partial(replan, e)) for e in episodes]
+        return self._play_apart(rule, self.schedule_for(self.estimates.window(0)), report, changes)
+
+    def _play_apart(self, rule: Rule, first: Schedule, report: Report, changes: Changes) -> Played:
+        """Play a rule that may be the user's, and so may share its state with another of theirs."""
+
+        def play() -> Played:
+            return self.play(PolicyState.started(fresh(rule), first, is_new=True), report, changes)
+
+        check_copy(rule)
+        return self._watch.play(rule, play, lambda a, b: np.array_equal(a.taken, b.taken))
 
     def pace_evenly(self, horizons: Ints, report: Report) -> Played:
         """Play the comparison's rule, with equal targets up to each episode's horizon."""
@@ -97,9 +110,7 @@ class BacktestContext:
                 (e, partial(PolicyState.follow, schedule=even[horizons[e]]))
                 for e in changes_in(horizons)
             ]
-            self._even[key] = self.play(
-                PolicyState.started(self.rule, even[horizons[0]]), report, changes
-            )
+            self._even[key] = self._play_apart(self.rule, even[horizons[0]], report, changes)
         return self._even[key]
 
     def tune(

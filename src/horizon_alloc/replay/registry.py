@@ -8,7 +8,7 @@ import numpy as np
 
 from horizon_alloc._checks import as_list
 from horizon_alloc.online.allocator import Allocator
-from horizon_alloc.online.policies import Rule
+from horizon_alloc.online.policies import Rule, copy_for_use
 from horizon_alloc.online.policies.learned.settings import Learned
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
@@ -120,7 +120,7 @@ def choose(policies: Selection | None, schedule: Schedule) -> dict[str, PolicyRu
 
 def _own(policy: Any, schedule: Schedule) -> PolicyRunner:
     if not isinstance(policy, Allocator):
-        PolicyState.of(policy, schedule)  # refuses what is no policy
+        PolicyState.of(policy, schedule, copy_for_use)  # refuses what is no policy
         description = f"your {type(policy).__name__}"
         return lambda context, report: (context.track(policy, report), description)
     state = policy.next_episode()._live_state()

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Self
 
 from horizon_alloc._arrays import Ints
 from horizon_alloc.paper.secretary.settings import Secretary, Series
@@ -22,6 +23,9 @@ class Settings(Secretary, Planned):
     def cases(self) -> list[tuple[int, float]]:
         """Return the prediction and the gamma of each curve."""
         return list(itertools.product(self.predictions, self.gammas))
+
+    def shares_a_series_with(self, other: Self) -> bool:
+        return not set(self.cases()).isdisjoint(other.cases())
 
     def series(self) -> list[Series]:
         problem = self.sequence, self.budget, self.window

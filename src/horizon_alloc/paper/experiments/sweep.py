@@ -22,7 +22,8 @@ class Point(NamedTuple):
 
     values: dict[str, Any]
     settings: StudySettings
-    against: str | None = None  # the case that it is compared with, run by run
+    name: str
+    against: str | None = None  # the name of the point that it is compared with, run by run
 
 
 class Settings(StudySettings):
@@ -41,7 +42,9 @@ class Settings(StudySettings):
         count = math.prod(map(len, self.vary.values())) if self.vary else len(self.cases or {})
         if count > MAX_POINTS:
             raise ValueError(f"the grid has {count:,} points, past the limit of {MAX_POINTS:,}")
-        self._points = self._grid(self.vary) if self.vary else self._named(self.cases or {})
+        self._points = _paired(
+            self._grid(self.vary) if self.vary else self._named(self.cases or {})
+        )
         return self
 
     def _at(self, changes: dict[str, Any], where: str) -> StudySettings:
@@ -63,25 +66,18 @@ class Settings(StudySettings):
             label = tuple(f"{v:.12g}" if isinstance(v, float) else v for v in checked.values())
             if label in points:
                 raise ValueError(f"the point {where} stands twice")
-            points[label] = Point(checked, settings)
+            points[label] = Point(
+                checked,
+                settings,
+                ", ".join(f"{key} = {value}" for key, value in zip(vary, label, strict=True)),
+            )
         return list(points.values())
 
     def _named(self, cases: dict[str, Any]) -> list[Point]:
-        """A simulated case is compared with the first one that has the same requests."""
-        points: list[Point] = []
-        firsts: dict[str, Secretary] = {}
-        for name, changes in cases.items():
-            settings, against = self._at(changes or {}, f"the case {name}"), None
-            if isinstance(settings, Secretary):
-                against = next(
-                    (n for n, s in firsts.items() if settings.shares_requests_with(s)), None
-                )
-                if against is None:
-                    firsts[name] = settings
-                else:
-                    settings = settings.model_copy(update={"against": firsts[against].plain()})
-            points.append(Point({"case": name}, settings, against))
-        return points
+        return [
+            Point({"case": name}, self._at(changes or {}, f"the case {name}"), name)
+            for name, changes in cases.items()
+        ]
 
     @property
     def keys(self) -> list[str]:
@@ -102,6 +98,24 @@ class Settings(StudySettings):
         return f"study_{name}" if name in self.keys else name
 
 
+def _paired(points: list[Point]) -> list[Point]:
+    """Compare each simulated point with the first that has the same requests and a same series."""
+    paired = []
+    for index, point in enumerate(points):
+        own, earlier = (
+            point.settings,
+            points[:index] if isinstance(point.settings, Secretary) else [],
+        )
+        if rival := next((p for p in earlier if _comparable(own, p.settings)), None):
+            own = own.model_copy(update={"against": rival.settings.plain()})
+        paired.append(point._replace(settings=own, against=rival and rival.name))
+    return paired
+
+
+def _comparable(one: Any, other: Any) -> bool:
+    return bool(one.shares_requests_with(other) and one.shares_a_series_with(other))
+
+
 def _value_at(settings: StudySettings, key: str) -> Any:
     """Return a checked setting as a cell. A list of several values, or a mapping, becomes JSON."""
     value: Any = settings.model_dump(mode="json")
@@ -120,6 +134,7 @@ def rows(settings: Settings, tables: Iterable[Iterable[Row]]) -> Iterator[Row]:
             cells = {settings.column(name): cell for name, cell in row.items()}
             if compared:
                 differences = {name: cells.pop(name, None) for name in Secretary.DIFFERENCES}
-                means = {name: cells.pop(name) for name in Secretary.MEANS}
-                cells |= {"against": point.against} | differences | means
+                means = {name: cells.pop(name, None) for name in Secretary.MEANS}
+                against = None if differences["difference"] in (None, "") else point.against
+                cells |= {"against": against} | differences | means
             yield point.values | cells

@@ -4,7 +4,8 @@ Run i draws from a stream made of the seed and i. With several resources, a buil
 one unit of one of them, chosen at random.
 """
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from copy import deepcopy
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,14 +27,17 @@ class Requests(NamedTuple):
         return np.ones(self.rewards.shape) if self.costs is None else self.costs.sum(axis=1)
 
 
-def draw(settings: Secretary, runs: Iterable[int]) -> Requests:
+def draw(settings: Secretary, runs: Sequence[int]) -> Requests:
     steps, count = settings.window[1], settings.resources
-    streams = [np.random.default_rng([settings.seed, run]) for run in runs]
+
+    def own(function: Any, run: int, _: object) -> tuple[Floats, Floats]:
+        rng, arguments = np.random.default_rng([settings.seed, run]), settings.requests_arguments
+        return _checked(function(rng, steps, **deepcopy(arguments or {})), steps, count)
+
     if settings.requests:
-        with settings.using(settings.requests) as function:
-            arguments = settings.requests_arguments or {}
-            drawn = [_checked(function(rng, steps, **arguments), steps, count) for rng in streams]
+        drawn = settings.code(settings.requests).each(own, runs, "requests")
         return Requests(*(np.stack(parts, axis=-1) for parts in zip(*drawn, strict=True)))
+    streams = [np.random.default_rng([settings.seed, run]) for run in runs]
     rewards = settings.rewards.at(np.array([stream.random(steps) for stream in streams]).T.copy())
     if count == 1:
         return Requests(rewards, None)

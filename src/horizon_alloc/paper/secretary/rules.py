@@ -1,8 +1,8 @@
 """The rule that decides a simulation's requests: a built-in one, or the user's."""
 
 import inspect
-import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from typing import Any
 
@@ -10,6 +10,9 @@ import numpy as np
 
 import horizon_alloc as ha
 from horizon_alloc._arrays import Floats
+from horizon_alloc.online.own import runs as own_runs
+from horizon_alloc.online.own.leaks import Draws
+from horizon_alloc.online.own.reach import CONTAINERS, attributes_of
 from horizon_alloc.paper import own_code
 from horizon_alloc.paper.secretary import requests
 from horizon_alloc.paper.secretary.settings import Secretary, Series
@@ -22,33 +25,64 @@ def earnings(
     budgets = np.array(settings.budgets())
     targets = np.outer(series.targets, budgets / settings.budget)
     options: Any = {"budget": budgets, "horizons": settings.scored()}
-    arguments = settings.rule_arguments or {}
     if not own_code.file_of(settings.rule):
         return ha.simulate(targets, settings.built_in_rule(), *shown, **options)
     known = {"budget": settings.budget, "window": settings.window}
     known |= {"prediction": series.prediction, "gamma": series.gamma}
-    columns = []
-    with settings.using(settings.rule) as named:
-        for column, run in enumerate(runs):
-            own = {
-                "targets": series.targets.copy(),
-                "rng": np.random.default_rng([settings.seed, run, 1]),
-            }
-            rule = _make(named, known | own, arguments)
-            one: Any = [part if part is None else part[..., [column]] for part in shown]
-            columns.append(ha.simulate(targets, rule, *one, **options))
-    return np.hstack(columns)
+    draws, warnings = Draws(), set[str]()
+    columns = {run: column for column, run in enumerate(runs)}
+
+    def play(named: Any, run: int, lasting: Container[Any]) -> Floats:
+        own = {
+            "targets": series.targets.copy(),
+            "rng": np.random.default_rng([settings.seed, run, 1]),
+        }
+        rule = _make(named, known | own, deepcopy(settings.rule_arguments or {}), warnings)
+        rule = _apart(rule, lasting, is_new=rule is not named)
+        one: Any = [part if part is None else part[..., [columns[run]]] for part in shown]
+        return draws.play(run, rule, lambda: ha.simulate(targets, lambda: rule, *one, **options))
+
+    earned = np.hstack(settings.code(settings.rule).each(play, runs, "rule"))
+    if draws.repeated:
+        warnings.add(f"{own_runs.SAME_DRAWS}; take the parameter rng, and draw from that")
+    for warning in sorted(warnings):
+        settings.warn(f"{settings.rule}: {warning}")
+    return earned
 
 
-def _make(named: Callable[..., Any], known: dict[str, Any], arguments: dict[str, Any]) -> Any:
+def _make(
+    named: Callable[..., Any], known: dict[str, Any], arguments: dict[str, Any], warnings: set[str]
+) -> Any:
     """Call a class or a function with the arguments, and with whatever else it asks for by name."""
-    is_a_rule = isinstance(named, ha.Policy) or hasattr(named, "update")
-    if isinstance(named, type) or (callable(named) and not is_a_rule):
-        asked = inspect.signature(named).parameters
-        return named(**{key: value for key, value in known.items() if key in asked} | arguments)
-    if arguments:
-        raise ValueError("it is not a class or a function, so it takes no rule_arguments")
-    return named if isinstance(named, ha.Policy) else deepcopy(named)  # simulate copies a Policy
+    if not own_runs.is_maker(named):
+        if arguments:
+            raise ValueError("it is not a class or a function, so it takes no rule_arguments")
+        return named
+    given = {}
+    for key, parameter in inspect.signature(named).parameters.items():
+        if key in known and key not in arguments:
+            given[key] = known[key]
+            if parameter.default is not None and parameter.default is not parameter.empty:
+                warnings.add(
+                    f"its parameter {key} gets the study's {key}, and not its default; if it means "
+                    f"something else, rename it or set rule_arguments.{key}"
+                )
+    return named(**given | arguments)
+
+
+def _apart(rule: Any, lasting: Container[Any], *, is_new: bool) -> Any:
+    """Copy a rule only if the module keeps it, or a part of it such as a default of `[]`."""
+    if not is_new or rule in lasting:
+        own_runs.check_copy(rule)
+        return own_runs.fresh(rule)
+    if any(
+        isinstance(part, (*CONTAINERS, np.ndarray)) and part in lasting
+        for part in attributes_of(rule).values()
+    ):
+        with suppress(ValueError):
+            own_runs.check_copy(rule)
+            return own_runs.fresh(rule)
+    return rule
 
 
 def warn_of_the_step(settings: Secretary) -> None:
@@ -67,10 +101,9 @@ def warn_of_the_step(settings: Secretary) -> None:
         scale, distance = 1.0, 1 + abs(np.log(typical / start))
     move = settings.step_size * cost
     if move > scale or move * settings.window[0] < distance:
-        print(
-            f"warning: step_size {settings.step_size:g} and initial_price {start:g} do not suit "
+        settings.warn(
+            f"step_size {settings.step_size:g} and initial_price {start:g} do not suit "
             f"rewards of about {typical:.3g} a unit, so the price will not track the targets; try "
             f"{scale / cost / np.sqrt(settings.window[1]):.2g} and {typical:.2g}, "
-            "or rule: adaptive",
-            file=sys.stderr,
+            "or rule: adaptive"
         )

@@ -1,10 +1,18 @@
 """The settings of a simulation of the multi-secretary problem."""
 
+import sys
 import textwrap
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    field_validator,
+    model_validator,
+)
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
@@ -63,6 +71,7 @@ class Secretary(StudySettings):
     resources: Annotated[Count, Field(le=100)] = 1
     horizons: Annotated[list[Count], Field(min_length=1), BeforeValidator(listed)] | None = None
     against: dict[str, Any] | None = None
+    _warned: frozenset[str] = PrivateAttr(frozenset())
 
     @field_validator("rule")
     @classmethod
@@ -117,6 +126,12 @@ class Secretary(StudySettings):
         """Return the curves to simulate."""
         raise NotImplementedError
 
+    def warn(self, text: str) -> None:
+        """Print a warning, once. The workflow repeats it at the end of a run."""
+        if text not in self._warned:
+            self._warned |= {text}
+            print(f"warning: {text}", file=sys.stderr)
+
     def scored(self) -> Ints:
         """Return the horizons that the table has, in rising order."""
         return np.array(self.horizons or range(self.window[0], self.window[1] + 1), dtype=np.int64)
@@ -126,6 +141,10 @@ class Secretary(StudySettings):
 
     def shares_requests_with(self, other: "Secretary") -> bool:
         return all(getattr(self, key) == getattr(other, key) for key in _DRAWN_BY)
+
+    def shares_a_series_with(self, other: Self) -> bool:
+        """Say whether some curve may be compared with one of the other's."""
+        return True
 
     def rival(self) -> Self | None:
         """Return the settings that this case of a sweep is compared with, if any."""

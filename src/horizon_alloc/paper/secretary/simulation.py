@@ -6,7 +6,7 @@ way of splitting the runs changes a bit.
 """
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from statistics import NormalDist
 from time import monotonic
 from typing import Any
@@ -29,10 +29,13 @@ def sum_runs(settings: Secretary, series: list[Series], runs: range) -> Ints:
     """Return sums over some runs, by series and horizon.
 
     The variables are the reward and the optimum and, if the settings have a rival, the rival's. The
-    sums are of each variable, and then of each product of two.
+    sums are of each variable, and then of each product of two. For a series that the rival lacks,
+    its variables are 0.
     """
     tau2, rival = settings.window[1], settings.rival()
-    sides = [(settings, series), *([(rival, _matching(series, rival.series()))] if rival else [])]
+    sides: list[tuple[Secretary, Sequence[Series | None]]] = [(settings, series)]
+    if rival:
+        sides.append((rival, _matching(series, rival.series())))
     if 0 in runs:
         rules.warn_of_the_step(settings)
     scales, moments = _scales(settings), 14 if rival else 5
@@ -48,7 +51,10 @@ def sum_runs(settings: Secretary, series: list[Series], runs: range) -> Ints:
         for index, series_sums in enumerate(sums):
             variables: list[Floats] = []
             for side, own in sides:
-                variables += rules.earnings(side, own[index], drawn, block), optima[side.budget]
+                if one := own[index]:
+                    variables += rules.earnings(side, one, drawn, block), optima[side.budget]
+                else:
+                    variables += [np.zeros_like(variables[0])] * 2
             _add_moments(tuple(variables), scales, series_sums)
         if monotonic() - shown > 5:
             shown = monotonic()
@@ -56,10 +62,12 @@ def sum_runs(settings: Secretary, series: list[Series], runs: range) -> Ints:
     return sums
 
 
-def _matching(series: list[Series], rivals: list[Series]) -> list[Series]:
-    """Pair series by name or, failing that, by their order."""
+def _matching(series: list[Series], rivals: list[Series]) -> list[Series | None]:
+    """Pair series by name. Two lone ones, such as two sequences, need only have the same aim."""
+    if len(series) == len(rivals) == 1 and series[0][2:] == rivals[0][2:]:
+        return [*rivals]
     named = {rival.name: rival for rival in rivals}
-    return [named.get(one.name, rivals[i % len(rivals)]) for i, one in enumerate(series)]
+    return [named.get(one.name) for one in series]
 
 
 def _scales(settings: Secretary) -> Floats:
@@ -101,10 +109,12 @@ def bands(settings: Secretary, sums: Ints) -> Iterator[dict[str, Any]]:
     means = (sums[..., 0] / settings.runs + sums[..., 1] / (_STEPS * settings.runs)).T
     count, horizons = 4 if settings.against else 2, settings.scored().tolist()
     earned, best = means[:count:2], means[1:count:2]
-    if not best.all():
+    if not best[0].all():
         raise ValueError(
             f"no run had a reward by T = {horizons[0]}, so there is no ratio; raise runs"
         )
+    compared = count == 4 and best[1].all()
+    best = np.where(best > 0, best, 1.0)
     products = np.empty((count, count, len(sums)))
     rows, columns = np.triu_indices(count)
     products[rows, columns] = products[columns, rows] = means[count:]
@@ -119,10 +129,11 @@ def bands(settings: Secretary, sums: Ints) -> Iterator[dict[str, Any]]:
         return np.asarray((weights * ratios).sum(axis=0) + np.outer([0, -1, 1], margin))
 
     cells = dict(zip(("ratio", "low", "high"), band(1, 0), strict=True))
-    if settings.against:
+    if compared:
         cells |= zip(settings.DIFFERENCES, band(1, -1), strict=True)
     totals = dict(zip(settings.MEANS, means[:2] / _scales(settings), strict=True))
+    lacking = dict.fromkeys(settings.DIFFERENCES if settings.against and not compared else ())
     for i, horizon in enumerate(horizons):
         shares = {name: round(float(column[i]), 8) for name, column in cells.items()}
         amounts = {name: float(f"{column[i]:.10g}") for name, column in totals.items()}
-        yield {"horizon": horizon} | shares | amounts
+        yield {"horizon": horizon} | shares | lacking | amounts
