@@ -1,6 +1,7 @@
 """One print style, and files whose bytes depend on nothing but the figure."""
 
 import io
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -46,6 +47,7 @@ _STYLE: dict[Any, Any] = {
     "pdf.fonttype": 42,  # publishers reject the default, Type 3
     "svg.hashsalt": "horizon-alloc",
 }
+_CHANGES: dict[Any, Any] = {}
 _METADATA: dict[str, dict[str, None]] = {
     ".png": {"Software": None},
     ".pdf": {"CreationDate": None, "Creator": None, "Producer": None},
@@ -59,12 +61,25 @@ def line(index: int) -> dict[str, Any]:
     return {"color": COLOURS[place], "linestyle": DASHES[(place + lap) % len(DASHES)]}
 
 
+def use_style(changes: Mapping[str, Any]) -> None:
+    """Lay some of matplotlib's rcParams over our style, for every later figure.
+
+    A later call replaces these, so `use_style({})` returns to our style.
+    """
+    try:
+        checked = mpl.RcParams(changes)
+    except KeyError as error:
+        raise ValueError(f"use_style: {error.args[0]}") from None
+    _CHANGES.clear()
+    _CHANGES.update(checked)
+
+
 def panels(
     count: int = 1, *, wide: bool = False, columns: int = 3, **shared: Any
 ) -> tuple[Figure, list[Any]]:
-    """Reset matplotlib to our style, and return a figure with `count` axes, in rows."""
+    """Return a figure with `count` axes, in rows. Resets the rcParams, but for `use_style`'s."""
     mpl.rcdefaults()
-    mpl.rcParams.update(_STYLE)
+    mpl.rcParams.update(_STYLE | _CHANGES)
     columns, rows = min(count, columns), -(-count // columns)
     size = (7.0, 0.5 + 2.3 * rows) if count > 1 else (7.0 if wide else 4.8, 3.3)
     figure = Figure(figsize=size, layout="constrained")
