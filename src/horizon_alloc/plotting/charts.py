@@ -9,5 +9,5 @@ from horizon_alloc.plotting.comparison import draw_comparison
 
 
 def draw_replay(horizons: ArrayLike, ratios: Mapping[str, ArrayLike], title: str) -> Figure:
-    """Draw each policy's ratios."""
-    return draw_comparison(ratios, None, title)
+    """Draw each policy's ratios, under the code name that those notebooks' captions explain."""
+    return draw_comparison(ratios, None, title, words={})

@@ -17,12 +17,24 @@ from horizon_alloc.plotting.style import GREY, line, panels
 _MOST_CURVES = 4  # more would hide each other
 _MOST_DOTS = 400  # in one row
 _TRAFFIC = "#E2E2E2"
+#: The built-in policies, in words.
+_WORDS = {
+    "learned": "Learned (ours)",
+    "robust": "The paper's plan",
+    "clock_pid": "PID by the clock",
+    "pid": "PID by the count",
+    "even_shortest": "Even, shortest horizon",
+    "even_median": "Even, median horizon",
+    "even_longest": "Even, longest horizon",
+    "fcfs": "First come, first served",
+}
 
 
 def draw_comparison(
     ratios: Mapping[str, ArrayLike],
     spending: tuple[str, Mapping[str, Floats], Floats | None] | None,
     title: str,
+    words: Mapping[str, str] = _WORDS,
 ) -> Figure:
     """Draw a row of ratios for each policy, best first, beside how the best few spent.
 
@@ -30,8 +42,10 @@ def draw_comparison(
         ratios: as `Comparison.ratios` returns them.
         spending: as `Comparison.spending` returns it, or None to draw the ratios alone.
         title: any text, such as the name of the log's file.
+        words: what to call some of the policies. The others go by their keys.
     """
-    rows = [(name, np.asarray(values, dtype=float)) for name, values in ratios.items()]
+    called = {key: key if words.get(key, key) in ratios else words[key] for key in ratios}
+    rows = [(called[key], np.asarray(values, dtype=float)) for key, values in ratios.items()]
     ranked = dict(sorted(rows, key=lambda row: -row[1].mean()))
     figure, axes = panels(2, width_ratios=[1.1, 1]) if spending else panels(wide=True)
     figure.set_figheight(max(3.7, 1.5 + 0.2 * len(ranked)))
@@ -40,7 +54,8 @@ def draw_comparison(
         _draw_ratios(axes[0], ranked, {})
         return figure
     (left, right), (episode, shares, arrived) = axes, spending
-    curves = _distinct({name: shares[name] for name in ranked})
+    spent = {called[key]: shares[key] for key in ratios}
+    curves = _distinct({name: spent[name] for name in ranked})
     styles = {name: line(index) for index, name in enumerate(curves)}
     _draw_ratios(left, ranked, {name: style["color"] for name, style in styles.items()})
     _draw_spending(right, curves, arrived, styles)
@@ -62,7 +77,7 @@ def _draw_ratios(ax: Any, ranked: Mapping[str, Floats], colours: Mapping[str, st
     start = min(np.floor(lowest * 10) / 10, 0.9)
     ax.set_xlim(start - 0.02 * (1 - start), 1 + 0.02 * (1 - start))
     ax.set(xlabel="Reward / hindsight upper bound", ylim=(len(ranked) - 0.5, -0.5))
-    ax.set_title("A dot for each episode; a bar at the mean")
+    ax.set_title("Each episode, and a bar at the mean")
     ax.set_yticks(range(len(ranked)), [_label(name, 24) for name in ranked], parse_math=False)
     ax.tick_params(axis="y", length=0)
     ax.grid(axis="y", visible=False)
@@ -86,7 +101,7 @@ def _draw_spending(
     labels = [_label(name, 24) for name in curves]
     if arrived is not None:
         ax.fill_between(gone, arrived, color=_TRAFFIC, linewidth=0, zorder=0)
-        handles, labels = [*handles, Patch(color=_TRAFFIC)], [*labels, "requests so far"]
+        handles, labels = [*handles, Patch(color=_TRAFFIC)], [*labels, "Requests so far"]
     ax.set(xlim=(0, 1), ylim=(0, 1.02), ylabel="Share of the budget spent")
     ax.set_xlabel(f"Share of the episode's {'requests' if arrived is None else 'time'}")
     for axis in (ax.xaxis, ax.yaxis):
