@@ -65,6 +65,23 @@ reads:
   ours: [extra_wide_windows, extra_forecast]
   curves: [extra_best_ratio, extra_curve_plan]
   frontier: [extra_best_frontier]
+  drawings:  # this group also reads what their notebooks have drawn
+    - fig1_competitive_ratio
+    - fig2_window_targets
+    - fig3_simple_sequence
+    - fig4_optimal_vs_simple
+    - fig5_prediction_targets
+    - fig6_frontier
+    - fig7_multisecretary
+    - fig8_runtime
+    - fig8_work
+    - extra_wide_windows
+    - extra_forecast
+    - extra_sequence_choice
+    - extra_best_ratio
+    - extra_curve_plan
+    - extra_best_frontier
+    - replay_synthetic
 
 # The settings at which the verdicts that are tied to a study were recorded.
 audited_settings:
@@ -1506,6 +1523,119 @@ claims:
     expected: 0
     tolerance: 1.0e-5
     verdict: reproduced
+
+  - id: fig8_answers
+    group: figures
+    ours: check
+    source: Figure 8
+    statement: Beside each time stands the answer of the solver that the row names.
+    measure: the number of rows that are missing, or have another ratio or count of operations.
+    expected: 0
+    verdict: reproduced
+    figure: fig8_runtime
+
+  - id: fig8_times_are_measured
+    group: figures
+    ours: check
+    source: Figure 8
+    statement: >-
+      The experiment records the time that passes in each solver: the LP's fastest repeat, and the
+      others' slowest.
+    measure: >-
+      the number of solvers with another time, on two small problems, under a clock that the audit
+      controls.
+    expected: 0
+    verdict: reproduced
+    figure: fig8_runtime
+
+  # Ours: checks of what the notebooks draw and say. The later ones take their fields from the first.
+
+  - &drawn
+    id: fig1_drawn
+    group: drawings
+    ours: check
+    source: Figure 1
+    statement: >-
+      The saved figure shows the table under the right labels, and its notebook's numbers are right.
+    measure: the number of series, labels and sentences that are wrong.
+    expected: 0
+    verdict: reproduced
+    figure: fig1_competitive_ratio
+
+  - <<: *drawn
+    id: fig2_drawn
+    source: Figure 2
+    figure: fig2_window_targets
+
+  - <<: *drawn
+    id: fig3_drawn
+    source: Figure 3
+    figure: fig3_simple_sequence
+
+  - <<: *drawn
+    id: fig4_drawn
+    source: Figure 4
+    figure: fig4_optimal_vs_simple
+
+  - <<: *drawn
+    id: fig5_drawn
+    source: Figure 5
+    figure: fig5_prediction_targets
+
+  - <<: *drawn
+    id: fig6_drawn
+    source: Figure 6
+    figure: fig6_frontier
+
+  - <<: *drawn
+    id: fig7_drawn
+    source: Figure 7
+    figure: fig7_multisecretary
+
+  - <<: *drawn
+    id: fig8_drawn
+    source: Figure 8
+    figure: fig8_runtime
+
+  - <<: *drawn
+    id: fig8_work_drawn
+    source: Figure 8 in counted operations
+    figure: fig8_work
+
+  - <<: *drawn
+    id: wide_windows_drawn
+    source: Very wide windows
+    figure: extra_wide_windows
+
+  - <<: *drawn
+    id: forecast_drawn
+    source: Forecasts
+    figure: extra_forecast
+
+  - <<: *drawn
+    id: sequence_choice_drawn
+    source: The choice of sequence
+    figure: extra_sequence_choice
+
+  - <<: *drawn
+    id: best_ratio_drawn
+    source: The best ratio of any algorithm
+    figure: extra_best_ratio
+
+  - <<: *drawn
+    id: curve_plan_drawn
+    source: The plan for a curve, simulated
+    figure: extra_curve_plan
+
+  - <<: *drawn
+    id: best_frontier_drawn
+    source: The frontier of any algorithm
+    figure: extra_best_frontier
+
+  - <<: *drawn
+    id: replay_drawn
+    source: The replayed log
+    figure: replay_synthetic
 
   # Ours: results, which docs/mathematics.md proves
 

@@ -1,5 +1,5 @@
-# One-line bugs for `make mutants`. Under each file of src/horizon_alloc, a bug's name leads to the
-# text that it replaces, which must stand exactly once in that file, and to the replacement.
+# One-line bugs for `make mutants`. Under each notebook, or file of src/horizon_alloc, a bug's name
+# leads to the text that it replaces, which must stand exactly once there, and to the replacement.
 
 online/step.py:
   the budget check is dropped: ["(now.bidding or ledger.fits(resources))", "True"]
@@ -38,6 +38,8 @@ online/requests.py:
   the power request has the wrong exponent: ["1 / (1 - self.r)", "1 / self.r"]
 
 online/hindsight.py:
+  aimed, the test that ends the hindsight LP is reversed: ["bound - optimum <= _GAP * bound", "bound - optimum >= _GAP * bound"]
+  aimed, the hindsight LP stops while groups still split: ["present.sum() == len(worth)", "present.sum() != len(worth)"]
   hindsight is off by one: ["else value\n", "else value * (t > 0)\n"]
   hindsight keeps the part that does not fit: ["value - (used - budget) * rates[0] if", "value if"]
   the bound takes the worst requests first: ["argsort(shares / values)", "argsort(values / shares)"]
@@ -103,9 +105,13 @@ planning/curves/best_possible.py:
   the hardest curve's heights are not searched: ["for i in range(links):", "for i in range(0):"]
 
 paper/experiments/extra_curve_plan.py:
+  aimed, the planner's sample leaves out the best rewards: ["+ 0.5) / _QUANTILES)", "+ 0.5) / _QUANTILES * 0.98)"]
+  aimed, the hardest instance has too large a budget: ['"budget": tau1,', '"budget": tau1 + 4,']
   the hardest rewards are shifted: ['"loc": math.sqrt(a)', '"loc": a']
 
 paper/sequences.py:
+  aimed, the sequence for a long window is for another: ["        window,\n        prediction=prediction,", "        (window[0] + 9 * (window[0] > 99 and not prediction), window[1]),\n        prediction=prediction,"]
+  aimed, the chain planner is replaced by Algorithm 2: ['if method != "greedy":', 'if method == "lp":']
   aimed, a study's simple sequence takes gamma for alpha: ["min(gamma / most, 1.0)", "gamma"]
   aimed, the compiled pass ignores the prediction: ["prediction or 0, best)", "0, best)"]
   the LP is replaced by the chain planner: ['"lp" if method == "lp" else "chain"', '"chain"']
@@ -142,6 +148,10 @@ paper/experiments/fig7_multisecretary.py:
   Figure 7's curves are mislabelled: ["zip(settings.cases(), sums,", "zip(settings.cases(), sums[::-1],"]
 
 paper/experiments/fig8_runtime.py:
+  Figure 8's times are a formula: ['{"seconds": seconds,', '{"seconds": 1e-6 * window.tau1 ** (2 + (method == "lp")),']
+  Figure 8's times are in milliseconds: ["perf_counter() - start", "1000 * (perf_counter() - start)"]
+  Figure 8's rows swap two names: ['"method": method,', '"method": {"lp": "chain", "chain": "lp"}.get(method, method),']
+  Figure 8 times Algorithm 2 as the chain planner: ['"chain": ha.plan,', '"chain": partial(ha.plan, method="greedy"),']
   Figure 8 times a rough bisection: ["tolerance=settings.tolerance", "tolerance=0.1"]
   Figure 8 favours Algorithm 2: ['(min if method == "lp" else max)', '(max if method == "lp" else min)']
 
@@ -166,7 +176,7 @@ paper/secretary/rules.py:
   each resource gets the whole budget's targets: ["np.outer(series.targets, budgets / settings.budget)", "np.outer(series.targets, budgets / settings.budget / settings.resources)"]
 
 paper/secretary/requests.py:
-  Figure 7's hindsight is off by one: ["total[first - 1 :]", "total[first - 2 : -1]"]
+  Figure 7's hindsight is off by one: ["horizons=settings.scored())", "horizons=settings.scored() - 1)"]
   aimed, the seed is ignored: ["[settings.seed, run]", "[1, run]"]
 
 planning/curves/predicted.py:
@@ -175,3 +185,54 @@ planning/curves/predicted.py:
 planning/curves/frontier.py:
   aimed, the third chain is left out: ["return min(limit, float(found.fun))", "return limit"]
   aimed, the lower bound forgets the later links: ["gamma + before + after,", "gamma + before,"]
+
+paper/learn_then_plan.py:
+  aimed, the learner samples the future: ["(rewards[:watched], costs[:watched])", "(rewards, costs)"]
+  aimed, the learner's first price knows the future: ["initial=0)", "initial=float(rewards.mean()) / 100)"]
+
+# What is drawn and said.
+
+notebooks/fig1_competitive_ratio.ipynb:
+  drawn, a curve is scaled: ['table["optimal"], label', '1.01 * table["optimal"], label']
+  drawn, the legend's handles are reversed: ["ax.legend()", "ax.legend(ax.lines[::-1], [c.get_label() for c in ax.lines])"]
+  drawn, a curve is cut off: ["ylim=(0, 1.02)", "ylim=(0.3, 1.02)"]
+  drawn, Figure 1's example prints a wrong number: ["ha.best_ratio(10)", "ha.best_ratio(9)"]
+  drawn, a sentence has a wrong number: ["by 0.26 at", "by 0.36 at"]
+
+notebooks/fig2_window_targets.ipynb:
+  drawn, the figure names another sequence: ["targets_from(study.settings.sequence)", 'targets_from("greedy")']
+
+notebooks/fig3_simple_sequence.ipynb:
+  drawn, a tick is misplaced: ["set_xticks([1, tau1, tau2]", "set_xticks([1, tau1 + 2, tau2]"]
+
+notebooks/fig4_optimal_vs_simple.ipynb:
+  drawn, a box covers the curves: ["ax.legend()", 'ax.legend(), ax.axvspan(12, 20, color="white", zorder=3)']
+  drawn, the file is replaced after saving: ["study.save(figure)", 'study.save(figure), ax.lines[0].remove(), figure.savefig(study._save.args[0][0])']
+
+notebooks/fig5_prediction_targets.ipynb:
+  drawn, a title has the wrong column: ["part['consistency'][0]", "part['competitiveness'][0]"]
+
+notebooks/fig6_frontier.ipynb:
+  drawn, an axis has the other's label: ['set_ylabel(r"Consistency $\beta$")', 'set_ylabel(r"Competitiveness $\gamma$")']
+
+notebooks/fig7_multisecretary.ipynb:
+  drawn, the bands are shifted: ['curve["low"], curve["high"]', 'curve["low"] + 0.01, curve["high"] + 0.01']
+  drawn, the panels' titles are mirrored: ["$T_P = {expected}$", "$T_P = {2000 - expected}$"]
+
+notebooks/fig8_runtime.ipynb:
+  drawn, Figure 8's labels are swapped: ['{"lp": "LP (HiGHS, in place of Gurobi)", "greedy":', '{"greedy": "LP (HiGHS, in place of Gurobi)", "lp":']
+  drawn, Figure 8 plots a formula: ['done["seconds"]', '1e-6 * done["tau1"] ** (3 - index)']
+
+notebooks/extra_forecast.ipynb:
+  drawn, one panel has other colours: ["ms=3, **line(index)", "ms=3, **line(2 - index)"]
+
+plotting/sequences.py:
+  drawn, the steps are one late: ["+ 1) + 0.5", "+ 1) + 1.5"]
+  drawn, the shaded window starts at 0: ["axvspan(*window,", "axvspan(0, window[1],"]
+
+plotting/comparison.py:
+  drawn, the bar is at the median: ["[values.mean()] * 2", "[np.median(values)] * 2"]
+  drawn, a policy has another's name: ['"fcfs": "First come, first served"', '"fcfs": "PID, first served"']
+
+plotting/style.py:
+  drawn, saving hides a line: ["file = io.BytesIO()", "file, _ = io.BytesIO(), [c.remove() for c in figure.axes[0].lines[:1]]"]

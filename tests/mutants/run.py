@@ -4,6 +4,7 @@ The audit goes first, with every table computed afresh and no comparison with th
 if it passes do the tests run. Words on the command line select the bugs whose names hold them.
 """
 
+import json
 import os
 import re
 import shutil
@@ -28,7 +29,10 @@ from horizon_alloc.pipeline.recheck import recheck
 
 config = read_config([Path("config.yaml")], {"fig8_runtime": {"sizes": [40], "repeats": 1}})
 claims = Catalogue.load(Path("workflow/claims.yaml")).claims
-quick_first = sorted(claims, key=lambda claim: claim.group not in sys.argv[1:])
+likely = set(sys.argv[1:])
+quick_first = sorted(
+    claims, key=lambda c: (-len(likely & {c.group, c.figure}), c.group == "drawings")
+)
 try:
     for claim, entry in recheck([claim.id for claim in quick_first], config, Path.cwd()):
         if claim.surprise(entry):
@@ -36,11 +40,13 @@ try:
 except ValueError as error:
     sys.exit(f"caught by {str(error).removeprefix('the audit could not observe ')}")
 """
-#: Only an order: the groups that look at a folder's code go first.
+#: Only an order: the groups that look at a folder's code go first, as do the claims of a figure.
 LIKELY = {
     "online": ["library"],
     "planning": ["planning", "library"],
     "paper": ["variations", "series", "simulations"],
+    "notebooks": ["drawings"],
+    "plotting": ["drawings"],
 }
 
 
@@ -50,13 +56,29 @@ def bugs():
     return [(file, name, *edit) for file, named in listed.items() for name, edit in named.items()]
 
 
+def place_of(file):
+    """Return where a file of bugs.yaml is in the project."""
+    return Path(file) if file.endswith(".ipynb") else Path("src/horizon_alloc", file)
+
+
+def likely(file):
+    """Return the groups, and the figure, whose claims are tried first."""
+    figure = Path(file).stem.replace("comparison", "replay").replace("replay", "replay_synthetic")
+    return [*LIKELY[file.partition("/")[0]], figure]
+
+
 def planted(file, name, old, new):
     """Return the source of a file with a bug in it."""
-    source = (ROOT / "src/horizon_alloc" / file).read_text(encoding="utf-8")
+    source = (ROOT / place_of(file)).read_text(encoding="utf-8")
+    if file.endswith(".ipynb"):
+        old, new = (json.dumps(text, ensure_ascii=False)[1:-1] for text in (old, new))
     if source.count(old) != 1:
         raise SystemExit(f"error: the text of '{name}' stands {source.count(old)} times in {file}")
-    compile(source.replace(old, new), file, "exec")
-    return source.replace(old, new)
+    source = source.replace(old, new)
+    cells = json.loads(source)["cells"] if file.endswith(".ipynb") else []
+    for code in ["".join(c["source"]) for c in cells if c["cell_type"] == "code"] or [source]:
+        compile(code, file, "exec")
+    return source
 
 
 def trial(bug=None):
@@ -66,7 +88,7 @@ def trial(bug=None):
         left_out = shutil.ignore_patterns(".*", "results", "variations", "__pycache__")
         shutil.copytree(ROOT, copy, ignore=left_out)
         if bug:
-            (copy / "src/horizon_alloc" / bug[0]).write_text(planted(*bug), encoding="utf-8")
+            (copy / place_of(bug[0])).write_text(planted(*bug), encoding="utf-8")
         threads = dict.fromkeys(
             ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1"
         )
@@ -82,7 +104,7 @@ def trial(bug=None):
                 timeout=3600,
             )
 
-        audit = python("-c", AUDIT, *(LIKELY[bug[0].partition("/")[0]] if bug else []))
+        audit = python("-c", AUDIT, *(likely(bug[0]) if bug else []))
         if caught := re.search(r"^caught by (\w+)", audit.stderr, re.MULTILINE):
             return "audit", caught[1]
         if audit.returncode:  # a crash of this script must not count as a catch

@@ -249,3 +249,23 @@ def test_a_slow_machine_does_not_fail_the_audit(tmp_path, monkeypatch, seconds, 
     check = observer("figures", "fig8_algorithm2_under_ten_seconds")
     with pytest.raises(NotCheckable) if observed is None else nullcontext():
         assert check(Context(1, SECTIONS, tmp_path.joinpath)) == observed
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"method": pl.col("method").replace({"lp": "chain", "chain": "lp"})},
+        {"method": pl.col("method").replace({"lp": "greedy", "greedy": "lp"})},
+        {"method": pl.col("method").replace({"chain": "greedy", "greedy": "chain"})},
+        {"value": pl.col("value") - 1e-5},
+        {"timed_out": pl.lit(1)},
+    ],
+)
+def test_each_time_of_figure_8_has_its_own_solvers_answer(tmp_path, change):
+    name = "fig8_runtime"
+    settings = config_with({name: {"sizes": [2, 7], "repeats": 1}}).studies[name].settings
+    write_table(tmp_path / name, experiment(name).rows(settings))
+    context = Context(1, {name: settings.plain()}, tmp_path.joinpath)
+    assert observer("figures", "fig8_answers")(context) == (0, [])
+    pl.read_csv(tmp_path / name).with_columns(**change).write_csv(tmp_path / name)
+    assert observer("figures", "fig8_answers")(context).observed > 0

@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import nbformat
-import numpy as np
 import polars as pl
 import pytest
 from matplotlib.figure import Figure
@@ -68,61 +67,6 @@ def test_a_notebook_lists_its_settings_and_never_reuses_their_names(kind):
         assert not fields & {
             i.argval for i in dis.get_instructions(stored) if i.opname == "STORE_NAME"
         }
-
-
-#: For each figure of lines: a word of each label, and the rows and column that it must show.
-DRAWN = {
-    "fig1_competitive_ratio": {
-        "Any algorithm": ({}, "upper_bound"),
-        "Algorithm 1": ({}, "optimal"),
-        "proxy": ({}, "proxy_horizon"),
-    },
-    "fig4_optimal_vs_simple": {"Optimal": ({}, "optimal"), "Simple": ({}, "simple")},
-    "fig6_frontier": {
-        "Optimal": ({"sequence": "optimal"}, "consistency"),
-        "promised": ({"sequence": "simple"}, "consistency"),
-        "attained": ({"sequence": "simple"}, "consistency"),
-    },
-    "extra_best_frontier": {
-        "at most": ({}, "upper"),
-        "Attainable": ({}, "lower"),
-        "paper": ({}, "paper"),
-    },
-    "fig7_multisecretary": {f"= {g}$": ({"gamma": g}, "ratio") for g in (0, 0.3, 0.6)},
-    "fig8_work": {
-        label: ({"method": method}, "operations")
-        for label, method in (("LP", "lp"), ("Algorithm 2", "greedy"), ("Chain", "chain"))
-    },
-    "extra_wide_windows": {
-        "Any algorithm": ({}, "upper_bound"),
-        "closed form": ({}, "optimal"),
-        "planned": ({}, "planned"),
-        "Simple": ({}, "simple"),
-        r"\ln\ln": ({}, "rate"),
-    },
-    "extra_forecast": {
-        f"the {plan}": ({"plan": plan, "gamma": 0.2}, "guarantee")
-        for plan in ("forecast", "median", "mean")
-    },
-    "extra_sequence_choice": {
-        "Algorithm 2": ({"sequence": "greedy"}, "ratio"),
-        "Chain": ({"sequence": "chain"}, "ratio"),
-    },
-}
-
-
-@pytest.mark.parametrize("name", DRAWN)
-def test_each_line_shows_what_its_label_says(project, name, monkeypatch):
-    monkeypatch.setattr(Notebook, "save", lambda *_: None)
-    variables = {}
-    for cell in nbformat.read(ROOT / f"notebooks/{name}.ipynb", 4).cells:
-        if cell.cell_type == "code":
-            exec(cell.source, variables)
-    lines = [line for ax in variables["figure"].axes for line in ax.lines]
-    for word, (rows, column) in DRAWN[name].items():
-        drawn = np.concatenate([line.get_ydata() for line in lines if word in line.get_label()])
-        wanted = variables["study"].table.filter(True, **rows)[column].drop_nulls()
-        assert drawn[~np.isnan(drawn)].tolist() == wanted.to_list()
 
 
 def test_a_parameter_reaches_the_table_and_the_files(project):

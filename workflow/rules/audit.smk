@@ -5,6 +5,10 @@ rule evidence:
     """Observe one group of claims. The code that observes is never told what is expected."""
     input:
         tables=lambda w: of_each("table", CONFIG.read_by(w.group)),
+        drawings=lambda w: expand(
+            rules.figure.output.drawing,
+            name=CONFIG.read_by(w.group) if w.group == DRAWINGS else [],
+        ),
         hook=require_hook,
     output:
         evidence="<results>/evidence/{group}.json",
@@ -28,7 +32,7 @@ rule evidence:
         job(
             "evidence --group {wildcards.group} --claims {params.claims:q} --seed {params.seed}"
             " --settings {params.settings:q} --tables {input.tables:q}"
-            " --data {params.data:q} --evidence {output.evidence:q}"
+            " --drawings {input.drawings:q} --data {params.data:q} --evidence {output.evidence:q}"
         )
 
 

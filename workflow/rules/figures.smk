@@ -1,5 +1,8 @@
 # results/<name>.csv -> notebook -> figures/<name>, in each of the config's formats.
 
+from horizon_alloc.paper.audit.catalogue import DRAWINGS
+from horizon_alloc.paper.captions import sequence_sentence
+
 
 rule figure:
     """Run one study's notebook with papermill."""
@@ -17,6 +20,7 @@ rule figure:
             for suffix in CONFIG.options.formats
         ],
         executed="<results>/notebooks/{name}.ipynb",
+        drawing="<results>/drawings/{name}.json",
         record="<results>/records/figure/{name}.json",
     log:
         "<results>/logs/figure_{name}.log",
@@ -28,7 +32,9 @@ rule figure:
     params:
         settings=lambda w: CONFIG.settings(w.name),
         folder=FOLDER,
-        caption=lambda w: CONFIG.caption(w.name),
+        audited=lambda w: int(w.name in CONFIG.read_by(DRAWINGS)),
+        caption=lambda w: CONFIG.caption(w.name)
+        + sequence_sentence(CONFIG.studies[w.name].settings.plain()).replace("`", "``"),
     message:
         "Drawing {wildcards.name}"
     shell:
@@ -36,6 +42,7 @@ rule figure:
             "figure --name {wildcards.name} --settings {params.settings:q}"
             " --notebook {input.notebook:q} --table {input.table:q} --folder {params.folder:q}"
             " --pictures {output.pictures:q} --executed {output.executed:q}"
+            " --audited {params.audited} --drawing {output.drawing:q}"
         )
 
 

@@ -12,6 +12,11 @@ from horizon_alloc.paper.studies import Study
 
 _LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 
+#: The group whose observers also read what the notebooks have drawn.
+DRAWINGS = "drawings"
+_MOST_FAULTS = 8  # in a message
+_HOW_TO_OPT_OUT = 'If that is meant, end the notebook with study.save(figure, unchecked="why").'
+
 
 class Criterion(BaseModel):
     """What a claim implies for its number."""
@@ -121,6 +126,11 @@ class Claim(Criterion):
         """Say how a judged entry goes against the recorded verdict, if it does."""
         if entry["verdict"] in (self.verdict, "not_checkable"):
             return None
+        if faults := [case["fault"] for case in entry["cases"] if "fault" in case]:
+            more = [f"and {len(faults) - _MOST_FAULTS} more"] * (len(faults) > _MOST_FAULTS)
+            advice = [_HOW_TO_OPT_OUT] * (self.group == DRAWINGS)
+            lines = [f"{self.id} ({self.source}):", *faults[:_MOST_FAULTS], *more, *advice]
+            return "\n    ".join(lines)
         return (
             f"{self.id} ({self.source}) is recorded as '{self.verdict}' and is now "
             f"'{entry['verdict']}': expected {entry['expected']}, observed {entry['observed']}"

@@ -1,6 +1,7 @@
 """What an observer gets, what it returns, and how it declines."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from importlib import import_module
@@ -16,9 +17,23 @@ from horizon_alloc.paper.tables import read_table
 if TYPE_CHECKING:
     import polars as pl
 
+    from horizon_alloc.plotting.drawing import Drawing
+
 
 class NotCheckable(Exception):
     """This run has no evidence on the claim. The message is the reason."""
+
+
+class Drawn(NamedTuple):
+    """A study, with what its notebook has drawn and said."""
+
+    name: str
+    settings: Any
+    table: "pl.DataFrame"
+    drawing: "Drawing"
+
+    def caption_has(self, pattern: str) -> bool:
+        return any(re.search(pattern, caption) for caption in self.drawing.text[:1])
 
 
 class Finding(NamedTuple):
@@ -36,12 +51,14 @@ class Context:
         sections: each study's settings, or None if the config leaves it out.
         table_file: returns the file of a study's table.
         data: the files that those studies read, in the order of `sections`.
+        drawing_file: returns the file that says what a study's notebook has drawn.
     """
 
     seed: int
     sections: Mapping[str, Any] = field(default_factory=dict)
     table_file: Callable[[str], Path] = Path
     data: Sequence[Path] = ()
+    drawing_file: Callable[[str], Path] = Path
 
     def rng(self, *index: int) -> np.random.Generator:
         """Return the stream for an index, apart from those of Figure 7's runs."""
@@ -49,21 +66,36 @@ class Context:
 
     def settings(self, name: str) -> Any:
         """Return a study's settings."""
+        settings = self._any_settings(name)
+        if setting := settings.outside_the_paper():
+            raise NotCheckable(f"In {name}, {setting}; the audit judges the paper's setting alone.")
+        return settings
+
+    def _any_settings(self, name: str) -> Any:
         if name not in self.sections:
             raise KeyError(
                 f"add {name} under `reads` in claims.yaml, so that the audit waits for it"
             )
         if self.sections[name] is None:
             raise NotCheckable(f"The config leaves out {name}.")
-        settings = parse_settings(kind_of(name), self.sections[name])
-        if setting := settings.outside_the_paper():
-            raise NotCheckable(f"In {name}, {setting}; the audit judges the paper's setting alone.")
-        return settings
+        return parse_settings(kind_of(name), self.sections[name])
 
     def table(self, name: str) -> "pl.DataFrame":
         """Return the table that a study's figure was drawn from."""
         self.settings(name)
         return read_table(self.table_file(name))
+
+    def drawn(self, name: str) -> Drawn:
+        """Return a study with its drawing, which can be judged whatever code made the table."""
+        from horizon_alloc.plotting.drawing import Drawing
+
+        settings = self._any_settings(name)
+        drawing = Drawing.model_validate_json(self.drawing_file(name).read_bytes())
+        if drawing.unchecked:
+            raise NotCheckable(
+                f"The notebook of {name} asks not to be checked: {drawing.unchecked}"
+            )
+        return Drawn(name, settings, read_table(self.table_file(name)), drawing)
 
 
 def observer(group: str, claim: str) -> Callable[[Context], Any]:

@@ -1,4 +1,8 @@
-"""Figure 8: wall times. The LP keeps its fastest repeat and the others their slowest."""
+"""Figure 8: wall times. The LP keeps its fastest repeat and the others their slowest.
+
+Beside each time is the solver's answer: the ratio as `value`, and `operations` as fig8_work counts
+them. The chain planner is timed through `ha.plan`, which reports no count.
+"""
 
 import sys
 from collections.abc import Callable, Iterator
@@ -13,7 +17,7 @@ import horizon_alloc as ha
 from horizon_alloc.paper.sequences import Sizes
 from horizon_alloc.paper.settings import Count, Needs
 from horizon_alloc.paper.tables import Chart, Row
-from horizon_alloc.planning.greedy import bisect
+from horizon_alloc.planning.greedy import GreedyResult, bisect
 
 CHART = Chart(x="tau1", y=("seconds",), by=("method",), logarithmic="y", unless="timed_out")
 
@@ -42,24 +46,36 @@ def rows(settings: Settings) -> Iterator[Row]:
     }
     for budget, window in settings.problems():
         for method, solve in list(solvers.items()):
-            times = _time(partial(solve, budget, window), settings.repeats)
+            times, result = _time(partial(solve, budget, window), settings.repeats)
             seconds = (min if method == "lp" else max)(times, default=settings.time_limit)
             outcome = "took" if times else "stopped at"
             print(f"tau1 = {window.tau1}: {method} {outcome} {seconds:.3g} s", file=sys.stderr)
             timing = {"seconds": seconds, "timed_out": int(not times)}
-            yield {"tau1": window.tau1, "method": method, **timing}
+            yield {"tau1": window.tau1, "method": method, **timing, **_answer(result)}
             if not times:
                 del solvers[method]
 
 
-def _time(solve: Callable[[], object], repeats: int) -> list[float]:
-    """Return the time of each repeat, stopping at the first that reaches the time limit."""
-    times = []
+def _time(solve: Callable[[], object], repeats: int) -> tuple[list[float], object]:
+    """Return the time of each repeat before one that reaches the time limit, and their result."""
+    times, result = [], None
     for _ in range(repeats):
         start = perf_counter()
         try:
-            solve()
+            result = solve()
         except TimeoutError:
             break
         times.append(perf_counter() - start)
-    return times
+    return times, result
+
+
+def _answer(result: object) -> Row:
+    """This goes by what came back, and not by the name under which it was timed."""
+    from horizon_alloc.planning.lp import LpResult
+
+    if isinstance(result, LpResult):
+        return {"value": result.value, "operations": max(result.iterations, 1) * result.nonzeros}
+    if isinstance(result, GreedyResult):
+        return {"value": result.gamma, "operations": result.updates}
+    value = result.competitiveness if isinstance(result, ha.Plan) else None
+    return {"value": value, "operations": None}

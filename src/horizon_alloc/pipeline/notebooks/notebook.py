@@ -3,7 +3,7 @@
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +21,7 @@ from horizon_alloc.pipeline.notebooks.parameters import (
 )
 from horizon_alloc.pipeline.provenance.records import loaded_files
 from horizon_alloc.plotting import style
+from horizon_alloc.plotting.readback import SavedFiles
 
 
 class StudyError(ValueError):
@@ -52,6 +53,7 @@ class Notebook:
         self.name = name
         self.settings: Any
         self._save: Callable[[Callable[[str], bytes]], None]
+        self._reading: Path | None = None  # where the workflow wants to be told what was saved
         try:
             self._open(name, settings, variables or {})
         except (OSError, ValueError) as error:
@@ -69,6 +71,7 @@ class Notebook:
                 )
             self.table = read_table(job_spec["table"])
             self._save = partial(_write_pictures, [Path(path) for path in job_spec["pictures"]])
+            self._reading = job_spec["reading"] and Path(job_spec["reading"])
         else:
             from horizon_alloc.pipeline.notebooks.standalone import open_study
 
@@ -87,13 +90,21 @@ class Notebook:
         for key, part in table.partition_by(*columns, as_dict=True).items():
             yield (key if len(columns) > 1 else key[0]), part
 
-    def save(self, figure: Figure) -> Any:
-        """Write the figure's files, if this run has a place for them, and return it to be shown."""
+    def save(self, figure: Figure, *, unchecked: str = "") -> Any:
+        """Write the figure's files, if this run has a place for them, and return it to be shown.
+
+        Args:
+            figure: the audit compares what it shows with the study's table.
+            unchecked: why the audit should judge neither this figure nor the notebook's numbers.
+        """
         style.settle(figure)
-        render = cache(partial(style.render, figure))
-        self._save(render)
+        files = SavedFiles(figure, read=bool(self._reading and not unchecked))
+        self._save(files.render)
+        png = files.render(".png")
+        if self._reading:
+            files.report(self._reading, unchecked=str(unchecked or ""))
         width = round(110 * figure.get_figwidth())
-        return Image(render(".png"), width=width, metadata={"figure": self.name})  # type: ignore[no-untyped-call]
+        return Image(png, width=width, metadata={"figure": self.name})  # type: ignore[no-untyped-call]
 
 
 def _write_pictures(paths: list[Path], render: Callable[[str], bytes]) -> None:

@@ -8,7 +8,8 @@ from importlib.util import find_spec
 from typing import Any
 
 #: The environment variable in which the workflow names its job for a notebook: a JSON file with
-#: the study's `name` and `settings`, its `table`, and the `pictures` to draw.
+#: the study's `name` and `settings`, its `table`, the `pictures` to draw, and the file for a
+#: `reading` of them, if the audit wants one.
 JOB_SPEC_VARIABLE = "HORIZON_ALLOC_JOB_SPEC"
 
 #: Every notebook has these, beside the settings of its study.
