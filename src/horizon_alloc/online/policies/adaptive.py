@@ -171,110 +171,26 @@ class AdaptivePolicy(Policy):
                 resource.price = _price_at(_first_log_price(now.reward, self.first_share), resource)
 
     def observe(self, now: Moment, resources: Sequence[_Resource]) -> None:
-        """Learn the deviation from the request, and then move each log price."""
-        reward = now.reward
-        if reward > 0.0:
-            share = whole = 0.0
-            for resource in resources:
-                share += resource.cost / resource.budget
-                whole += 1.0
-            # Free and unaffordable requests, and lost auctions, say nothing of prices.
-            if share > whole:
-                share = 0.0
-            if share > 0.0 and self.samples > 0.0:
-                sample = log(reward) - log(share)
-                self.samples = samples = self.samples + 1.0
-                deviation = sample - self.centre
-                self.centre += deviation / samples
-                self.deviation += (abs(deviation) - self.deviation) / samples
-                if sample - _HEADROOM < self.floor:
-                    self.floor = sample - _HEADROOM
-            elif share > 0.0 or self.cold:
-                opening = max(share, self.first_share) if share > 0.0 else 2 * self.first_share
-                self.cold, log_price = False, _break_even(reward, opening)
-                for resource in resources:
-                    resource.log_price, resource.price = log_price, 0.0
-                if share > 0.0:
-                    self.samples, self.centre = 1.0, _break_even(reward, share)
-                    self.floor = min(self.centre - _HEADROOM, log_price)
+        """Learn from the request, and then move each log price by the equation of `Adaptive`."""
+        if now.reward > 0.0:
+            _learn_sample(self, now.reward, resources)
         elif self.cold:
             for resource in resources:
                 resource.planned += resource.target
             return
-
-        planned = charge = 0.0
+        weight = _count_step(self, now, resources)
+        size = self.step * self.moves**_DECAY
+        offered = not (now.bidding or self.elastic)  # only an offer shows its cost at any price
+        scale = _shared_scale(self, now, resources, offered)
         for resource in resources:
-            planned += resource.target * resource.pace / resource.budget
-            charge += resource.price * resource.cost
-        if planned != self.share:
-            if self.share > 0.0 and not now.bidding:  # nothing would damp a bidder's moves
-                kept = max(min(planned, self.share) / max(planned, self.share), 0.1)
-                self.moves = _regrown(self.moves, kept)
-                self.recent *= kept
-            self.share = planned
-        self.moves = moves = self.moves + 1.0
-        weight = 1.0 if now.bidding or planned >= self.first_share else planned / self.first_share
-        self.averaged += weight
-        self.recent += 1.0
-        size, deviation = self.step * moves**_DECAY, self.deviation
-        # Only an offer shows what it would have cost at any price.
-        offered = not (now.bidding or self.elastic)
-        floor, near = self.floor, deviation
-        if offered:
-            self.asked += 1.0
-            if now.wanted and 0.0 < charge < reward:
-                self.margin += _MARGIN_GAIN * (log(reward) - log(charge) - self.margin)
-            near = self.margin if self.margin < deviation else deviation
-            if self.samples > _DOUBT:
-                floor = max(floor, self.centre - 2.0 * deviation - _HEADROOM)
-        least = _ELASTIC_DEVIATION if self.elastic else _LEAST_DEVIATION
-        near = near if near > least else least
-        for resource in resources:
-            target, expected = resource.target, resource.budget - resource.planned
-            resource.planned += target
-            if not self.carry:
-                target *= resource.pace
-            elif resource.spent > resource.budget:
-                target = 0.0
-            else:
-                # Where the plan has ended, what is left should last as many steps again.
-                if target == 0.0:
-                    part = 1.0 / now.step
-                else:
-                    part = target / expected if target < expected else 1.0
-                target = part * (resource.budget - resource.spent)
-            aim, scale = resource.target * resource.pace or target, near
+            target = _target(self, now, resource, offered)
+            move = _move(size, resource.cost if now.taken else 0.0, target, resource, offered)
             if offered:
-                cost = resource.cost if reward > 0.0 and resource.cost <= resource.budget else 0.0
-                resource.demand += (cost - resource.demand) / self.asked
-                most = _SLACK * resource.demand + _DOUBT * aim / self.asked
-                target, aim = target if target < most else most, aim if aim < most else most
-                below = self.centre - resource.log_price if self.samples else 0.0
-                far = 0.5 * (below if below > 0.0 else -below - 2.0 * deviation)
-                scale = far if far > near else near
-            resource.usual = usual = resource.usual + (aim - resource.usual) / self.recent
-            excess = resource.cost - target if now.taken else -target
-            move = size * (excess / usual) if usual > 0.0 else 0.0
-            if offered and usual < _RARE * resource.demand:
-                move *= sqrt(usual / (_RARE * resource.demand))
-            move = _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
-            log_price = resource.log_price + scale * move
-            if offered and resource.cost * resource.richest < reward and resource.cost > 0.0:
-                resource.richest = min(reward / resource.cost, 1e300)
-            if offered and (move > 0.0 or resource.price > resource.richest) and resource.richest:
-                log_price = min(
-                    log_price, log(resource.richest) + resource.log_budget + _CEILING * near
-                )
-            if log_price < floor:
-                log_price = floor
-            if now.bidding:
-                self.sunk = _sunk(
-                    self.sunk + (resource.log_price - log_price), log_price, now, resource
-                )
-            resource.log_price = log_price
-            resource.log_price_sum += weight * log_price
-            log_price -= resource.log_budget  # _price_at, without the time that a call takes
-            resource.price = exp(log_price if log_price < _LOG_LIMIT else _LOG_LIMIT)
+                log_price = resource.log_price + _widened(self, scale, resource) * move
+                log_price = _within_offers(self, now, resource, log_price, move, scale)
+            else:
+                log_price = resource.log_price + scale * move
+            _set_log_price(self, now, resource, log_price, weight)
 
     def respond(
         self, request: Request, prices: list[float], resources: Sequence[_Resource]
@@ -348,6 +264,151 @@ class AdaptivePolicy(Policy):
         for resource in resources:
             resource.log_budget = log(resource.budget)
             resource.price = 0.0 if self.cold else _price_at(resource.log_price, resource)
+
+
+# The steps of `observe`, in order. They are functions, since compiled code can call no new method.
+
+
+@inlined
+def _learn_sample(policy: AdaptivePolicy, reward: float, resources: Sequence[_Resource]) -> None:
+    """Update the centre, the deviation and the floor. The first reward also sets the prices."""
+    share = whole = 0.0
+    for resource in resources:
+        share += resource.cost / resource.budget
+        whole += 1.0
+    # Free and unaffordable requests, and lost auctions, say nothing of prices.
+    if share > whole:
+        share = 0.0
+    if share > 0.0 and policy.samples > 0.0:
+        sample = log(reward) - log(share)
+        policy.samples = samples = policy.samples + 1.0
+        distance = sample - policy.centre
+        policy.centre += distance / samples
+        policy.deviation += (abs(distance) - policy.deviation) / samples
+        if sample - _HEADROOM < policy.floor:
+            policy.floor = sample - _HEADROOM
+    elif share > 0.0 or policy.cold:
+        opening = max(share, policy.first_share) if share > 0.0 else 2 * policy.first_share
+        policy.cold, log_price = False, _break_even(reward, opening)
+        for resource in resources:
+            resource.log_price, resource.price = log_price, 0.0
+        if share > 0.0:
+            policy.samples, policy.centre = 1.0, _break_even(reward, share)
+            policy.floor = min(policy.centre - _HEADROOM, log_price)
+
+
+@inlined
+def _count_step(policy: AdaptivePolicy, now: Moment, resources: Sequence[_Resource]) -> float:
+    """Advance k, and return the weight of this step's prices in the next episode's first."""
+    share = 0.0
+    for resource in resources:
+        share += resource.target * resource.pace / resource.budget
+    if share != policy.share:
+        if policy.share > 0.0 and not now.bidding:  # nothing would damp a bidder's moves
+            kept = max(min(share, policy.share) / max(share, policy.share), 0.1)
+            policy.moves = _regrown(policy.moves, kept)
+            policy.recent *= kept
+        policy.share = share
+    weight = 1.0 if now.bidding or share >= policy.first_share else share / policy.first_share
+    policy.moves += 1.0
+    policy.recent += 1.0
+    policy.averaged += weight
+    return weight
+
+
+@inlined
+def _shared_scale(
+    policy: AdaptivePolicy, now: Moment, resources: Sequence[_Resource], offered: bool
+) -> float:
+    """Return how widely ln(reward / cost) varies near the prices."""
+    scale = policy.deviation
+    if offered:
+        policy.asked += 1.0
+        if now.wanted:
+            charge = 0.0
+            for resource in resources:
+                charge += resource.price * resource.cost
+            if 0.0 < charge < now.reward:
+                policy.margin += _MARGIN_GAIN * (log(now.reward) - log(charge) - policy.margin)
+        if policy.margin < scale:
+            scale = policy.margin
+    least = _ELASTIC_DEVIATION if policy.elastic else _LEAST_DEVIATION
+    return scale if scale > least else least
+
+
+@inlined
+def _target(policy: AdaptivePolicy, now: Moment, resource: _Resource, offered: bool) -> float:
+    """Return what this step should spend, and update `usual`."""
+    target, expected = resource.target, resource.budget - resource.planned
+    resource.planned += target
+    if not policy.carry:
+        target *= resource.pace
+    elif resource.spent > resource.budget:
+        target = 0.0
+    else:
+        # Where the plan has ended, what is left should last as many steps again.
+        part = 1.0 / now.step if target == 0.0 else target / expected if target < expected else 1.0
+        target = part * (resource.budget - resource.spent)
+    aim = resource.target * resource.pace or target
+    if offered:
+        cost = resource.cost if now.reward > 0.0 and resource.cost <= resource.budget else 0.0
+        resource.demand += (cost - resource.demand) / policy.asked
+        most = _SLACK * resource.demand + _DOUBT * aim / policy.asked
+        target, aim = target if target < most else most, aim if aim < most else most
+    resource.usual += (aim - resource.usual) / policy.recent
+    return target
+
+
+@inlined
+def _move(size: float, cost: float, target: float, resource: _Resource, offered: bool) -> float:
+    """Return size * (cost - target) / usual, damped and clipped."""
+    usual = resource.usual
+    move = size * ((cost - target) / usual) if usual > 0.0 else 0.0
+    if offered and usual < _RARE * resource.demand:
+        move *= sqrt(usual / (_RARE * resource.demand))
+    return _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
+
+
+@inlined
+def _widened(policy: AdaptivePolicy, scale: float, resource: _Resource) -> float:
+    """Return the scale, or a larger one for a price that is far from the requests."""
+    below = policy.centre - resource.log_price if policy.samples else 0.0
+    far = 0.5 * (below if below > 0.0 else -below - 2.0 * policy.deviation)
+    return far if far > scale else scale
+
+
+@inlined
+def _within_offers(
+    policy: AdaptivePolicy,
+    now: Moment,
+    resource: _Resource,
+    log_price: float,
+    move: float,
+    scale: float,
+) -> float:
+    """Keep a log price from going far above the richest offer, or far below most offers."""
+    if resource.cost * resource.richest < now.reward and resource.cost > 0.0:
+        resource.richest = min(now.reward / resource.cost, 1e300)
+    if (move > 0.0 or resource.price > resource.richest) and resource.richest:
+        log_price = min(log_price, log(resource.richest) + resource.log_budget + _CEILING * scale)
+    lowest = policy.centre - 2.0 * policy.deviation - _HEADROOM
+    return lowest if log_price < lowest and policy.samples > _DOUBT else log_price
+
+
+@inlined
+def _set_log_price(
+    policy: AdaptivePolicy, now: Moment, resource: _Resource, log_price: float, weight: float
+) -> None:
+    """Take up a log price, no lower than the floor."""
+    if log_price < policy.floor:
+        log_price = policy.floor
+    if now.bidding:
+        fallen = policy.sunk + (resource.log_price - log_price)
+        policy.sunk = _sunk(fallen, log_price, now, resource)
+    resource.log_price = log_price
+    resource.log_price_sum += weight * log_price
+    log_price -= resource.log_budget  # _price_at, without the time that a call takes
+    resource.price = exp(log_price if log_price < _LOG_LIMIT else _LOG_LIMIT)
 
 
 #: Each saved key, and its field.
