@@ -5,6 +5,9 @@ import pickle
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from support import seeds
 
 import horizon_alloc as ha
 from horizon_alloc.online.policies.floor import Floor
@@ -82,6 +85,65 @@ def test_after_a_history_whose_rewards_mislead_too(factor):
     assert worst_ratio(allocator, DRAWS["uniform"], np.random.default_rng(3)) >= 0.9 * GAMMA
 
 
+def tiered(rng, tiers, varied, n):
+    """Requests whose rewards over costs are the tiers, but for the rounding of their product."""
+    costs = rng.integers(1, 20, n) / 10 if varied else np.ones(n)
+    return costs * rng.choice(tiers, n), costs
+
+
+@given(
+    seed=seeds,
+    tiers=st.sampled_from([[1.0], [1.1], [0.3, 0.1 * 3], [0.1, 0.3, 0.7], [0, 1.0], [1.0, 1.0, 3]]),
+    varied=st.booleans(),
+    units=st.tuples(st.floats(-120, 120), st.floats(-120, 120)),
+    limit=st.sampled_from([-1, 1e300]),
+)
+@settings(max_examples=20)
+def test_units_ties_tiers_and_rounding_do_not_switch_it_off(seed, tiers, varied, units, limit):
+    window, (rewards, costs) = (200, 1000), tiered(np.random.default_rng(seed), tiers, varied, 2400)
+    best = sum(ha.hindsight_by_horizon(rewards[i:], 150, costs[i:])[:1000] for i in (400, 1400))
+
+    def ratios(reward_unit, cost_unit):
+        floor = Floor(Below(limit), Window(*window), GAMMA)
+        allocator, earned = ha.Allocator(ha.plan(150 * cost_unit, window), floor), []
+        for part in np.split(np.arange(2400), [400, 1400]):
+            allocator = allocator.next_episode()
+            earned.append(episode(allocator, rewards[part] * reward_unit, costs[part] * cost_unit))
+        return (earned[1] + earned[2])[199:] / reward_unit / best[199:]
+
+    plain = ratios(1, 1)
+    assert plain.min() >= 0.8 * GAMMA  # two episodes are noisy; without a floor it can be 0
+    # The ledger rounds against the spender, so the last request may fit in one unit alone.
+    assert ratios(10 ** units[0], 10 ** units[1]) == pytest.approx(plain, abs=0.03)
+
+
+@pytest.mark.parametrize(("past", "today"), [(1.0, 1.0), (0.1 * 3, 0.3), (0.3, 0.1 * 3)])
+def test_equal_rewards_after_long_episodes(past, today):
+    allocator = after(lambda _, n: (np.full(n, past), np.ones(n)), [4000] * 3, clock=True)
+    allocator = allocator.next_episode()
+    assert episode(allocator, np.full(400, today), np.ones(400), 4000)[-1] >= GAMMA * 400 * today
+
+
+@pytest.mark.parametrize("limit", [-1, 1e9])
+@pytest.mark.parametrize("fewest", [5, 20])
+def test_it_guards_a_first_episode_that_may_be_short(fewest, limit):
+    rng, window, earned, best = np.random.default_rng(0), (fewest, 10 * fewest), 0, 0
+    for rewards in rng.lognormal(0, 1, (500 // fewest, window[1])):
+        floored = ha.Allocator(ha.plan(fewest, window), Floor(Below(limit), Window(*window), GAMMA))
+        earned += episode(floored, rewards, np.ones(window[1]))
+        best += ha.hindsight_by_horizon(rewards, fewest)
+    assert (earned / best)[fewest - 1 :].min() >= 0.85 * GAMMA
+
+
+@pytest.mark.parametrize(("reward", "cost"), [(1e305, 1), (1e300, 1e-300), (1e-320, 1)])
+def test_it_says_so_if_it_cannot_compute(reward, cost):
+    allocator = ha.Allocator(ha.Learned(50, (30, 90), gamma=0.5))
+    with pytest.warns(RuntimeWarning, match="the floor, gamma=..., is off"):
+        episode(allocator, np.full(40, reward), np.full(40, cost))
+    with pytest.warns(RuntimeWarning, match="the floor, gamma=..., is off"):
+        assert ha.Allocator.from_dict(allocator.to_dict()).spent == allocator.spent
+
+
 def test_without_the_floor_the_learned_policy_falls_below():
     allocator = after(DRAWS["lognormal"], [440] * 10, clock=False, gamma=None)
     assert worst_ratio(allocator, DRAWS["lognormal"], np.random.default_rng(2), runs=3) < 0.4
@@ -124,8 +186,8 @@ def test_accept_reject_requests_get_the_floor_too():
     assert allocator.reward > 0.9 * GAMMA * rewards.sum()
 
 
-@pytest.mark.parametrize("rewards", [[0.0], [1e300, 1e-300], [1.0, 0.0]])
-@pytest.mark.parametrize("costs", [[0.0], [1e9], [1.0, 0.0, 1e-300]])
+@pytest.mark.parametrize("rewards", [[0.0], [1e100, 1e-300], [1.0, 0.0]])
+@pytest.mark.parametrize("costs", [[0.0], [1e9], [1.0, 0.0, 1e-100]])
 @pytest.mark.filterwarnings("error")
 def test_degenerate_traffic(rewards, costs):
     allocator = ha.Allocator(ha.Learned(10, (30, 90), gamma=0.5))

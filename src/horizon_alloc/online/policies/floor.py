@@ -5,10 +5,12 @@ requests seen, G its inverse, and A(T) = gamma T F(1/T) the reward that is due b
 Amounts of money are shares of the budget.
 """
 
+import sys
+import warnings
 from collections.abc import Sequence
 from copy import copy
 from math import floor, inf, log, sqrt
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -23,8 +25,10 @@ from horizon_alloc.planning.curves.best_possible import ratio_bounds
 from horizon_alloc.planning.curves.curve import Curve
 from horizon_alloc.planning.inputs import ROUNDING, Window
 
+_Amounts = TypeVar("_Amounts", float, Floats)
+
 _KEPT = 4096  # requests in the sample
-_FEWEST = 20  # with fewer there is no curve yet, and the policy has its way
+_FEWEST = 20  # requests before the first fit, while the policy has its way, and between fits
 _GROWTH = 0.1  # the curve is fitted again whenever the episode has grown by this share
 _HORIZONS = 64
 _MARGIN = 2.0  # standard deviations of spending that are added to the reserve
@@ -66,6 +70,11 @@ class Floor(Policy):
         self._fit: _Fit | None = None
         self._fitted: int | None = None  # the value of `today` at the last fit
 
+    @property
+    def _fewest(self) -> int:
+        """How many requests the first fit waits for. A short episode cannot spare `_FEWEST`."""
+        return min(_FEWEST, max(self.window.tau1 // 10, 1))
+
     def start(self, now: Moment, resources: Sequence[Resource]) -> None:
         self.policy.start(now, resources)
         self.today, self.book, self._fit, self._fitted = 0, 0.0, None, None
@@ -74,7 +83,8 @@ class Floor(Policy):
         if now.bidding:
             raise ValueError("a floor, gamma=..., needs accept/reject requests, and not bids")
         self.policy.price(now, resources)
-        if self._fitted is None or self.today >= (1 + _GROWTH) * self._fitted + _FEWEST:
+        wait = self._fewest if len(self.rewards) <= _FEWEST else _FEWEST
+        if self._fitted is None or self.today >= (1 + _GROWTH) * self._fitted + wait:
             self._refit(resources[0].budget, now.earned)
 
     def wants(self, now: Moment, resources: Sequence[Resource]) -> bool:
@@ -102,7 +112,8 @@ class Floor(Policy):
         """Make the floor's own decision, and let the policy overrule it if that is safe."""
         fit, fits = self._fit, ledger.covers(account, cost)
         if fit is None:
-            self.book += reward if wish and fits else 0.0
+            if wish and fits:
+                self.book = min(self.book + reward, sys.float_info.max)
             return wish
         share = cost / account.budget
         pace = min(fit.needs(self.today, self.book)[0], fit.cap)
@@ -129,12 +140,22 @@ class Floor(Policy):
             self.book *= self._fit.due(self.today) / old.due(self.today)
 
     def _fit_to(self, size: int, budget: float) -> "_Fit | None":
-        if size < _FEWEST:
+        """Fit the sample's first requests, unless they are too few or none could earn anything."""
+        rewards, costs = np.array(self.rewards[:size]), np.array(self.costs[:size])
+        if size < self._fewest or not rewards[costs <= budget].any():
             return None
         with np.errstate(all="ignore"):
-            rewards, shares = np.array(self.rewards[:size]), np.array(self.costs[:size]) / budget
-            fit = _Fit(rewards, shares, self.window, self._aim)
-            return fit if 0 < fit.due(0) <= fit.due(self.window.tau2) < inf else None
+            fit = _Fit(rewards, costs / budget, self.window, self._aim)
+        if fit.in_range:
+            return fit
+        self._fit = None  # a program may turn the warning into an error, and go on
+        warnings.warn(
+            "the floor, gamma=..., is off: a reward, or a reward over its cost's share of the "
+            "budget, is too large or too small to compute with; check the units",
+            RuntimeWarning,
+            stacklevel=1,
+        )
+        return None
 
     def rebudget(self, resources: Sequence[Resource]) -> None:
         self.policy.rebudget(resources)
@@ -170,13 +191,20 @@ class Floor(Policy):
             self._fit = self._fit_to(size, resources[0].budget)
 
 
+def _rounded(amounts: _Amounts) -> _Amounts:
+    """Keep 30 binary digits (Veltkamp's split), so that 0.1 * 3 ties with 0.3."""
+    shifted = amounts * (2.0**23 + 1)
+    return shifted - (shifted - amounts)
+
+
+@np.errstate(all="ignore")
 def _has_changed(rewards: Floats, costs: Floats, today: int) -> bool:
     """Are the last `today` requests unlike the earlier ones, by Kolmogorov and Smirnov's test?"""
     if not _FEWEST <= today < len(rewards):
         return False
     past = len(rewards) - today
     limit = sqrt(log(4 / _FALSE_ALARM) / 2 * (1 / past + 1 / today))
-    for values in (rewards, costs):
+    for values in (_rounded(rewards), _rounded(costs)):
         old, new = np.sort(values[:past]), np.sort(values[past:])
         gaps = old.searchsorted(new, "right") / past - new.searchsorted(new, "right") / today
         below = old.searchsorted(new) / past - new.searchsorted(new) / today
@@ -191,7 +219,7 @@ class _Fit:
     def __init__(self, rewards: Floats, shares: Floats, window: Window, gamma: float) -> None:
         size, free = len(rewards), shares == 0
         priced = (rewards > 0) & ~free & (shares <= 1)
-        slopes = rewards[priced] / shares[priced]
+        slopes = _rounded(rewards[priced] / shares[priced])
         order = np.argsort(slopes)[::-1]
         corners = np.cumsum(shares[priced][order]) / size
         self._curve = Curve.of_pieces(float(rewards[free].sum()) / size, corners, slopes[order])
@@ -204,6 +232,10 @@ class _Fit:
         lengths = np.diff(self._horizons)
         spending = lengths * np.interp(np.diff(self._due) / lengths, self._y, self._x)
         self._later = np.append(np.cumsum(spending[::-1])[::-1], 0.0)
+        #: False if the arithmetic overflowed or underflowed.
+        self.in_range = (
+            self._y[-1] < inf and sys.float_info.min < self._due[0] and self._due[-1] < inf
+        )
 
     def due(self, steps: int) -> float:
         """Return A at so many steps, or at the nearer end of the window."""
@@ -219,9 +251,9 @@ class _Fit:
         if not (reward and share) or not 0 <= piece < len(self._y) - 1:
             return reward > 0 and (piece >= 0 or not share)
         slope, below, above = self._curve.slopes[piece], self._y[piece], self._y[piece + 1]
-        if reward / share == slope:
+        if (rate := _rounded(reward / share)) == slope:
             return bool(coin * (above - below) < pace - below)
-        return bool(reward / share > slope)
+        return not rate < slope  # a rate that overflows is NaN
 
 
 @kernel
