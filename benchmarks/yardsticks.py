@@ -47,7 +47,7 @@ def bare_loop(
         moves, recent = moves + 1, recent + 1
         if reward > charge and t > 1:
             margin += 0.2 * (log(reward / charge) - margin)
-        due = (budget - spent) * (target / (budget - planned) if target else 1 / t)
+        due = (budget - spent) * (target / (budget - planned) if target else 4 / t)
         planned += target
         demand += (cost - demand) / t
         aim = target or due
@@ -58,7 +58,7 @@ def bare_loop(
             move *= (8 * usual / demand) ** 0.5
         far = 0.5 * (centre - level if centre > level else level - centre - 2 * deviation)
         near = max(margin if margin < deviation else deviation, 0.05)
-        level += (far if far > near else near) * (2 if move > 2 else -2 if move < -2 else move)
+        level += (far if far > near else near) * (1 if move > 1 else -2 if move < -2 else move)
         if cost * richest < reward:
             richest = reward / cost
         if move > 0 or price > richest:

@@ -17,6 +17,7 @@ from horizon_alloc.online.rule import BuiltInRule
 
 _DECAY = -0.75
 _CLIP = 2.0  # the largest move, in units of the scale, so that one outlier cannot throw a price far
+_OFFER_RISE = 1.0  # the largest rise after an offer: more would shut out the next good offers
 _FIRST_DEVIATION, _LEAST_DEVIATION = 0.5, 0.05
 _ELASTIC_DEVIATION = 1.0  # the least deviation once a request has scaled its action to the price
 _FIRST_RISK = 0.05  # the share of the budget that the very first request may take
@@ -26,6 +27,7 @@ _REGROWN = 100.0  # a change of target takes k no lower than this
 _RARE = 1 / 8  # where a smaller share of the demand is taken, each sale is noise, and moves shrink
 _CEILING = 1.5  # scales above the richest request; not _CLIP, which one move would undo to a tie
 _MARGIN_GAIN = 0.2  # the weight of the latest request in `margin`
+_OVERTIME = 0.25  # after the plan, what is left is paced over this share of the steps so far
 _LOG_LIMIT = 690.0  # exp() of this is finite
 _NO_FLOOR = -2 * _LOG_LIMIT
 _DRY_BIDS, _DRY_TARGETS = 10, 20  # a dry spell may raise a bid to budget / 10, or to 20 targets
@@ -43,14 +45,16 @@ class Adaptive(BuiltInRule):
 
     Here cost is what was spent, and usual is the mean of the recent targets. The scale is how
     widely ln(reward / cost) varies near the price, and is larger for a price that is far from the
-    requests. No move exceeds twice the scale. A target is capped near the mean cost of a request,
-    since no more can be spent, and moves are damped where few requests are taken. When the target
-    changes by some factor, k falls by its square, so that the price can follow. Auctions hide
-    their costs, so a bidder has no cap, and its k only grows.
+    requests. No move exceeds twice the scale, and one accepted offer, however large, raises a price
+    by at most the scale. A target is capped near the mean cost of a request, since no more can be
+    spent, and moves are damped where few requests are taken. When the target changes by some
+    factor, k falls by its square, so that the price can follow. Auctions hide their costs, so a
+    bidder has no cap, and its k only grows.
 
     Args:
         step: the size of the first move, in units of the scale.
         carry: whether budget that was left unspent raises the later targets, in proportion.
+            Once the targets end, it is then paced to last a quarter as many steps again.
         memory: how many requests the last episode counts for in the next; 0 starts afresh.
 
     Examples:
@@ -181,13 +185,15 @@ class AdaptivePolicy(Policy):
         weight = _count_step(self, now, resources)
         size = self.step * self.moves**_DECAY
         offered = not (now.bidding or self.elastic)  # only an offer shows its cost at any price
-        scale = _shared_scale(self, now, resources, offered)
+        if offered:
+            _learn_offer(self, now, resources)
+        scale = _scale(self, offered)
         for resource in resources:
             target = _target(self, now, resource, offered)
             move = _move(size, resource.cost if now.taken else 0.0, target, resource, offered)
             if offered:
                 log_price = resource.log_price + _widened(self, scale, resource) * move
-                log_price = _within_offers(self, now, resource, log_price, move, scale)
+                log_price = _within_offers(self, resource, log_price, move, scale)
             else:
                 log_price = resource.log_price + scale * move
             _set_log_price(self, now, resource, log_price, weight)
@@ -317,21 +323,25 @@ def _count_step(policy: AdaptivePolicy, now: Moment, resources: Sequence[_Resour
 
 
 @inlined
-def _shared_scale(
-    policy: AdaptivePolicy, now: Moment, resources: Sequence[_Resource], offered: bool
-) -> float:
+def _learn_offer(policy: AdaptivePolicy, now: Moment, resources: Sequence[_Resource]) -> None:
+    """Update each `demand` and `richest`, and the margin."""
+    policy.asked += 1.0
+    reward, charge = now.reward, 0.0
+    for resource in resources:
+        cost = resource.cost
+        counted = cost if reward > 0.0 and cost <= resource.budget else 0.0
+        resource.demand += (counted - resource.demand) / policy.asked
+        if cost * resource.richest < reward and cost > 0.0:
+            resource.richest = min(reward / cost, 1e300)
+        charge += resource.price * cost
+    if now.wanted and 0.0 < charge < reward:
+        policy.margin += _MARGIN_GAIN * (log(reward) - log(charge) - policy.margin)
+
+
+@inlined
+def _scale(policy: AdaptivePolicy, offered: bool) -> float:
     """Return how widely ln(reward / cost) varies near the prices."""
-    scale = policy.deviation
-    if offered:
-        policy.asked += 1.0
-        if now.wanted:
-            charge = 0.0
-            for resource in resources:
-                charge += resource.price * resource.cost
-            if 0.0 < charge < now.reward:
-                policy.margin += _MARGIN_GAIN * (log(now.reward) - log(charge) - policy.margin)
-        if policy.margin < scale:
-            scale = policy.margin
+    scale = policy.margin if offered and policy.margin < policy.deviation else policy.deviation
     least = _ELASTIC_DEVIATION if policy.elastic else _LEAST_DEVIATION
     return scale if scale > least else least
 
@@ -339,20 +349,19 @@ def _shared_scale(
 @inlined
 def _target(policy: AdaptivePolicy, now: Moment, resource: _Resource, offered: bool) -> float:
     """Return what this step should spend, and update `usual`."""
-    target, expected = resource.target, resource.budget - resource.planned
+    target, left = resource.target, resource.budget - resource.spent
+    to_come = resource.budget - resource.planned  # what this target and the later ones may claim
     resource.planned += target
     if not policy.carry:
         target *= resource.pace
-    elif resource.spent > resource.budget:
+    elif left < 0.0:
         target = 0.0
-    else:
-        # Where the plan has ended, what is left should last as many steps again.
-        part = 1.0 / now.step if target == 0.0 else target / expected if target < expected else 1.0
-        target = part * (resource.budget - resource.spent)
+    elif target > 0.0:
+        target = (target / to_come if target < to_come else 1.0) * left
+    else:  # the episode may end at any step, and what no target claims would then be wasted
+        target = max(left / now.step, (left - to_come) / now.step / _OVERTIME)
     aim = resource.target * resource.pace or target
     if offered:
-        cost = resource.cost if now.reward > 0.0 and resource.cost <= resource.budget else 0.0
-        resource.demand += (cost - resource.demand) / policy.asked
         most = _SLACK * resource.demand + _DOUBT * aim / policy.asked
         target, aim = target if target < most else most, aim if aim < most else most
     resource.usual += (aim - resource.usual) / policy.recent
@@ -366,7 +375,8 @@ def _move(size: float, cost: float, target: float, resource: _Resource, offered:
     move = size * ((cost - target) / usual) if usual > 0.0 else 0.0
     if offered and usual < _RARE * resource.demand:
         move *= sqrt(usual / (_RARE * resource.demand))
-    return _CLIP if move > _CLIP else -_CLIP if move < -_CLIP else move
+    most = _OFFER_RISE if offered else _CLIP
+    return most if move > most else -_CLIP if move < -_CLIP else move
 
 
 @inlined
@@ -379,16 +389,9 @@ def _widened(policy: AdaptivePolicy, scale: float, resource: _Resource) -> float
 
 @inlined
 def _within_offers(
-    policy: AdaptivePolicy,
-    now: Moment,
-    resource: _Resource,
-    log_price: float,
-    move: float,
-    scale: float,
+    policy: AdaptivePolicy, resource: _Resource, log_price: float, move: float, scale: float
 ) -> float:
     """Keep a log price from going far above the richest offer, or far below most offers."""
-    if resource.cost * resource.richest < now.reward and resource.cost > 0.0:
-        resource.richest = min(now.reward / resource.cost, 1e300)
     if (move > 0.0 or resource.price > resource.richest) and resource.richest:
         log_price = min(log_price, log(resource.richest) + resource.log_budget + _CEILING * scale)
     lowest = policy.centre - 2.0 * policy.deviation - _HEADROOM
