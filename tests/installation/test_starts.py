@@ -203,7 +203,7 @@ def test_a_clusters_pythonpath_and_an_editors_startup_file_change_nothing(
     [
         (f"notebooks/{FIG3}.ipynb", "study.save(figure)", "has died"),
         ("src/horizon_alloc/pipeline/notebooks/kernel.py", "import gc", "has died"),
-        (f"src/horizon_alloc/paper/experiments/{FIG3}.py", "import horizon", "was killed"),
+        ("src/horizon_alloc/pipeline/jobs/table.py", "import numpy", "was killed"),
     ],
 )
 def test_a_process_that_is_killed_for_its_memory(fresh, file, old, cause):

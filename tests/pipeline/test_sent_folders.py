@@ -192,7 +192,8 @@ def test_a_variation_keeps_the_users_code(tmp_path):
     (code / "helper_of_mine.py").write_text("BAR = 0.5\n")
     (code / "mine.py").write_text(
         "import horizon_alloc as ha\nfrom helper_of_mine import BAR\n\n\n"
-        "class Mine(ha.Policy):\n    def wants(self, now):\n        return now.reward > BAR\n"
+        "class Mine(ha.Policy):\n    def wants(self, now, resources):\n"
+        "        return now.reward > BAR\n"
     )
     sources = {path.name: path.read_bytes() for path in code.iterdir()}
     small = {"runs": 2, "predictions": [400], "gammas": [0], "rule": f"{code / 'mine.py'}:Mine"}

@@ -78,7 +78,8 @@ def test_code_that_is_edited_between_two_shards_stops_the_run(fresh, cluster, fi
     (fresh.path / "beside.py").write_text("BAR = 0.5\n")
     (fresh.path / "mine.py").write_text(
         "import horizon_alloc as ha\nfrom beside import BAR\n\n\n"
-        "class Mine(ha.Policy):\n    def wants(self, now):\n        return now.reward > BAR\n"
+        "class Mine(ha.Policy):\n    def wants(self, now, resources):\n"
+        "        return now.reward > BAR\n"
     )
     words = TABLE, "--config", "shards=2", f"{FIG7}={{{SMALL}, rule: 'mine.py:Mine'}}"
     said, _ = cluster(*words, then=f"echo 'BAR = 0.9' >> {file}", ok=False)
