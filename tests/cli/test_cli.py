@@ -99,6 +99,16 @@ def test_the_planners_own_gap_is_shown_and_passes(cli, question):
     assert "Optimal      nearly:" in result.out
 
 
+def test_a_samples_plan_passes_where_the_margin_on_the_budget_costs_much(cli):
+    requests = [1e-5] * 3, [1e-8, 100, 10]
+    question = {"budget": 10**6, "window": (25, 9 * 10**7), "requests": requests}
+    gamma = ha.plan(**question).curve_ratio
+    found = ha.plan(**question, prediction=9 * 10**7, gamma=gamma)
+    found.save("p.json")
+    assert ha.verify(found).gap > 0.01
+    assert cli("verify p.json").status == 0
+
+
 def test_replay(cli, tmp_path):
     result = cli(f"{REPLAY} --time time --period week --json")
     found = json.loads(result.out)

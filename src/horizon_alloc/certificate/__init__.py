@@ -100,8 +100,8 @@ def verify(plan: Any) -> Verified:
         What the check found: the share of the budget that is `spent`, the `competitiveness`, the
         `consistency`, the `upper_bound` as a fraction and, if the plan has them, the `curve_ratio`
         and the `curve_consistency`. Its `gap` is how far the plan is below that bound, and
-        `optimal` says whether the gap is at most 1e-7. For a forecast or a very long window, `plan`
-        itself can leave a larger gap; `horizon-alloc verify` allows for that.
+        `optimal` says whether the gap is at most 1e-7. For a forecast, a very long window or a
+        sample's largest gamma, `plan` itself can leave more; `horizon-alloc verify` allows for it.
 
     Raises:
         ValueError: naming the first claim that fails.
@@ -124,7 +124,15 @@ def promised_gap(plan: Any) -> float | None:
     """Return the largest gap that the plan's method may leave, or None if it is none of ours."""
     if plan.method not in ("chain", "greedy", "lp", "curve"):
         return None
-    if plan.forecast is not None or plan.curve_consistency is not None:
+    if plan.curve_consistency is not None:
+        # Near the largest gamma, the planner's margin on the budget can cost much consistency.
+        curve = SavedCurve(plan.curve.free, plan.curve.corners, plan.curve.slopes)
+        asked, higher = (
+            curve.consistency_bound(plan.multipliers, plan.window, plan.prediction, gamma)
+            for gamma in (plan.gamma, plan.gamma + 2 * GAMMA_SHORTFALL)
+        )
+        return 1e-3 + asked - higher
+    if plan.forecast is not None:
         return 1e-3
     return 1e-5 if plan.window[1] > 10**7 else OPTIMAL
 
