@@ -1,15 +1,20 @@
 """The algebra of docs/proofs.md by SymPy, and its inequalities by interval arithmetic."""
 
+import math
+
 import numpy as np
 import pytest
 import sympy as sp
 from hypothesis import given
 from mpmath import iv
+from scipy.optimize import linprog
 from support import seeds
 
 import horizon_alloc as ha
 from horizon_alloc.planning.curves import best_possible, frontier
 
+# In the page's letters: a1 and a2 are the chi_i, or a1 is a level; rho is p and sigma is s;
+# s, p and m are X, Y and Lambda; and V is U.
 a1, a2, q1, q2, rho, sigma, s, p = sp.symbols("a1 a2 q1 q2 rho sigma s p", positive=True)
 
 
@@ -45,6 +50,62 @@ def test_two_links_factor():
     assert vanishes((1 - gamma) / gamma - V.subs({a1: d1 * (1 - r1), a2: d2 * (1 - r2)}))
 
 
+def test_each_step_from_the_bends_to_the_product():
+    """Equation (7), and the lines around it, for a link after the stretch sigma."""
+    bend = (1 - q1) / (1 - rho) - sigma * q1 / rho
+    chi = bend * (1 - rho)
+    z = odds(chi) * odds(q1)
+    assert vanishes(odds(rho) - sigma * q1 / (1 - q1 - chi))
+    assert vanishes(1 - z - (1 - q1 - chi) / ((1 - q1) * (1 - chi)))
+    assert vanishes(odds(z) - chi * q1 / (1 - q1 - chi))
+    assert vanishes(bend * rho - sigma * odds(z))
+    assert vanishes((1 - q1) / (1 - rho) - 1 / (1 - z.subs(sigma, 1)))
+    factors = [a1 + a2 + a - a**2 for a in (a1, a2)]
+    assert vanishes(V.subs(STATIONARY) - (a1 + a2) ** 3 / sp.prod(factors))
+    assert vanishes(V.subs(STATIONARY).subs(a2, a1) - 8 * a1 / (3 - a1) ** 2)
+
+
+@given(seeds)
+def test_lemma_e_against_every_height_ratio(seed):
+    level, q, stretch = np.random.default_rng(seed).uniform([0.05, 0.05, 1], [0.95, 0.95, 3])
+    ratios = np.linspace(0, 1, 20_001)[1:-1]
+    bends = (1 - q) / (1 - ratios) - stretch * q / ratios
+    weights, most = bends * (level - ratios), frontier.link(level, q, stretch)
+    assert weights[bends >= 0].max(initial=0) == pytest.approx(most, abs=1e-6)
+    if odds(level) < 0.9 * stretch * odds(q):  # a negative bend would break the lemma
+        assert weights.max() > most == 0
+    by_angles = math.sin(math.asin(level**0.5) - math.asin(q**0.5)) ** 2
+    assert frontier.link(level, q) == pytest.approx(by_angles * (q <= level), abs=1e-12)
+
+
+@given(seeds)
+def test_the_proofs_chain_is_proper_and_weighs_what_the_curve_needs(seed):
+    """Lemma B and Theorem D, for any levels, against an LP in the rewards and the shares."""
+    rng, horizons = np.random.default_rng(seed), np.arange(3, 21)
+    levels, x = rng.uniform(0.5, 1, len(horizons)), np.append(0, np.sort(rng.random(4)) / 3)
+    y = np.append(0, np.cumsum(np.diff(x) * np.sort(rng.lognormal(0, 1, 4))[::-1]))
+
+    def needed(x, y):
+        slopes, earns = np.diff(y) / np.diff(x), np.arange(1, 21) <= horizons[:, None]
+        wanted = levels * horizons * np.interp(1 / horizons, x, y)
+        pieces = [(0, width) for width in np.diff(x)] * 20
+        return linprog(np.ones(len(pieces)), -np.kron(earns, slopes), -wanted, bounds=pieces).fun
+
+    heights, chain, last = np.interp(1 / horizons, x, y), [], 0.0
+    while (demands := horizons * (levels * heights - last)).max() > 0:
+        chain.append(demands.argmax())
+        last = heights[chain[-1]]
+    at, high, wanted = horizons[chain], heights[chain], levels[chain]
+    q, ratios = at[1:] / at[:-1], high[:-1] / high[1:]
+    stretches = np.append(1, (1 - q) / (1 - ratios))
+    bends = stretches[1:] - stretches[:-1] * q / ratios
+    weight = wanted[0] + bends @ (wanted[1:] - ratios)
+    assert (bends >= -1e-9).all()
+    assert (q < wanted[1:]).all()
+    assert needed(x, y) <= weight + 1e-6
+    assert weight <= needed(np.append(0, 1 / at), np.append(0, high)) + 1e-6
+
+
 def test_the_stationary_points_of_two_links():
     z1, z2 = sp.symbols("z1 z2", positive=True)
     solved = sp.solve(
@@ -70,6 +131,36 @@ def test_the_case_in_which_one_link_is_as_hard():
     assert vanishes((1 - v) / (1 + v) - (1 - s + s * p * m / (2 * s**2 + p * m)))
 
 
+def test_the_inequalities_of_the_two_cases_on_a_grid():
+    first, second = np.meshgrid(*[np.linspace(0.001, 0.999, 300)] * 2)
+    total, ratios = (
+        first + second,
+        [(1 - first) ** 2 / (1 + second), (1 - second) ** 2 / (1 + first)],
+    )
+    hardness = total * (1 - odds(first) * odds(ratios[0])) * (1 - odds(second) * odds(ratios[1]))
+    q = np.sqrt(ratios[0] * ratios[1])
+    one_link, two_equal = (1 - q) / (1 + q), total * (1 - odds(total / 2) * odds(q)) ** 2
+    assert (hardness <= np.where(total <= 1, one_link, two_equal) + 1e-12).all()
+    assert (hardness > one_link).any()
+
+
+def test_the_rearrangement_below_64():
+    n, nu, power = sp.symbols("n nu power", positive=True)  # power is nu^n
+    omega = sp.sqrt(n) * nu
+    lead = (1 + omega) ** 2 / (n + 1 + 2 * omega) - (1 + power) / 2
+    slack = (1 - power) / (1 - nu**2) * (n + 1 + 2 * omega) - 2 * n
+    assert sp.simplify(lead - slack * (1 - nu**2) / (2 * (n + 1 + 2 * omega))) == 0
+
+
+def test_the_factor_e_stays_on_theorem_2s_own_requests():
+    r = np.linspace(0.001, 0.999, 999)
+    for log_k in (3, 30, 1e4, 1e100):
+        least = ((1 + (1 - r) ** (1 / r) * log_k) ** -r).min()
+        assert least >= 1 / (1 + log_k / (math.e * math.log(log_k)))
+    limit = (1 + 0.3 ** (1 / 0.7) * math.log(20)) ** -0.7
+    assert ha.lemma3_value((10**4, 2 * 10**5), 0.7) == pytest.approx(limit, abs=1e-5)
+
+
 def test_the_crossover():
     q = (1 - a1) ** 2 / (1 + a1)
     gap = sp.numer(sp.cancel((1 + q) / 2 - (3 - a1) ** 2 / (9 + 2 * a1 + a1**2)))
@@ -77,7 +168,7 @@ def test_the_crossover():
     assert float(1 / q.subs(a1, root) ** 2) == pytest.approx(86.0319986277)
 
 
-def test_step_5s_identity_and_the_ratio_of_equal_links():
+def test_lemma_fs_identity_and_the_ratio_of_equal_links():
     u, v = sp.symbols("u v", positive=True)  # the roots of q (1 - q)
     total, product = q1 + q2, q1 * q2
     square = sp.expand((u + v) ** 2).xreplace({u**2: q1 * (1 - q1), v**2: q2 * (1 - q2)})
@@ -117,8 +208,8 @@ def test_longer_chains_are_harmless_as_far_as_we_say_and_the_check_can_fail():
 
 def test_one_link_is_the_worst_at_64():
     k = iv.mpf(64)
-    assert all(equal_links(n, k).a > 0.5625 for n in range(3, 10))
-    assert (1 - iv.log(k) / 11).a > 0.5625
+    assert all(equal_links(n, k).a > 0.6 for n in range(3, 10))
+    assert (1 - iv.log(k) / 11).a > 0.62
     assert sp.Rational(9, 16) == (1 + (z := sp.sqrt(sp.Rational(2, 8)))) ** 2 / (3 + 2 * z)
 
 

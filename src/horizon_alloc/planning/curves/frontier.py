@@ -14,13 +14,13 @@ _CELLS = 2000
 
 
 def link(level: ArrayLike, q: ArrayLike, sigma: float = 1.0) -> Floats:
-    """Return h(level, q): the most that a link weighs, where q is the ratio of its horizons."""
+    """Return M_s(level, q), the most that a link weighs; sigma is the stretch s before it."""
     a, q = np.minimum(level, 1.0), np.asarray(q)
     return np.asarray(np.maximum(np.sqrt(a * (1 - q)) - np.sqrt(sigma * q * (1 - a)), 0) ** 2)
 
 
 def _links(gamma: float, spread: ArrayLike) -> Floats:
-    """Return r(spread): the most that any number of links at the level gamma weigh together."""
+    """Return Psi(spread): the most that any number of links at the level gamma weigh together."""
     most = 1 + int(np.log(np.max(spread)) / -np.log(gamma)) if 0 < gamma < 1 else 1
     counts = np.arange(1, most + 1)[:, None]  # with more, each q would be above gamma
     return np.asarray((counts * link(gamma, np.asarray(spread) ** (-1 / counts))).max(axis=0))

@@ -100,13 +100,13 @@ def no_curve_is_below_the_lower_bound(context: Context) -> Finding:
 
 
 def _lower_by_bisection(spreads: Floats) -> Floats:
-    """The largest gamma at which n h(k^(-1/n)) <= 1 - gamma for every n, as the proof has it."""
+    """The largest gamma at which n M(gamma, k^(-1/n)) <= 1 - gamma for every n."""
     links = np.arange(1, 60)[:, None]
     q, low, high = spreads ** (-1 / links), np.zeros(len(spreads)), np.ones(len(spreads))
     for _ in range(50):
         gamma = (low + high) / 2
-        h = np.maximum(np.sqrt(gamma * (1 - q)) - np.sqrt(q * (1 - gamma)), 0) ** 2
-        fits = (links * h).max(axis=0) <= 1 - gamma
+        most = np.maximum(np.sqrt(gamma * (1 - q)) - np.sqrt(q * (1 - gamma)), 0) ** 2
+        fits = (links * most).max(axis=0) <= 1 - gamma
         low, high = np.where(fits, gamma, low), np.where(fits, high, gamma)
     return low
 

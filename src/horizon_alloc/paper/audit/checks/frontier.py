@@ -91,21 +91,21 @@ def _upper_on_a_grid(window: Window, prediction: int, gamma: float) -> float:
 
 
 def _lower_by_bisection(window: Window, prediction: int, gammas: Floats) -> Floats:
-    """The largest beta at which no chain through P weighs over 1, by the bound h on each link."""
+    """The largest beta at which no chain through P weighs over 1, by the bound M on each link."""
     longer, counts = np.geomspace(prediction, window.tau2, 400)[:, None], np.arange(1, 16)
 
-    def h(level: Floats, q: Floats) -> Floats:
+    def link(level: Floats, q: Floats) -> Floats:
         angle = np.arcsin(np.sqrt(level)) - np.arcsin(np.sqrt(np.minimum(q, 1)))
         return np.asarray(np.sin(angle.clip(0)) ** 2)
 
-    def r(spread: Floats) -> Floats:
-        return np.asarray(np.max([n * h(gammas, spread ** (-1 / n)) for n in counts], axis=0))
+    def links(spread: Floats) -> Floats:
+        return np.asarray(np.max([n * link(gammas, spread ** (-1 / n)) for n in counts], axis=0))
 
-    after, before = r(np.array(prediction / window.tau1)), r(window.tau2 / longer)
+    after, before = links(np.array(prediction / window.tau1)), links(window.tau2 / longer)
     low, high = gammas, np.ones(len(gammas))
     for _ in range(40):
         beta = (low + high) / 2
-        last = h(beta, prediction / longer)
+        last = link(beta, prediction / longer)
         through = np.where(last > 0, gammas + before + last, 0).max(axis=0)
         fits = np.maximum(beta, through) + after <= 1
         low, high = np.where(fits, beta, low), np.where(fits, high, beta)
