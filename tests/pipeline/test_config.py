@@ -245,4 +245,4 @@ def test_claims_are_set_aside_only_when_their_settings_change(change):
     assert not usual.catalogue.departures(usual.studies)
     reasons = changed.catalogue.departures(changed.studies)
     assert reasons["fig7_fragility"].startswith(f"{FIG7}.{change.partition(':')[0]} is ")
-    assert all(claim.startswith("fig7") for claim in reasons)
+    assert {claim for claim in reasons if "fig7" not in claim} == {"default_is_nearer_to_solvers"}

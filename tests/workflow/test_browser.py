@@ -51,7 +51,7 @@ def test_the_report_reads_and_filters(baseline, claims, visit, width, javascript
         expect(page.locator(part)).to_be_in_viewport()
     assert not re.search("[0-9a-f]{12}", page.locator("header").inner_text())
     expect(page.locator("#about")).to_contain_text("SHA-256")
-    expect(page.locator("#finding")).to_contain_text("seven typos, five repairable slips, and no")
+    expect(page.locator("#finding")).to_contain_text("ten typos, five repairable slips, and no")
     expect(page.locator("#banner")).to_have_count(0)
     expect(page.locator(".claim")).to_have_count(len(claims))
 

@@ -74,7 +74,9 @@ def test_committed_figures_do_not_count_as_computed(fresh):
 
 
 def test_a_variation_has_its_own_folder_and_its_audit_succeeds(fresh, tmp_path):
-    overlay = "output: my run\nsequence: chain\nfig6_frontier: {window: [15, 95], gamma_step: 5e-2}"
+    overlay = (
+        "output: my run\nsequence: greedy\nfig6_frontier: {window: [15, 95], gamma_step: 5e-2}"
+    )
     (tmp_path / "overlay.yaml").write_text(overlay)
     before = fresh.hashes()
     nested = "fig7_multisecretary={runs: 20, step_size: 1e-2, predictions: [500]}"
@@ -83,7 +85,7 @@ def test_a_variation_has_its_own_folder_and_its_audit_succeeds(fresh, tmp_path):
     assert not (fresh.path / "results").exists()
     claims = json.loads((fresh.path / "my run/results/audit.json").read_bytes())["claims"]
     verdicts = {claim["id"]: claim["verdict"] for claim in claims}
-    assert verdicts["fig7_fragility"] == verdicts["fig2_narrower_is_flatter"] == "not_checkable"
+    assert verdicts["fig7_fragility"] == verdicts["default_is_nearer_to_solvers"] == "not_checkable"
     assert verdicts["fig6_dominance"] == verdicts["fig7_series"] == "reproduced"
 
     (tmp_path / "overlay.yaml").unlink()
