@@ -79,6 +79,10 @@ HONEST = {
         "n = 0\n        def step():\n            nonlocal n; n += 1\n        "
         "self.count, self.step = lambda: n, step"
     ),
+    "numba's function": on_self(
+        "self.f = f", count="self.n", before="import numba\nf = numba.njit(lambda n: n)"
+    ),
+    "sentinel": on_self("self.s = S", count="(self.n + (self.s is not S))", before="S = object()"),
     "module as attribute": on_self("self.xp = np", count="self.xp.abs(self.n)"),
     "lru_cache": on_self(
         "pass",

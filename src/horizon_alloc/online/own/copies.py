@@ -16,7 +16,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from horizon_alloc.online.own.chance import SOURCES
-from horizon_alloc.online.own.reach import CachedFunction, Part, is_ours, reach
+from horizon_alloc.online.own.reach import CachedFunction, Part, is_ours, is_users, reach
 
 T = TypeVar("T")
 Memo = dict[int, Any]  # deepcopy's: from the id of each original to its copy
@@ -39,9 +39,10 @@ def copy_of(original: T, *, share_generators: bool = False, offline: bool = Fals
     parts = list(reach(original))
     shared = (ModuleType, *SOURCES) if share_generators else ModuleType
     memo: Memo = {id(item): item for item, _, _ in parts if issubclass(type(item), shared)}
+    memo |= {id(item): item for item, _, _ in parts if type(item) is object}  # such as a sentinel
     _keep_views(parts, memo)
     kinds = FunctionType, BuiltinMethodType, CachedFunction
-    if not (functions := [part.item for part in parts if type(part.item) in kinds]):
+    if not (functions := [p.item for p in parts if type(p.item) in kinds and _may_be_stale(p)]):
         return deepcopy(original, memo)
 
     trial = dict(memo)
@@ -66,6 +67,11 @@ def copy_of(original: T, *, share_generators: bool = False, offline: bool = Fals
     for fill in fills:
         fill()
     return copy
+
+
+def _may_be_stale(function: Part) -> bool:
+    """Say whether a function is the user's to hold, and not a library's inside its own object."""
+    return function.own or (type(function.item) is FunctionType and is_users(function.item))
 
 
 def _keep_views(parts: list[Part], memo: Memo) -> None:

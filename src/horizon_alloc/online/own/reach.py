@@ -36,6 +36,7 @@ _WRAPPERS = (
     *(staticmethod, classmethod, property),
 )
 _HEAP_TYPE = 1 << 9
+_MOST_IN_LIBRARIES = 5000  # objects looked at inside libraries' objects, nearest first
 
 
 class Variable(NamedTuple):
@@ -135,14 +136,16 @@ def reach(root: Any, *, code: bool = False, instances: bool = True) -> Iterator[
         instances: also look inside objects other than containers and functions.
     """
     waiting, seen = deque([Part(root, "", own=True)]), {}
-    while waiting:
+    allowance = _MOST_IN_LIBRARIES
+    while waiting and allowance:
         part = waiting.popleft()
         if part.key in seen:
             continue
         item = seen[part.key] = part.item
+        allowance -= not part.own
         yield part
         kind = type(item)
-        if issubclass(kind, _DEAD_ENDS):
+        if issubclass(kind, _DEAD_ENDS) or str(kind.__module__).startswith("numba."):
             continue
         inside = _inside(item, code=code)
         own = part.own and inside is not None
