@@ -181,8 +181,9 @@ class Holds:
         """Hold the bid, or as much of it as remains."""
         self.issued += 1
         amount = min(bid, biddable(self._account))
-        ticket = self.tickets[self.issued] = Ticket(self.issued, value, amount, self._issuer)
+        ticket = Ticket(self.issued, value, amount, self._issuer)
         self._account.reserved += self._reserve(ticket)
+        self.tickets[ticket.id] = ticket  # no call comes between these two, and so no Ctrl-C can
         return ticket
 
     def find(self, given: Ticket | int) -> Ticket:
@@ -201,7 +202,8 @@ class Holds:
 
     def close(self, ticket: Ticket) -> None:
         """Release what a ticket holds."""
-        self._account.reserved -= self._reserve(self.tickets.pop(ticket.id))
+        self._account.reserved -= self._reserve(ticket)
+        del self.tickets[ticket.id]  # as in `open`
 
     def recount(self) -> None:
         """Reserve for every ticket afresh, as a new budget requires."""

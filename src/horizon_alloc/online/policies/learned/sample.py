@@ -52,12 +52,11 @@ def add(memory: Memory, stocks: Sequence[Stock], reward: float, weight: float, t
     """Add an entry, and return its column. The caller fills in its costs."""
     if memory.size == ENTRIES:
         _drop(memory, stocks, ENTRIES // 16)
-    if memory.unit == 0.0:
-        memory.unit = reward
-    i, sample = memory.size, memory.sample
+    i, sample, unit = memory.size, memory.sample, memory.unit or reward
+    reward = min(reward / unit, LARGEST) if reward else 0.0
+    memory.unit = unit  # no call follows, so Ctrl-C cannot leave half of an entry
     memory.size += 1
     memory.draws += 1
-    reward = min(reward / memory.unit, LARGEST) if reward else 0.0
     sample[REWARD, i] = reward * (1.0 + TIE * (memory.draws * GOLDEN % 1.0 - 0.5))
     sample[WEIGHT, i], sample[TALLY, i] = weight, tally
     sample[STEP, i], sample[EPISODE, i] = memory.steps + 1, memory.episode
