@@ -124,10 +124,20 @@ def load_json(path: FilePath, build: Callable[[Any], T]) -> T:
         )
     raw = Path(path).read_bytes()
     try:
-        return build(json.loads(raw))
+        with reading_saved():
+            return build(json.loads(raw))
     except (json.JSONDecodeError, UnicodeDecodeError, RecursionError) as error:
         raise ValueError(f"cannot load {path}: it is not valid JSON ({error})") from None
-    except KeyError as error:
-        raise ValueError(f"cannot load {path}: the field {error} is missing") from None
-    except (TypeError, ValueError, AttributeError, OverflowError) as error:
+    except ValueError as error:
         raise ValueError(f"cannot load {path}: {error}") from None
+
+
+@contextmanager
+def reading_saved() -> Iterator[None]:
+    """Turn whatever a missing or misshapen field raises into a ValueError."""
+    try:
+        yield
+    except KeyError as error:
+        raise ValueError(f"the field {error} is missing") from None
+    except (TypeError, IndexError, AttributeError, OverflowError) as error:
+        raise ValueError(f"a field has the wrong form: {error}") from None

@@ -3,17 +3,25 @@
 import fcntl
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import threading
 import warnings
+from collections import Counter
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import cache
+from itertools import count
+from random import Random
+from zoneinfo import ZoneInfo
 
 import numpy as np
-import polars as pl
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from plain_service import MINUTES, NIGHTS, ctrl_c, period_around
 from support import ROOT
 
 import horizon_alloc as ha
@@ -40,14 +48,14 @@ def trained():
 
 
 @pytest.mark.filterwarnings("ignore:a request came after")
-@pytest.mark.parametrize("count", [1, 9, 20])
+@pytest.mark.parametrize("burst", [1, 9, 20])
 @pytest.mark.parametrize(
     ("hours", "place"),
     [(-1 / 3600, 0), (-12, 0), (-9999, 0), (-1, 50), (10, 50), (23, 200), (32, 200), (1, 400)],
 )
-def test_a_burst_of_wrong_times_costs_next_to_nothing(count, hours, place):
+def test_a_burst_of_wrong_times_costs_next_to_nothing(burst, hours, place):
     usual = a_day(trained().next_episode(), 10).reward
-    allocator = a_day(trained().next_episode(), 10, [timedelta(hours=hours)] * count, place)
+    allocator = a_day(trained().next_episode(), 10, [timedelta(hours=hours)] * burst, place)
     assert allocator.reward > 0.98 * usual
     assert allocator.period_end == datetime(2024, 1, 12, tzinfo=UTC)
 
@@ -59,11 +67,99 @@ def test_a_time_outside_the_period_does_not_move_the_clock():
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("day", [9, 10, 13])
-def test_an_episode_may_repeat_or_skip_a_period(day):
+@pytest.mark.parametrize("day", [3, 9, 10, 13])
+def test_an_episode_may_skip_a_period_and_keeps_its_pace_if_it_repeats_one(day):
     allocator = a_day(trained().next_episode(), day)
-    assert allocator.period_end == (MONDAY + (day + 1) * DAY).replace(tzinfo=UTC)
+    assert allocator.period_end == (MONDAY + (max(day, 10) + 1) * DAY).replace(tzinfo=UTC)
     assert allocator.spent[0] > 90
+    assert day == 9 or allocator.to_dict()["at"] > 0.99  # day 9 looks like a queue that lags
+
+
+def serve(calendar, style, lag, onset=0, down=(0, 0)):
+    """Play five periods through a service that restarts now and then, and return their spending.
+
+    From the period `onset` on, stamps lag by so many periods. While it is `down`, requests wait.
+    """
+    zone, night, period = calendar
+    length, draw, spent = timedelta(minutes=MINUTES[period]), Random(0).random, Counter()
+    start = period_around(night - 2 * length, *calendar)[0]
+
+    def says(now):
+        return {"now": now} if style == "now" else {}
+
+    allocator = ha.Allocator(ha.Learned(20, period=period, timezone=zone), **says(start))
+    for tick in range(5 * 60):
+        gone = tick / 60
+        instant = start + (down[1] if down[0] <= gone < down[1] else gone) * length
+        now = instant.astimezone(ZoneInfo(zone))
+        while allocator.period_end and now >= allocator.period_end:
+            allocator = allocator.next_episode(**says(now))
+            if style == "if":
+                break
+        if tick % 61 == 1:
+            allocator = ha.Allocator.from_dict(allocator.to_dict())
+        stamp = start + (gone - lag * (gone >= onset)) * length
+        reward = 1 + draw() + (down[0] <= gone < down[1])
+        spent[period_around(instant, *calendar)] += allocator.offer(reward, 1.0, at=stamp)
+    whole = [ends for ends in spent if ends[0] + length <= ends[1] <= start + 5 * length]
+    return max(spent.values()), min(spent[ends] for ends in whole)
+
+
+@pytest.mark.filterwarnings("ignore:a request came after")
+@settings(max_examples=100)
+@given(
+    st.sampled_from(NIGHTS),
+    st.sampled_from(list(MINUTES)),
+    st.sampled_from(["now", "while", "if"]),
+    st.sampled_from([0, 0.05, 1 / 3, 0.9, 1, 1.4, 3.3, -0.2]),
+    st.sampled_from([0, 0.1, 1, 1.5]),
+)
+def test_each_period_gets_one_budget_however_far_the_queue_lags(night, period, style, lag, onset):
+    most, least = serve((*night, period), style, lag, onset)
+    assert most <= 20
+    assert least >= 10
+
+
+@pytest.mark.parametrize("style", ["now", "while", "if"])
+def test_a_backlog_after_an_outage_gets_one_budget(style):
+    assert serve((*NIGHTS[-1], "hour"), style, lag=0, down=(1, 4.1))[0] == 20
+
+
+@pytest.mark.filterwarnings("ignore:a request came after")
+def test_stamps_that_run_whole_periods_ahead_put_off_no_renewal():
+    for style, onset in [("now", 0), ("now", 1), ("while", 0.5), ("if", 0.5)]:
+        assert serve((*NIGHTS[-1], "hour"), style, -2, onset)[1] >= 10
+
+
+@pytest.mark.filterwarnings("ignore:a request came after")
+@pytest.mark.parametrize("days", [[1], [400] * 9, [0, -1, -1], [0, 1, 1, 1], [3, 1, 2]])
+def test_the_right_stamps_outvote_the_first(days):
+    allocator = ha.Allocator(ha.Learned(100, period="day"))
+    for minute, day in enumerate(days + [0] * 20):
+        allocator.offer(1, 1, at=MONDAY + timedelta(day, 60 * minute))
+    assert allocator.period_end == (MONDAY + DAY).replace(tzinfo=UTC)
+
+
+def test_now_is_refused_if_it_would_fund_a_period_twice_or_has_no_period():
+    allocator = ha.Allocator(ha.Learned(5, period="day"), now=MONDAY)
+    for now in (MONDAY - DAY, MONDAY + 0.999 * DAY):
+        with pytest.raises(ValueError, match="already a budget until 2024-01-02"):
+            allocator.next_episode(now=now)
+    with pytest.raises(ValueError, match="now needs a period"):
+        ha.Allocator(ha.Learned(5), now=MONDAY)
+    with pytest.raises(ValueError, match="now needs a period"):
+        ha.Allocator(ha.plan(5, (4, 9))).next_episode(now=MONDAY)
+
+
+def test_what_an_episode_owes_limits_its_first_bid_and_outlasts_a_bad_request():
+    first = ha.Allocator(ha.Learned(5, period="day"))
+    first.offer(1, 0, at=MONDAY)
+    first.charge(5)
+    second = first.next_episode()
+    with pytest.raises(ValueError, match="amount"):
+        second.decide(ha.ChooseOne([1], [[1, 1]]), at=MONDAY)
+    assert second.spent == (0,)
+    assert (second.bid(1e9, at=MONDAY), second.spent) == (0, (5,))
 
 
 @pytest.mark.parametrize("restart", [False, True])
@@ -79,23 +175,6 @@ def test_a_forgotten_next_episode_warns_once(restart):
     assert [warning.filename for warning in caught] == [__file__]
     assert allocator.period_end == datetime(2024, 3, 31, 22, tzinfo=UTC)
     assert allocator.next_episode().next_episode().period_end == allocator.period_end + 2 * DAY
-
-
-@pytest.mark.parametrize("first", [0, 3, 7])
-@pytest.mark.parametrize(
-    "period", ["2w", "2 Weeks", "3d", "7d", "5h", "90m", "90 mins", "6mo", "q", timedelta(hours=36)]
-)
-def test_a_history_and_the_live_clock_share_one_calendar(period, first):
-    times = [MONDAY + first * DAY + timedelta(hours=7 * step + 1) for step in range(150)]
-    frame = pl.DataFrame({"time": times, "r": 1.0})
-    columns = {"reward": "r", "cost": "r", "time": "time", "period": period}
-    rule = ha.Learned(5, period=period, history=ha.read_log(frame[:90], **columns))
-    allocator = ha.Allocator.from_dict(ha.Allocator(rule).to_dict())
-    for time, at in zip(times[90:], ha.read_log(frame, **columns).at[90:], strict=True):
-        while allocator.period_end and time.replace(tzinfo=UTC) >= allocator.period_end:
-            allocator = allocator.next_episode()
-        allocator.offer(1, 1, at=time)
-        assert allocator.to_dict()["at"] == pytest.approx(at, abs=1e-12)
 
 
 def test_without_zone_files_the_error_says_how_to_get_them():
@@ -165,11 +244,32 @@ def test_a_fork_while_a_thread_decides_warns_once_and_does_not_hang(tmp_path):
         assert (status, allocator.spent) == (0, (1,))
 
 
-def test_the_examples_workers_share_one_budget():
+CALLS = {
+    "offer": lambda allocator: allocator.offer(3.0, 1.0, at=0.5),
+    "decide": lambda allocator: allocator.decide(ha.ChooseOne([2, 3], [0.5, 1])),
+    "bid": lambda allocator: allocator.settle(True, allocator.bid(3.0) / 2),
+    "ticket": lambda allocator: allocator.settle(False, ticket=allocator.open_bid(3.0)),
+}
+
+
+@pytest.mark.parametrize("call", CALLS)
+@pytest.mark.parametrize("rule", [ha.Learned(8), ha.plan(8, (10, 40))], ids=["learned", "plan"])
+def test_wherever_ctrl_c_comes_the_state_saves_and_loads(rule, call):
+    for after in count():
+        allocator = ha.Allocator(rule)
+        with suppress(KeyboardInterrupt), ctrl_c(after):
+            CALLS[call](allocator)
+            break
+        loaded = ha.Allocator.from_dict(allocator.to_dict())
+        assert loaded.remaining == allocator.remaining
+    assert after > 10
+
+
+def test_the_example_spends_one_budget_on_each_day():
     said = subprocess.check_output([sys.executable, ROOT / "examples/shared_budget.py"], text=True)
-    accepted = int(said.split()[1].rstrip(";"))
-    assert said == f"accepted {accepted}; spent {accepted} of 100\n"
-    assert 90 <= accepted <= 100
+    days = dict(re.findall(r"(\S+): spent (\d+) of 100", said))
+    assert list(days) == ["2024-10-26", "2024-10-27", "2024-10-28"]
+    assert all(90 <= int(spent) <= 100 for spent in days.values())
 
 
 def test_a_save_on_macos_reaches_the_disk_itself(tmp_path, monkeypatch):

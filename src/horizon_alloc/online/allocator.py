@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 from horizon_alloc import _files
 from horizon_alloc._checks import as_flag, as_number, as_positive, as_ratio
 from horizon_alloc.online import ledger, live_state
-from horizon_alloc.online.amounts import as_amount, as_cost, as_entries, as_usage
-from horizon_alloc.online.clock import Time, as_seconds, is_datetime
+from horizon_alloc.online.amounts import as_amount, as_cost, as_count, as_entries, as_usage
+from horizon_alloc.online.clock import EpisodeClock
 from horizon_alloc.online.ledger import Ticket
 from horizon_alloc.online.live_state import LiveState, own_schedule
 from horizon_alloc.online.locks import Locks
@@ -22,6 +22,7 @@ from horizon_alloc.online.policy import attributes_of
 from horizon_alloc.online.requests import Request
 from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.online.times import Time, as_seconds, is_datetime
 from horizon_alloc.planning.result import Plan
 
 _IDS_KEPT = 10**9  # for tickets that an allocator opens after its next episode has been made
@@ -46,6 +47,8 @@ class Allocator:
             can also be a `Policy`. `Learned` needs no rule.
         budget: the amount of each resource. Give it only with an array of targets.
         max_bid: the most to bid in any one auction.
+        now: the time by your service's clock, if `Learned` has a period. It says which period this
+            episode is for. Without it, that is inferred from the requests' times.
 
     Examples:
         >>> import horizon_alloc as ha
@@ -62,6 +65,7 @@ class Allocator:
         *,
         budget: ArrayLike | None = None,
         max_bid: float | None = None,
+        now: Time | None = None,
     ) -> None:
         if isinstance(plan, BuiltInRule) and (schedule := own_schedule(plan)):
             if rule is not None or budget is not None:
@@ -73,7 +77,10 @@ class Allocator:
         else:
             schedule = Schedule.of(cast(Plan, plan), budget)
             rule = default_rule() if rule is None else rule
-        self._begin(LiveState.started(rule, schedule).go_live(rule, max_bid))
+        state = LiveState.started(rule, schedule).go_live(rule, max_bid)
+        if now is not None:
+            _clock_of(state).fix(now)
+        self._begin(state)
 
     def _begin(self, begun: LiveState) -> Self:
         # These names are mangled, so that a subclass can have a `_lock` or a `_state` of its own.
@@ -127,7 +134,8 @@ class Allocator:
     def period_end(self) -> datetime | None:
         """When this episode's period ends, and `next_episode` is due.
 
-        It is None unless `Learned` has a period, and some request has come with its time.
+        It is None unless `Learned` has a period, and the allocator has been told `now` or some
+        request's time. It has a fixed offset from UTC, so it compares rightly when clocks change.
         """
         with self.__locks.state:
             return self.__state.clock.end() if self.__state.clock else None
@@ -140,7 +148,7 @@ class Allocator:
     @steps.setter
     def steps(self, steps: int) -> None:
         with self.__locks.state:
-            self.__state.seek(live_state.as_count(steps, "steps"))
+            self.__state.seek(as_count(steps, "steps"))
 
     @property
     def reward(self) -> float:
@@ -179,8 +187,8 @@ class Allocator:
         if type(reward) is not float or not 0.0 <= reward < inf:
             reward = as_amount(reward, "reward")
         state, only, lock = self.__state, self.__only, self.__locks.state
-        lock.acquire()  # quicker than a with statement
-        try:
+        try:  # quicker than a with statement
+            lock.acquire()  # inside the try, because Ctrl-C can come just as it returns
             if type(cost) is float and 0.0 <= cost < inf and only is not None:
                 only.cost = cost
             else:
@@ -195,7 +203,10 @@ class Allocator:
             now.reward, advance = reward, state.advance
             return advance(policy, now, resources, schedule, True)
         finally:
-            lock.release()
+            try:  # noqa: SIM105 (Ctrl-C could come inside suppress)
+                lock.release()
+            except RuntimeError:  # Ctrl-C came while this thread waited for the lock
+                pass
 
     def decide(self, request: Request, at: Time | None = None, time: Time | None = None) -> Any:
         """Choose how to serve a request that has options, and return the action taken.
@@ -212,13 +223,17 @@ class Allocator:
         if not hasattr(request, "best_response"):
             raise ValueError(f"{request!r} is not a Request; offer takes a reward and a cost")
         with self.__locks.state:
-            now = self.__state.now
-            before = now.at, now.time, copy(self.__state.clock)
+            state, now = self.__state, self.__state.now
+            before = now.at, now.time, state.clock and copy(state.clock)
+            owes = state.clock and state.clock.handover.owed  # which the first time may charge
+            spent = self.spent if owes else None
             self._receive(at, time)
             try:
-                return self.__state.decide(request)
+                return state.decide(request)
             except Exception:  # a request shows its faults only when it responds
-                now.at, now.time, self.__state.clock = before
+                now.at, now.time, state.clock = before
+                if spent:
+                    ledger.set_spent(self.__resources, spent)
                 raise
 
     def bid(
@@ -312,13 +327,13 @@ class Allocator:
             raise ValueError(
                 f"bidding needs one resource, and the plan has {len(self.__resources)}"
             )
-        limit = ledger.biddable(self.__only)
+        limit = inf
         for given in (self.__state.max_bid, max_bid):
             if given is not None:
                 limit = min(limit, as_positive(given, "max_bid"))
         self._receive(at, time)
         self.__state.quote(highest, bidding=True)
-        return limit
+        return min(limit, ledger.biddable(self.__only))
 
     def _receive(self, at: Time | None, time: Time | None) -> None:
         """Check that a new request may come, and note its time."""
@@ -342,8 +357,8 @@ class Allocator:
         at = None if at is None else as_ratio(at, "at")
         if time is not None:
             seconds = clock.calendar.seconds(time) if clock else as_seconds(time)
-            if clock and (share := clock.share(seconds)) is not None and at is None:
-                at = share
+            share = clock.share(seconds, self.__resources) if clock else None
+            at = share if at is None else at
             now.time = seconds
         if at is not None:
             now.at = at
@@ -368,11 +383,7 @@ class Allocator:
             paid = as_amount(cost, "the cost of a won auction") if won else None
             if paid and paid > bid:
                 raise ValueError(f"the cost {paid!r} exceeds the bid {bid!r}")
-            self.__state.settle(value, paid)
-            if found:
-                self.__state.holds.close(found)
-            else:
-                self.__state.auction = None
+            self.__state.close_auction(found, value, paid)
 
     def charge(self, cost: ArrayLike) -> None:
         """Record money that was really spent, elsewhere or late.
@@ -434,7 +445,11 @@ class Allocator:
             self.__state.holds.recount()
 
     def next_episode(
-        self, plan: Plan | ArrayLike | None = None, *, budget: ArrayLike | None = None
+        self,
+        plan: Plan | ArrayLike | None = None,
+        *,
+        budget: ArrayLike | None = None,
+        now: Time | None = None,
     ) -> Self:
         """Return a new allocator for the next episode, with a full budget.
 
@@ -446,6 +461,16 @@ class Allocator:
             plan: a new plan for the same resources, in place of the present one. `Learned` takes
                 none.
             budget: a new budget from here on, or the budget that goes with an array of targets.
+            now: the time by your service's clock, if `Learned` has a period. The new episode is for
+                that period. A time before `period_end` is refused, so no period is funded twice.
+                Without it, the episode is for the next period, or for a later one if the requests'
+                times show that the service has been idle.
+
+        Examples:
+            >>> from horizon_alloc import Learned
+            >>> allocator = Allocator(Learned(10, period="day"), now=datetime(2024, 5, 3, 9))
+            >>> print(allocator.next_episode(now=datetime(2024, 5, 6, 9)).period_end)
+            2024-05-07 00:00:00+00:00
         """
         schedule = self.__state.schedule
         if plan is not None:
@@ -457,9 +482,11 @@ class Allocator:
             schedule = schedule.with_budget(budget)
         with self.__locks.state:
             old = self.__state
+            clock = old.clock if now is None else _clock_of(old)
+            clock = clock and clock.following(old.now.time, old.committed(), now)
             issued = old.holds.issued + _IDS_KEPT
             new = old.next_episode(schedule).go_live(old.rule, old.max_bid, issued)
-            new.clock = old.clock and old.clock.following()
+            new.clock = clock
         return object.__new__(type(self))._begin(new)
 
     def to_dict(self) -> dict[str, Any]:
@@ -520,6 +547,12 @@ class Allocator:
 
     def _live_state(self) -> LiveState:
         return self.__state
+
+
+def _clock_of(state: LiveState) -> EpisodeClock:
+    if state.clock is None:
+        raise ValueError('now needs a period, as in Learned(budget, period="day")')
+    return state.clock
 
 
 def _as_json(value: object) -> Any:

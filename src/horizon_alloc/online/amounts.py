@@ -28,6 +28,13 @@ def as_amount(value: Any, name: str) -> float:
     return amount
 
 
+def as_count(value: Any, name: str) -> int:
+    """Return a whole number from 0 up."""
+    if not 0 <= (count := as_whole(value, name)) < 2**62:
+        raise ValueError(f"{name} must be a count from 0 up, not {count}")
+    return count
+
+
 def as_amounts(given: ArrayLike, name: str) -> Floats:
     """Return an array of rewards or costs."""
     array = np.ascontiguousarray(as_array(given, name))

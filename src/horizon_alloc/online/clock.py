@@ -1,161 +1,151 @@
-"""The times that a policy is told."""
+"""Which period an episode is for, so that no period is funded twice and none is left out.
+
+A service can say so, with `now`. The requests' times then only pace the spending. Otherwise the
+allocator sees just those times, which may be wrong, and the calls of `next_episode`:
+
+1. A renewal moves on by one period. No time can take the episode back from there.
+2. An episode's first time places it, if it has no period yet, or if that time shows a silence that
+   has outlasted the expected period.
+3. Such a place is provisional: it gives way once most times disagree with it.
+4. A request can so be decided on a period that is already over by the service's clock, which then
+   renews at once. What that episode spent is charged to the next: see `Handover`.
+"""
 
 import warnings
-from dataclasses import dataclass, replace
-from datetime import UTC, date, datetime, timedelta
-from math import inf
-from typing import Any
-from zoneinfo import ZoneInfo, available_timezones
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from math import inf, isfinite
+from typing import Any, NamedTuple
 
-import numpy as np
+from horizon_alloc._checks import as_flag
+from horizon_alloc.online import ledger
+from horizon_alloc.online.amounts import as_cost, as_count
+from horizon_alloc.online.times import Calendar, Time, local_time, seconds_of
 
-from horizon_alloc._checks import as_number
-from horizon_alloc._periods import DAY, HOUR, SECOND, Period, spelt
+__all__ = ["Calendar", "EpisodeClock", "Handover", "seconds_of"]
 
-Time = float | datetime | np.datetime64
-
-_EPOCH, _MICROSECOND = datetime(1970, 1, 1), timedelta(microseconds=1)
-_PERSISTENT = 1 / 16  # earlier times are believed once they have run for this share of a period
-
-
-def as_seconds(time: Any) -> float:
-    """Return seconds since 1970. A time with no zone counts as UTC, and a number as itself.
-
-    >>> as_seconds(datetime(1970, 1, 2)), as_seconds(np.datetime64("1970-01-02")), as_seconds(7)
-    (86400.0, 86400.0, 7.0)
-    """
-    if isinstance(time, datetime) and time == time:  # pandas' NaT is a datetime, unequal to itself
-        time = (time if time.tzinfo else time.replace(tzinfo=UTC)).timestamp()
-    elif isinstance(time, np.datetime64):
-        time = seconds_of(time)
-    return as_number(time, "time, unless it is a datetime,")
+_PERSISTENT = 1 / 16  # of a period
+_INSTANTS = "opening", "not_before", "not_after", "first"
+_COUNTS = "times", "inside", "earlier", "later"
 
 
-def seconds_of(times: Any) -> Any:
-    """Return `as_seconds` of a NumPy array."""
-    if times.dtype.kind == "M":
-        return (times - np.datetime64(0, "us")) / np.timedelta64(1, "s")
-    return np.ascontiguousarray(times, dtype=float)
+class Handover(NamedTuple):
+    """What an episode is told of the last one that had a request with a time.
 
-
-def is_datetime(value: object) -> bool:
-    return isinstance(value, date | np.datetime64)
-
-
-class Calendar:
-    """Periods that start by the clocks of a time zone, and last as long as they really do.
-
-    The day on which the clocks go forward has 23 hours:
-
-    >>> calendar = Calendar("day", "Europe/Paris")
-    >>> opening, closing = calendar.around(calendar.seconds(datetime(2024, 3, 31, 12)))
-    >>> (closing - opening) / 3600
-    23.0
+    Attributes:
+        last: the time of its last request.
+        owed: what it spent, if it was renewed straight after the request that placed it.
+        until: if it was outvoted, the end of the period that it was first placed in. The service's
+            clock had not reached that, so every episode before then owes the money.
     """
 
-    def __init__(self, period: Any, timezone: Any, origin: Any = None) -> None:
-        self._period = Period.of(period)
-        self.period, self.timezone = spelt(period), str(timezone)
-        try:
-            self.zone = UTC if self.timezone == "UTC" else ZoneInfo(self.timezone)
-        except (KeyError, ValueError, OSError):
-            if not available_timezones():
-                raise ValueError(
-                    f"this machine has no time zone files, so {timezone!r} is not known; "
-                    "install them with pip install tzdata"
-                ) from None
-            raise ValueError(
-                f"timezone must name a zone, such as 'Europe/Paris', not {timezone!r}"
-            ) from None
-        start = 0 if self._period.length % (7 * DAY) else 4 * DAY  # 5 January 1970 was a Monday
-        self.origin = None
-        if origin is not None:
-            local = self._local(self.seconds(_as_origin(origin)))
-            self.origin, start = local.isoformat(), (local - _EPOCH) // _MICROSECOND
-        self._period = self._period._replace(origin=start)
+    last: float = -inf
+    owed: tuple[float, ...] = ()
+    until: float = -inf
 
-    def seconds(self, time: Any) -> float:
-        """Return `as_seconds`, except that a time with no zone is a local time."""
-        if isinstance(time, np.datetime64):
-            time = time.astype("datetime64[us]").item()
-            if not isinstance(time, datetime):
-                raise ValueError("time must be a datetime between the years 1 and 9999")
-        if isinstance(time, date) and time == time:
-            if not isinstance(time, datetime):
-                time = datetime(time.year, time.month, time.day)
-            if time.tzinfo is None:
-                time = time.replace(tzinfo=self.zone)
-        return as_seconds(time)
-
-    def around(self, seconds: float) -> tuple[float, float]:
-        """Return the instants at which the period of an instant opens and closes."""
-        try:
-            return self._around(seconds)
-        except (OverflowError, OSError, ValueError):
-            raise ValueError(
-                f"time must be a datetime, or seconds since 1970, and not {seconds:g}"
-            ) from None
-
-    def _local(self, seconds: float) -> datetime:
-        return datetime.fromtimestamp(seconds, self.zone).replace(tzinfo=None)
-
-    def _around(self, seconds: float) -> tuple[float, float]:
-        period, clock = self._period, (self._local(seconds) - _EPOCH) // _MICROSECOND
-        near = period.openings(period.numbers(np.array([clock])) + np.arange(-1, 3)).tolist()
-        if 0 < period.length <= HOUR:  # an hour that the clocks repeat is two periods
-            opening = round(seconds - (clock - near[1]) / SECOND)
-            return opening, opening + period.length // SECOND
-        edges = [(_EPOCH + e * _MICROSECOND).replace(tzinfo=self.zone).timestamp() for e in near]
-        return max(e for e in edges if e <= seconds), min(e for e in edges if e > seconds)
-
-
-def _as_origin(origin: Any) -> Any:
-    try:
-        if is_datetime(moment := datetime.fromisoformat(origin) if type(origin) is str else origin):
-            return moment
-    except ValueError:
-        pass
-    raise ValueError(f"origin must be a date or a datetime, such as '2024-01-08', not {origin!r}")
+    def to_dict(self) -> dict[str, Any]:
+        return {"last": _known(self.last), "owed": list(self.owed), "until": _known(self.until)}
 
 
 @dataclass
 class EpisodeClock:
-    """Which period an episode belongs to. Only the times inside it move the policy's clock.
-
-    The first time settles that, unless it lies before the last episode's end. Earlier times prevail
-    only if they are the majority, and have run on as a real clock does.
+    """An episode's period, and the evidence for it.
 
     Attributes:
-        opening, closing: the period's ends. Until a time has come, those of the expected period.
-        inside: how many times have lain in the period.
-        not_before: the end of the last episode's period.
-        earlier: how many times in a row have lain before the period, and the first of those.
+        opening, closing: the period's ends.
+        not_before, not_after: a vote can move the episode only between these.
+        stated: whether the service has said which period it is.
+        first: the episode's first time.
+        times: how many times have come since the episode began, or was last moved back.
+        inside, earlier, later: the votes for the period, and against it.
     """
 
     calendar: Calendar
     opening: float = inf
     closing: float = inf
-    inside: int = 0
     not_before: float = -inf
-    earlier: tuple[int, float] = (0, inf)
+    not_after: float = -inf
+    stated: bool = False
+    first: float = inf
+    times: int = 0
+    inside: int = 0
+    earlier: int = 0
+    later: int = 0
+    handover: Handover = field(default_factory=Handover)
     warned: bool = False
 
-    def share(self, seconds: float) -> float | None:
-        """Note a request's time. Return the share of the period that has gone, if it is inside."""
-        if not self.opening <= seconds < self.closing:
-            period = self.calendar.around(seconds)
-            first = not self.inside and seconds >= self.not_before
-            if not (first or self._prevails(seconds, *period)):
-                return None
-            (self.opening, self.closing), self.inside = period, 0
-        self.inside, self.earlier = self.inside + 1, (0, inf)
+    def fix(self, now: Time) -> None:
+        """Take the service's word for the period."""
+        seconds, zone = self.calendar.seconds(now, "now"), self.calendar.zone
+        if seconds < self.not_before:
+            raise ValueError(
+                f"now is {local_time(seconds, zone)}, and there is already a budget until "
+                f"{local_time(self.not_before, zone)}; renew once now >= period_end"
+            )
+        (self.opening, self.closing), self.stated = self.calendar.around(seconds), True
+        self.not_before = self.opening
+
+    def share(self, seconds: float, accounts: Sequence[ledger.Account] = ()) -> float | None:
+        """Note a request's time. Return the share of the period that has gone, if it tells that."""
+        if not self.times:
+            self._begin(seconds, accounts)
+        self.times += 1
+        if self.opening <= seconds < self.closing:
+            self.inside += 1
+        else:
+            self._vote(seconds)
+            if seconds >= self.closing:
+                self._warn()
+            if not self.opening <= seconds < self.closing:
+                return None if self.inside else self._share_of_its_own(seconds)
         return (seconds - self.opening) / (self.closing - self.opening)
 
-    def _prevails(self, seconds: float, opening: float, closing: float) -> bool:
+    def _begin(self, seconds: float, accounts: Sequence[ledger.Account]) -> None:
+        """Place the episode by its first time, and charge it what the last one owes."""
+        last, owed, until = self.handover
+        runs_on = abs(seconds - last) < (self.closing - self.opening) / 2
+        # Times that run on from the last episode's show no silence, but a clock that is fast.
+        skips = seconds >= self.closing and (bool(owed) or not runs_on)
+        if not self.stated and (self.closing == inf or skips):
+            self.opening, self.closing = self.calendar.around(seconds)
+        self.first, self.not_after = seconds, self.closing
+        settled = Handover(last, (), until)
+        if owed and (until > -inf or (runs_on and not last < self.opening <= seconds)):
+            ledger.charge(accounts, owed)
+        self.handover = settled
+
+    def _vote(self, seconds: float) -> None:
+        """Count a time against the period, and go over to that time's once such times are most.
+
+        Going on is harder than going back: an end that is too late puts a renewal off, while one
+        that is too early is mended by a renewal.
+        """
+        inside, earlier, later = self.inside, self.earlier, self.later
         if seconds < self.opening:
-            count, first = self.earlier if opening <= self.earlier[1] < closing else (0, seconds)
-            self.earlier = count + 1, first
-            return count >= self.inside and seconds - first >= _PERSISTENT * (closing - opening)
+            self.earlier += 1
+            if earlier >= inside and self.opening > self.not_before:
+                self.opening, self.closing = self.calendar.around(max(seconds, self.not_before))
+                self.inside, self.earlier, self.later = earlier + 1, inside, later + inside
+                self.times = 1
+        elif seconds < self.not_after:
+            self.later += 1
+            if later >= inside + earlier:
+                self.opening, self.closing = self.calendar.around(seconds)
+                self.inside, self.earlier, self.later = later + 1, inside + earlier, 0
+
+    def _share_of_its_own(self, seconds: float) -> float | None:
+        """Pace by times that all miss the period, such as those of a log that is played again.
+
+        They must run on as a clock does, and not merely finish the period of the last episode.
+        """
+        if seconds - self.first < _PERSISTENT * (self.closing - self.opening):
+            return None
+        opening, closing = self.calendar.around(seconds)
+        finishing = opening <= self.handover.last < closing
+        return None if finishing else (seconds - opening) / (closing - opening)
+
+    def _warn(self) -> None:
         if not self.warned:
             self.warned = True
             warnings.warn(
@@ -164,36 +154,53 @@ class EpisodeClock:
                 RuntimeWarning,
                 stacklevel=5,
             )
-        return False
 
     def end(self) -> datetime | None:
         """Return when the period closes, if that is known."""
-        known = self.closing < inf
-        return datetime.fromtimestamp(self.closing, self.calendar.zone) if known else None
+        return local_time(self.closing, self.calendar.zone) if self.closing < inf else None
 
-    def following(self) -> "EpisodeClock":
-        """Return the next episode's clock."""
-        if self.closing == inf:
-            return replace(self)
-        not_before = self.closing if self.inside else self.not_before
-        return EpisodeClock(self.calendar, *self.calendar.around(self.closing), 0, not_before)
+    def following(self, last: float, spent: tuple[float, ...], now: Time | None) -> "EpisodeClock":
+        """Return the next episode's clock, given this one's last time and what it has spent."""
+        clock = EpisodeClock(self.calendar, handover=self.handover)
+        if self.closing < inf:
+            clock.not_before = self.closing
+            clock.opening, clock.closing = self.calendar.around(self.closing)
+        if now is not None:
+            clock.fix(now)
+        if self.times == 1 and not self.stated:
+            outvoted = self.not_after if self.closing < self.not_after else -inf
+            clock.handover = Handover(last, spent, max(self.handover.until, outvoted))
+        elif self.times:
+            clock.handover = Handover(last)
+        if -inf < clock.handover.until <= clock.opening:
+            clock.handover = Handover(clock.handover.last)
+        return clock
 
     def to_dict(self) -> dict[str, Any]:
         """Return the saved format, in which an unknown instant is None."""
-        instants = {
-            "opening": self.opening,
-            "not_before": self.not_before,
-            "first": self.earlier[1],
-        }
-        counts = {"inside": self.inside, "earlier": self.earlier[0]}
-        return counts | {
-            key: None if abs(value) == inf else value for key, value in instants.items()
-        }
+        instants = {key: _known(getattr(self, key)) for key in _INSTANTS}
+        return instants | {key: getattr(self, key) for key in ("stated", *_COUNTS)}
 
-    def restore(self, saved: Any) -> None:
+    def restore(self, saved: Any, handover: Any, resources: int) -> None:
         """Take up the saved format."""
-        given = {key: as_number(value, key) for key, value in saved.items() if value is not None}
-        if "opening" in given:
-            self.opening, self.closing = self.calendar.around(given["opening"])
-        self.inside, self.not_before = int(given["inside"]), given.get("not_before", -inf)
-        self.earlier = int(given["earlier"]), given.get("first", inf)
+
+        def instant(of: Any, key: str, unknown: float) -> float:
+            return unknown if of[key] is None else self.calendar.seconds(of[key], key)
+
+        self.not_before = instant(saved, "not_before", -inf)
+        if (opening := instant(saved, "opening", inf)) < inf:
+            self.opening, self.closing = self.calendar.around(max(opening, self.not_before))
+        self.first = instant(saved, "first", inf)
+        self.not_after = instant(saved, "not_after", -inf)
+        self.stated = as_flag(saved["stated"], "stated")
+        for key in _COUNTS:
+            setattr(self, key, as_count(saved[key], key))
+        if opening == inf and (self.stated or self.times):
+            raise ValueError("it has been told a time, and has no period")
+        owed = () if handover["owed"] == [] else tuple(as_cost(handover["owed"], resources))
+        last, until = instant(handover, "last", -inf), instant(handover, "until", -inf)
+        self.handover = Handover(last, owed, until)
+
+
+def _known(instant: float) -> float | None:
+    return instant if isfinite(instant) else None

@@ -1,14 +1,16 @@
 """An allocator's whole state, its saved format, and the migrations from earlier formats."""
 
+import re
 from dataclasses import fields
 from math import isnan, nan
 from typing import Any, Self
 
 from horizon_alloc import _files
-from horizon_alloc._checks import as_number, as_positive, as_ratio, as_whole
+from horizon_alloc._checks import as_number, as_positive, as_ratio
+from horizon_alloc._periods import Period
 from horizon_alloc.online import ledger
-from horizon_alloc.online.amounts import as_amount, as_cost, as_entries
-from horizon_alloc.online.clock import EpisodeClock
+from horizon_alloc.online.amounts import as_amount, as_cost, as_count, as_entries
+from horizon_alloc.online.clock import EpisodeClock, Handover
 from horizon_alloc.online.ledger import Holds, Ticket
 from horizon_alloc.online.policies import Rule, built_in, saved_name
 from horizon_alloc.online.policy_state import PolicyState
@@ -16,7 +18,7 @@ from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import as_budget
 
-_FORMAT, _VERSION = "horizon-alloc allocator", 3
+_FORMAT, _VERSION = "horizon-alloc allocator", 4
 _MANY_RESOURCES = 32  # from here on, compiled steps repay the time that loading them takes
 
 
@@ -42,6 +44,28 @@ class LiveState(PolicyState):
         self.holds, self.max_bid = Holds(self.resources[0], issued, tickets), as_max_bid(max_bid)
         return self
 
+    def committed(self) -> tuple[float, ...]:
+        """Return what is spent of each resource, with all that the open bids may yet cost."""
+        bids = self.resources[0].reserved + (self.auction[1] if self.auction else 0.0)
+        return tuple(ledger.add_up(resource.spent, bids) for resource in self.resources)
+
+    def close_auction(self, ticket: Ticket | None, value: float, paid: float | None) -> None:
+        """Settle a ticket or the plain bid. After an error it is closed if, and only if, paid."""
+        before = self.now.step, self.resources[0].spent
+        try:
+            self.settle(value, paid)
+            self._forget(ticket)
+        except BaseException:  # such as Ctrl-C
+            if (self.now.step, self.resources[0].spent) != before:
+                self._forget(ticket)
+            raise
+
+    def _forget(self, ticket: Ticket | None) -> None:
+        if ticket is None:
+            self.auction = None
+        elif ticket.id in self.holds.tickets:
+            self.holds.close(ticket)
+
 
 def own_schedule(rule: object) -> Schedule | None:
     """Return the schedule of a rule that has its own budget, and takes no plan."""
@@ -50,13 +74,6 @@ def own_schedule(rule: object) -> Schedule | None:
 
 def as_max_bid(max_bid: Any) -> float | None:
     return None if max_bid is None else as_positive(max_bid, "max_bid")
-
-
-def as_count(value: Any, name: str) -> int:
-    """Return a whole number from 0 up."""
-    if not 0 <= (count := as_whole(value, name)) < 2**62:
-        raise ValueError(f"{name} must be a count from 0 up, not {count}")
-    return count
 
 
 def own_rule(rule: Rule) -> Rule | None:
@@ -82,6 +99,7 @@ def to_dict(state: LiveState) -> dict[str, Any]:
         "at": None if isnan(now.at) else now.at,
         "time": None if isnan(now.time) else now.time,
         "period": state.clock and state.clock.to_dict(),
+        "handover": state.clock and state.clock.handover.to_dict(),
         "reward": now.earned,
         "budget": [resource.budget for resource in state.resources],
         "spent": [resource.spent for resource in state.resources],
@@ -95,6 +113,7 @@ def to_dict(state: LiveState) -> dict[str, Any]:
     }
 
 
+@_files.reading_saved()
 def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> LiveState:
     """Rebuild a state of any version. `started` says that the user's rule has its own state."""
     _files.check_format(saved, _FORMAT, _VERSION)
@@ -102,6 +121,8 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> LiveSt
         saved = _from_version_1(saved)
     settings = dict(saved["rule"])
     name = settings.pop("name")
+    if saved["version"] < 4 and settings.get("period"):
+        settings |= _calendar_before_version_4(settings)
     if (name == "custom") != (rule is not None):
         raise ValueError(f"its price rule is {name}: pass rule=... for a custom one, only")
     rule = built_in(name, **settings) if rule is None else rule
@@ -129,13 +150,7 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> LiveSt
     if len({ticket.id for ticket in tickets if ticket.id <= issued}) != len(tickets):
         raise ValueError("its tickets need different ids, none above the number issued")
     state.go_live(rule, saved["max_bid"], issued, tickets)
-    if saved["version"] < 3:  # it did not know its period, so its last time settles that
-        if state.clock and saved["time"] is not None:
-            state.clock.share(now.time)
-    elif state.clock:
-        state.clock.restore(saved["period"])
-    elif saved["period"] is not None:
-        raise ValueError("it has a period, and its rule has none")
+    _restore_clock(state, saved)
     if saved["auction"] is not None:
         value, bid = as_cost(saved["auction"], 2)
         state.auction = value, bid
@@ -144,6 +159,41 @@ def from_dict(saved: Any, rule: Rule | None, *, started: bool = False) -> LiveSt
     if max(state.holds.total(), state.auction[1] if state.auction else 0) > resources[0].budget:
         raise ValueError("its open bids exceed its budget")
     return state
+
+
+def _restore_clock(state: LiveState, saved: Any) -> None:
+    version, clock = saved["version"], state.clock
+    period = saved["period"] if version > 2 else None
+    handover = saved["handover"] if version > 3 else None
+    if clock is None:
+        if period is not None or handover is not None:
+            raise ValueError("it has a period, and its rule has none")
+    elif version > 3:
+        clock.restore(period, handover, len(state.resources))
+    elif version == 3:
+        period = _period_from_version_3(period, state.now.step - 1, clock)
+        clock.restore(period, Handover().to_dict(), len(state.resources))
+    elif saved["time"] is not None:  # it did not know its period, so its last time settles that
+        clock.share(state.now.time)
+        clock.times = clock.inside = max(state.now.step - 1, 1)
+
+
+def _period_from_version_3(period: Any, steps: int, clock: EpisodeClock) -> dict[str, Any]:
+    """In version 3 a renewal was not final, and `first` belonged to the earlier times."""
+    inside = as_count(period["inside"], "inside")
+    added: dict[str, Any] = {"first": None, "not_after": None, "times": 0, "later": 0}
+    if inside:
+        closing = clock.calendar.around(clock.calendar.seconds(period["opening"]))[1]
+        added |= {"not_after": closing, "times": max(inside, steps)}
+    elif period["opening"] is not None:
+        added["not_before"] = period["opening"]
+    return {**period, **added, "stated": False}
+
+
+def _calendar_before_version_4(settings: dict[str, Any]) -> dict[str, Any]:
+    """Keep the calendar that it ran on, where M meant minutes, and months ignored the origin."""
+    period = re.sub(r"^([\s0-9]*)M\s*$", r"\1min", settings["period"])
+    return {"period": period} | ({"origin": None} if Period.of(period).months else {})
 
 
 def _from_version_1(saved: Any) -> dict[str, Any]:

@@ -6,8 +6,8 @@ from horizon_alloc.online.policy import Policy
 from horizon_alloc.online.schedule import Schedule
 
 if TYPE_CHECKING:
-    from horizon_alloc.online.clock import Calendar
     from horizon_alloc.online.policy_state import PolicyState
+    from horizon_alloc.online.times import Calendar
 
 
 class BuiltInRule:

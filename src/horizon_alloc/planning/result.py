@@ -152,6 +152,7 @@ class Plan:
         return saved
 
     @classmethod
+    @_files.reading_saved()
     def from_dict(cls, saved: Any) -> "Plan":
         """Rebuild a plan. This checks its form; `verify` checks what it claims.
 

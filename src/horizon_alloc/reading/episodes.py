@@ -1,5 +1,7 @@
 """Putting a log's rows in order, and cutting them into episodes."""
 
+from collections import Counter
+from datetime import timedelta, timezone
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -7,8 +9,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc._periods import HOUR, Period
+from horizon_alloc._periods import HOUR, Offsets, Period
 from horizon_alloc.reading.cells.times import Times
+from horizon_alloc.reading.clock_changes import clock_changes
 
 Order = Ints | slice  # a slice where the rows are in order already, which saves copying them
 
@@ -60,9 +63,6 @@ def cut_episodes(
         return Cut(order, np.array([0, count]), ["all"])
 
     clock: Any = times.clock
-    if times.offsets is not None and np.ptp(times.offsets) > HOUR:  # more than summer time explains
-        notes.append("The times mix time zones, so periods follow UTC.")
-        clock = times.instants()
     if times.kind == "dates":
         period = period.counted_from(int(clock.min()))
     elif period.months:
@@ -70,15 +70,42 @@ def cut_episodes(
             "elapsed times have no calendar; give the period as a length, such as 30d, "
             "or turn them into dates in a DataFrame"
         )
+    if times.offsets is not None:
+        instants: Any = times.instants()
+        offsets = clock_changes(instants[order], times.offsets[order], times.zone, period)
+        if offsets and len(offsets.changes):
+            return _by_real_time(instants[order], order, period, offsets)
+        if np.ptp(times.offsets) > HOUR:  # more than summer time explains
+            notes.append("The times mix time zones, so periods follow UTC.")
+            clock, period = instants, period.counted_from(int(instants.min()))
     numbers = period.numbers(clock)
     order = _sorted_by(numbers, order)
     numbers = numbers[order]
-    starts = np.concatenate(([0], np.flatnonzero(numbers[1:] != numbers[:-1]) + 1, [count]))
+    starts = _starts(numbers)
     numbers, sizes = numbers[starts[:-1]], np.diff(starts)
     opening, closing = period.openings(numbers), period.openings(numbers + 1)
     at = (clock[order] - opening.repeat(sizes)) / (closing - opening).repeat(sizes)
     ids = period.names(numbers) if times.kind == "dates" else [f"period {n + 1}" for n in numbers]
     return Cut(order, starts, ids, at)
+
+
+def _by_real_time(instants: Ints, order: Order, period: Period, offsets: Offsets) -> Cut:
+    """Cut a log in which the clocks change. Two periods with one name get their offsets too."""
+    opening, closing = period.around(instants, offsets)
+    starts = _starts(opening)
+    first = opening[starts[:-1]]
+    faces = offsets.faces(first)
+    ids = period.names(period.numbers(faces))
+    uses = Counter(ids)
+    for i, name in enumerate(ids):
+        if uses[name] > 1:
+            ids[i] += f" {timezone(timedelta(microseconds=int(faces[i] - first[i])))}"
+    return Cut(order, starts, ids, (instants - opening) / (closing - opening))
+
+
+def _starts(keys: Ints) -> Ints:
+    """Return where each run of equal keys starts, and then their number."""
+    return np.concatenate(([0], np.flatnonzero(keys[1:] != keys[:-1]) + 1, [len(keys)]))
 
 
 def _alike(labels: pl.Series) -> pl.Series:

@@ -10,7 +10,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._checks import as_flag
-from horizon_alloc._periods import SECOND, as_period
+from horizon_alloc._periods import SECOND, as_period, spelt
 from horizon_alloc.reading import strays
 from horizon_alloc.reading.episodes import Cut, cut_episodes
 from horizon_alloc.reading.files import read_files
@@ -38,6 +38,7 @@ class Log:
             a zone. Elapsed times are seconds, and plain numbers stay as they are.
         at: the share of its period that had gone when each request came, so 0.5 at noon if the
             episodes are days. It is None unless the episodes are periods.
+        period: the period by which `read_log` cut the episodes, or None.
 
     Examples:
         >>> import horizon_alloc as ha
@@ -53,6 +54,7 @@ class Log:
     notes: Sequence[str] = ()
     times: NDArray[Any] | None = None
     at: Floats | None = None
+    period: str | None = None
 
     def __post_init__(self) -> None:
         rewards, costs = self._as_array("rewards", float), self._as_array("costs", float)
@@ -194,4 +196,5 @@ def read_log(
             moments = moments.view("datetime64[us]") if times.kind == "dates" else moments / SECOND
     by_request = np.column_stack(costs)[cut.order]
     log = Log(rewards[cut.order], by_request, cut.starts, cut.ids, (), moments, cut.at)
-    return replace(log, notes=(*notes, *strays.stray_notes(log.ids, *strays.strays_of(log))))
+    notes += strays.stray_notes(log.ids, *strays.strays_of(log))
+    return replace(log, notes=tuple(notes), period=spelt(period) if length else None)

@@ -27,8 +27,8 @@ class ParsedRows(NamedTuple):
         """Return some of the requests, by a slice or by their places."""
         amounts, labels, times, rows = self
         if times:
-            parts: list[Any] = [None if part is None else part[index] for part in times[1:]]
-            times = Times(times.kind, *parts)
+            parts: list[Any] = [None if part is None else part[index] for part in times[1:4]]
+            times = times._replace(clock=parts[0], offsets=parts[1], fine=parts[2])
         labels = None if labels is None else labels[index]
         return ParsedRows([column[index] for column in amounts], labels, times, rows[index])
 
@@ -176,6 +176,6 @@ def _join_times(files: dict[str, Times]) -> Times | None:
     offsets = [part.offsets for part in parts if part.offsets is not None]
     fine = [np.zeros(len(p.clock), np.int64) if p.fine is None else p.fine for p in parts]
     clock: Any = np.concatenate([part.clock for part in parts])
-    return Times(
-        parts[0].kind, clock, np.concatenate(offsets) if offsets else None, np.concatenate(fine)
-    )
+    ahead = np.concatenate(offsets) if offsets else None
+    zone = parts[0].zone if len({part.zone for part in parts}) == 1 else None
+    return Times(parts[0].kind, clock, ahead, np.concatenate(fine), zone)

@@ -70,12 +70,14 @@ class Times(NamedTuple):
             or floats, for plain numbers.
         offsets: how many microseconds the clock was ahead of UTC, if the file says.
         fine: what `clock` is too coarse to hold. It orders rows that would otherwise tie.
+        zone: such as Europe/Paris, if the column's type or its cells name one.
     """
 
     kind: Literal["dates", "elapsed times", "plain numbers"]
     clock: Ints | Floats
     offsets: Ints | None = None
     fine: Ints | None = None
+    zone: str | None = None
 
     def instants(self) -> Ints | Floats:
         """Return the times in UTC, as far as that is known."""
@@ -122,11 +124,13 @@ def read_times(
     if (zoned := offsets.is_not_null() | parts["zone"].is_not_null()).any():
         column.refuse(~zoned, "has no time zone, while other rows have one")
         offsets = named_offsets(column, moments, offsets, parts["zone"], notes)
+    names = parts["zone"].drop_nulls().unique()
     return Times(
         "dates",
         moments.to_numpy(),
         None if offsets.has_nulls() else offsets.to_numpy(),
         parts["fine"].to_numpy() if parts["fine"].sum() else None,
+        names[0] if len(names) == 1 and "/" in names[0] else None,
     )
 
 
@@ -223,7 +227,7 @@ def _from_typed(column: Column) -> Times:
     if zoned:
         utc, clock = clock, counted(cells.dt.replace_time_zone(None))[0]
         offsets = clock - utc
-    return Times("elapsed times" if elapsed else "dates", clock, offsets, fine)
+    return Times("elapsed times" if elapsed else "dates", clock, offsets, fine, zoned)
 
 
 def _split(text: pl.Series) -> pl.DataFrame:

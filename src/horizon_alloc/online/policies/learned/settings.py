@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from horizon_alloc._arrays import Floats, Ints
+from horizon_alloc._periods import Period
 from horizon_alloc.online.amounts import as_amounts
-from horizon_alloc.online.clock import Calendar
 from horizon_alloc.online.policies.floor import Floor, as_gamma
 from horizon_alloc.online.policies.learned.memory import EPISODES
 from horizon_alloc.online.policies.learned.policy import LearnedPolicy
@@ -21,6 +21,7 @@ from horizon_alloc.online.policy import Policy
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.online.times import Calendar
 from horizon_alloc.planning.inputs import as_budget, as_window
 
 
@@ -63,10 +64,11 @@ class Learned(BuiltInRule):
             length such as "6h" or a timedelta, as in `read_log`.
         timezone: the zone whose midnights start the periods, such as "Europe/Paris". A datetime
             that has no zone is read as a local time there.
-        origin: a local time at which some period starts, which matters for lengths such as "2w".
-            The default is taken from the history or, with none, is the start of 1970.
-        history: a `Log` of whole past episodes to learn from before the first request. Cut it by
-            the same period and in the same time zone, because its times are not converted.
+        origin: a local time at which some period starts, such as "2024-04-01" for a year that runs
+            from April. Without it, a length such as "2w" is counted as the history's episodes are,
+            or else from the start of 1970.
+        history: a `Log` of whole past episodes to learn from before the first request. A log that
+            was cut by another period is refused. `timezone` and `origin` do not convert its times.
 
     Examples:
         Eight requests come each day, and the budget pays for two. The best come last.
@@ -100,7 +102,10 @@ class Learned(BuiltInRule):
                 raise ValueError("a floor, gamma=..., needs a window and a single resource")
             object.__setattr__(self, "gamma", as_gamma(self.gamma, as_window(self.window)))
         if self.period is not None:
-            calendar = Calendar(self.period, self.timezone, self.origin or _opening(self.history))
+            _check_period(self.history, self.period)
+            given = self.origin is not None and str(self.origin)
+            origin = self.origin if given else _origin_of(self.history, self.period)
+            calendar = Calendar(self.period, self.timezone, origin)
             object.__setattr__(self, "origin", calendar.origin)
             object.__setattr__(self, "period", calendar.period)
             object.__setattr__(self, "timezone", calendar.timezone)
@@ -133,13 +138,34 @@ class Learned(BuiltInRule):
         return replace(self, budget=schedule.budget, history=None)  # it has been learned from
 
 
-def _opening(log: Any) -> str | None:
-    """Return when a log's last episode began, which is its name if a period cut the log."""
-    name = str(getattr(log, "ids", None) and log.ids[-1])
-    named = getattr(log, "at", None) is not None and re.fullmatch(
-        r"\d{4}-\d\d-\d\d(T[\d:]+)?", name
-    )
-    return name if named else None
+def _check_period(log: Any, period: Any) -> None:
+    cut_by = getattr(log, "period", None)
+    if cut_by and Period.of(cut_by)[:2] != Period.of(period)[:2]:
+        raise ValueError(
+            f"the history was cut by the period {cut_by!r}, and Learned has {period!r}; "
+            "give read_log the same period"
+        )
+
+
+def _origin_of(log: Any, period: Any) -> str | None:
+    """Return when a log's last episode began, if its episodes are named after their openings."""
+    if getattr(log, "at", None) is None:
+        return None
+    names = [str(name) for name in getattr(log, "ids", ())[-EPISODES:]]
+    found = [re.fullmatch(r"(\d{4}-\d\d-\d\d(T[\d:]+)?)( UTC\S*)?", name) for name in names]
+    openings = [parts[1] for parts in found if parts]
+    if not names or len(openings) < len(names):
+        return None
+    faces = np.array(openings, "datetime64[us]").view(np.int64)
+    grid = Period.of(period)
+    fixed = grid.months or grid.weeks  # to the 1st, or to a Monday
+    grid = grid.counted_from(faces[-1]) if fixed else grid._replace(origin=faces[-1])
+    if (grid.openings(grid.numbers(faces)) != faces).any():
+        raise ValueError(
+            f"the history's episodes, such as {names[-1]}, do not all start where the period "
+            f"{period!r} does; cut it by that period, or say with origin where periods start"
+        )
+    return None if grid.months else openings[-1]
 
 
 def _check_history(log: Any, resources: int) -> None:
