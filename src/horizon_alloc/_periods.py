@@ -138,7 +138,7 @@ class Period(NamedTuple):
 
         def first_shown(faces: Ints) -> Ints:
             k = reached.searchsorted(faces, "right")
-            return np.maximum(faces - ahead[k], since[k])
+            return np.asarray(np.maximum(faces - ahead[k], since[k]))
 
         return first_shown(self.openings(numbers)), first_shown(self.openings(numbers + 1))
 

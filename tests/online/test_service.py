@@ -140,6 +140,12 @@ def test_the_right_stamps_outvote_the_first(days):
     assert allocator.period_end == (MONDAY + DAY).replace(tzinfo=UTC)
 
 
+def test_a_stamp_from_the_last_year_of_all_can_be_saved():
+    allocator = ha.Allocator(ha.Learned(5, period="year", timezone="Asia/Tokyo"))
+    allocator.offer(1, 1, at=datetime(9999, 6, 1))
+    assert ha.Allocator.from_dict(allocator.to_dict()).period_end.year == 9999
+
+
 def test_now_is_refused_if_it_would_fund_a_period_twice_or_has_no_period():
     allocator = ha.Allocator(ha.Learned(5, period="day"), now=MONDAY)
     for now in (MONDAY - DAY, MONDAY + 0.999 * DAY):

@@ -7,8 +7,8 @@ allocator sees just those times, which may be wrong, and the calls of `next_epis
 2. An episode's first time places it, if it has no period yet, or if that time shows a silence that
    has outlasted the expected period.
 3. Such a place is provisional: it gives way once most times disagree with it.
-4. A request can so be decided on a period that is already over by the service's clock, which then
-   renews at once. What that episode spent is charged to the next: see `Handover`.
+4. So a request may be decided on a period that is already over, and the service then renews at
+   once. What that episode spent is charged to the next: see `Handover`.
 """
 
 import warnings
@@ -18,7 +18,7 @@ from datetime import datetime
 from math import inf, isfinite
 from typing import Any, NamedTuple
 
-from horizon_alloc._checks import as_flag
+from horizon_alloc._checks import as_flag, as_number
 from horizon_alloc.online import ledger
 from horizon_alloc.online.amounts import as_cost, as_count
 from horizon_alloc.online.times import Calendar, Time, local_time, seconds_of
@@ -111,7 +111,8 @@ class EpisodeClock:
             self.opening, self.closing = self.calendar.around(seconds)
         self.first, self.not_after = seconds, self.closing
         settled = Handover(last, (), until)
-        if owed and (until > -inf or (runs_on and not last < self.opening <= seconds)):
+        same_period = runs_on and not last < self.opening <= seconds  # as the last request
+        if owed and (same_period or until > -inf):
             ledger.charge(accounts, owed)
         self.handover = settled
 
@@ -185,7 +186,7 @@ class EpisodeClock:
         """Take up the saved format."""
 
         def instant(of: Any, key: str, unknown: float) -> float:
-            return unknown if of[key] is None else self.calendar.seconds(of[key], key)
+            return unknown if of[key] is None else as_number(of[key], key)
 
         self.not_before = instant(saved, "not_before", -inf)
         if (opening := instant(saved, "opening", inf)) < inf:

@@ -104,7 +104,7 @@ def local_time(seconds: float, zone: tzinfo) -> datetime:
     Python compares two times of one zone by their faces, which is wrong when the clocks go back.
     It compares a time that has a fixed offset by its instant.
     """
-    time = datetime.fromtimestamp(min(seconds, LATEST), zone)
+    time = datetime.fromtimestamp(min(max(seconds, EARLIEST), LATEST), zone)
     if zone is UTC:
         return time
     return time.replace(tzinfo=timezone(time.utcoffset() or timedelta(), time.tzname() or ""))
