@@ -31,7 +31,7 @@ config = read_config([Path("config.yaml")], {"fig8_runtime": {"sizes": [40], "re
 claims = Catalogue.load(Path("workflow/claims.yaml")).claims
 likely = set(sys.argv[1:])
 quick_first = sorted(
-    claims, key=lambda c: (-len(likely & {c.group, c.figure}), c.group == "drawings")
+    claims, key=lambda c: (c.figure not in likely, c.group not in likely, c.group == "drawings")
 )
 try:
     for claim, entry in recheck([claim.id for claim in quick_first], config, Path.cwd()):

@@ -20,13 +20,13 @@ from horizon_alloc.paper.audit.drawn.wording import plain
 
 # The axes.
 SPREAD = Name(r"tau2/tau1|\bk\b|spread|window|uncertainty", never="tau1/tau2|competitive")
-RATIO = Name("competitive|ratio|guarantee", never="tau2/tau1|consisten|performance")
+RATIO = Name("competitive|ratio|guarantee|gamma", never="tau2/tau1|consisten|performance ratio")
 STEP = Name(r"step|time|\bt\b|period|round|request", never="target|lambda|horizon")
 TARGET = Name("target|lambda|spend|consum", never=r"^step|c\(")
-HORIZON = Name(r"horizon|^t\b|requests", never=r"ratio|step|\btp\b|predict")
-EARNED = Name("performance|ratio|reward|share", never="horizon t|competitive|regret")
-GAMMA = Name("competitive|gamma|robust", never="consisten|beta|ratio.*beta")
-BETA = Name("consisten|beta", never="competitive|gamma")
+HORIZON = Name(r"horizon|^t\b|requests", never=r"ratio|^step|\btp\b|predict")
+EARNED = Name(r"performance|ratio|reward|share|opt\b", never="^horizon|competitive|regret")
+GAMMA = Name("competitive|gamma|robust", never="^consisten|beta")
+BETA = Name("consisten|beta", never="^competitive|gamma")
 SIZE = Name("^tau1|^(?!tau2).*(size|shortest|tau1)", never="second|operation|^tau2")
 
 # The series that several figures have.
@@ -37,7 +37,7 @@ _THEOREM2 = Name(
     facts=["theorem 2", "thm 2"],
 )
 _PROXY = Name("proxy|guess|known.horizon|pacing", never=_AT_LEAST)
-_SIMPLE = Name("simple|closed.form|ln", never="^optimal|ln ln|closed form$", facts=["1/(1 + ln"])
+_SIMPLE = Name("simple|closed.form|ln", never="^optimal|ln ln", facts=["1/(1 + ln"])
 _UPPER = Name(f"any algorithm|{_AT_MOST}", never=f"theorem|proxy|{_AT_LEAST}")
 _LOWER = Name(f"attain|achiev|{_AT_LEAST}", never=f"paper|{_AT_MOST}")
 _PAPERS = Name("paper|algorithm 1|optimal targets", never="ours")
