@@ -177,7 +177,7 @@ paper/secretary/rules.py:
 
 paper/secretary/requests.py:
   Figure 7's hindsight is off by one: ["horizons=settings.scored())", "horizons=settings.scored() - 1)"]
-  aimed, the seed is ignored: ["[settings.seed, run]", "[1, run]"]
+  aimed, the seed is ignored: ["[settings.seed, run]) for", "[1, run]) for"]
 
 planning/curves/predicted.py:
   aimed, the surplus is not saved afterwards: ["totals[after]) - surplus", "totals[after]) - 0 * surplus"]
