@@ -42,6 +42,8 @@ def draw_sweep(table: pl.DataFrame, settings: sweep.Settings) -> Figure:
         for (index,), rows in part.partition_by("_point", as_dict=True).items():
             rows = rows.filter(pl.col(chart.unless) == 0) if chart.unless else rows
             curve = rows.select(x="_x", y=y).drop_nulls().unique(maintain_order=True)
+            if y == "difference" and curve.is_empty():
+                continue
             style = _style(index, len(labels), marks=chart.marks or len(curve) == 1)
             if getattr(settings.points[index].settings, "horizons", None) and 1 < len(curve) <= 20:
                 style |= {"marker": _MARKERS[index % len(_MARKERS)], "markersize": 3}
