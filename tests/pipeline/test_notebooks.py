@@ -170,7 +170,8 @@ def test_every_study_has_a_grid_here():
 def test_a_sweep_is_its_study_at_each_point(project, name):
     sweep = opened("sweep_a", study=name, vary=GRIDS[name])
     assert sweep.table.columns[: len(GRIDS[name])] == list(GRIDS[name])
-    parts = sweep.table.partition_by(list(GRIDS[name]), include_key=False)
+    own = sweep.table.select(pl.exclude("against", "^difference.*$"))
+    parts = own.partition_by(list(GRIDS[name]), include_key=False)
     for point, part in zip(sweep.settings.points, parts, strict=True):
         alone = opened(name, point.settings.plain()).table
         if not point.settings.measured:
