@@ -173,7 +173,8 @@ def test_a_sweep_is_its_study_at_each_point(project, name):
     own = sweep.table.select(pl.exclude("against", "^difference.*$"))
     parts = own.partition_by(list(GRIDS[name]), include_key=False)
     for point, part in zip(sweep.settings.points, parts, strict=True):
-        alone = opened(name, point.settings.plain()).table
+        values = {key: value for key, value in point.settings.plain().items() if key != "against"}
+        alone = opened(name, values).table
         if not point.settings.measured:
             types = dict(zip(alone.columns, part.dtypes, strict=True))
             assert part.rows() == alone.cast(types).rows()
