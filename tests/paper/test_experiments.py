@@ -122,7 +122,8 @@ def test_each_planner_gives_its_own_optimal_sequence():
 def test_an_lp_time_out_is_a_row_of_figure8_and_no_larger_lp_is_tried():
     changes = {"sizes": [30, 31], "time_limit": 0.001, "repeats": 2}
     lp, *others = fig8_runtime.rows(settings_of("fig8_runtime", **changes))
-    assert lp == {"tau1": 30, "method": "lp", "seconds": 0.001, "timed_out": 1}
+    unanswered = {"value": None, "operations": None}
+    assert lp == {"tau1": 30, "method": "lp", "seconds": 0.001, "timed_out": 1, **unanswered}
     assert [(row["method"], row["timed_out"]) for row in others] == [
         ("greedy", 0),
         ("chain", 0),

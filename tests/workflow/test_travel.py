@@ -55,7 +55,7 @@ def test_a_folder_of_an_earlier_release_verifies(tmp_path, name, release):
 
 
 def test_a_clipped_axis_fails_and_the_report_shows_both_pictures(finished):
-    clipped = '"axes[0].set_ylim(0, 1); study.save(figure)"'
+    clipped = "\"axes[0].set_ylim(0, 1); study.save(figure, unchecked='a close-up')\""
     finished.edit(f"notebooks/{FIG5}.ipynb", '"study.save(figure)"', clipped)
     before = finished.hashes()
     command = sys.executable, "-m", "papermill", f"notebooks/{FIG5}.ipynb", "out.ipynb"

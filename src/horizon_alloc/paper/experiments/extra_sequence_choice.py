@@ -34,6 +34,6 @@ def rows(settings: Settings) -> Iterator[Row]:
     sums = simulation.sum_runs(settings, sequences, range(settings.runs))
     for series, own_sums in zip(sequences, sums, strict=True):
         bands = {band.pop("horizon"): band for band in simulation.bands(settings, own_sums)}
-        empty = dict.fromkeys(bands[settings.window[0]])
+        empty = dict.fromkeys(next(iter(bands.values())))
         for t, target in enumerate(series.targets, start=1):
             yield {"sequence": series.name, "t": t, "target": target, **bands.get(t, empty)}
