@@ -555,3 +555,23 @@ def test_simulate_decides_as_an_allocator_does(name, tmp_path):
             r * allocator.offer(r, c) for r, c in zip(rewards[:, run], costs[..., run], strict=True)
         ]
         assert totals[:, run] == pytest.approx(np.cumsum(earned)[[6, 29]])
+
+
+def test_targets_may_start_at_0():
+    write({"it.py": "def late(*_): return [0] * 10 + [1 / 3] * 30"})
+    totals = []
+    for run in range(12):
+        price, taken = 0.5, []
+        for t, reward in enumerate(np.random.default_rng([1, run]).random(40)):
+            taken += [reward] * (wanted := bool(reward > price))
+            price = max(price - 0.1 * ((t >= 10) / 3 - wanted), 0)
+        totals.append(sum(taken[:10]))
+    assert table(sequence="it.py:late")["reward"][-1] == pytest.approx(np.mean(totals))
+
+
+@pytest.mark.parametrize("study", ["extra_sequence_choice", "extra_curve_plan"])
+def test_the_other_studies_take_horizons(study):
+    more = {"prediction": 20} if "choice" in study else {}
+    whole = table(study, **more).filter(pl.col("^(t|horizon)$").is_in([17, 31]))
+    assert table(study, horizons=[17, 31], **more).drop_nulls("ratio").equals(whole)
+    assert whole.columns[-2:] == ["reward", "optimum"]

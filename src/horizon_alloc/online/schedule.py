@@ -36,12 +36,10 @@ class Schedule(NamedTuple):
         return cls(amounts, np.arange(1, len(targets) + 1), targets)._valid()
 
     def _valid(self) -> "Schedule":
-        """Check Definition 1."""
+        """Check Definition 1, but for lambda_1 > 0, which Algorithm 1 can do without."""
         lengths = np.diff(self.ends, prepend=0)
         if not len(lengths) or len(lengths) != len(self.targets) or (lengths <= 0).any():
             raise ValueError("the targets need at least one step, and their steps must increase")
-        if not (self.targets[0] > 0).all():
-            raise ValueError("the first step's target must be positive for every resource")
         spent = ((self.targets / self.budget) * lengths[:, None]).sum(axis=0).max()
         if spent > 1 + 1e-9:
             raise ValueError(f"the targets add up to {spent:.6g} times the budget")

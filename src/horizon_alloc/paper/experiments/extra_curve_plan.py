@@ -81,7 +81,8 @@ def rows(settings: Settings) -> Iterator[Row]:
         sums = simulation.sum_runs(instance, plans, range(settings.runs))
         for series, own_sums in zip(plans, sums, strict=True):
             shares = Segments(np.arange(1, window[1] + 1), series.targets / instance.budget)
-            predicted = curve.ratio(shares, np.arange(window[0], window[1] + 1))
+            predicted = curve.ratio(shares, settings.scored())
             for band, value in zip(simulation.bands(instance, own_sums), predicted, strict=True):
                 limit = round(float(value), 8)
-                yield {"instance": name, "plan": series.name, **band, "predicted": limit}
+                means = {key: band.pop(key) for key in settings.MEANS}
+                yield {"instance": name, "plan": series.name, **band, "predicted": limit, **means}

@@ -183,12 +183,7 @@ def _rehearse(state: PolicyState, log: History) -> None:
         state.start()
         rewards = as_amounts(log.rewards[first:stop], "the history's rewards").tolist()
         costs = as_amounts(log.costs[first:stop], "the history's costs").tolist()
-        times = [state.now.at] * len(costs) if log.at is None else log.at[first:stop].tolist()
-        for reward, cost, at in zip(rewards, costs, times, strict=True):
-            state.now.reward, state.now.at = reward, at
-            for resource, amount in zip(state.resources, cost, strict=True):
-                resource.cost = amount
-            state.advance(*state.arguments, True)
+        state.offer_all(rewards, costs, () if log.at is None else log.at[first:stop].tolist())
 
 
 @cache

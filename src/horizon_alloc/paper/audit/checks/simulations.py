@@ -43,7 +43,7 @@ def rewards_at(settings: Any, quantiles: Floats) -> Floats:
 
 
 def secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
-    """Return the ratio, low and high, by plan and horizon, from Algorithm 1 as printed."""
+    """Return the ratio, low, high, reward and optimum by plan and horizon, from Algorithm 1."""
     (tau1, tau2), count, runs = settings.window, settings.resources, settings.runs
     if settings.rule == "adaptive":
         raise NotCheckable("The adaptive rule is not in the paper, so it has no printed form.")
@@ -71,7 +71,8 @@ def secretary_bands(settings: Any, plans: list[Floats]) -> Floats:
     ratio = earned.mean(axis=2) / best.mean(axis=2)
     error = (earned - ratio[..., None] * best).std(axis=2, ddof=1) / best.mean(axis=2) / runs**0.5
     half = NormalDist().inv_cdf(0.5 + settings.confidence / 2) * error
-    return np.array([ratio, ratio - half, ratio + half]).transpose(2, 0, 1)
+    means = earned.mean(axis=2), np.broadcast_to(best.mean(axis=2), ratio.shape)
+    return np.array([ratio, ratio - half, ratio + half, *means]).transpose(2, 0, 1)
 
 
 def compare_bands(part: pl.DataFrame, wanted: Floats) -> Distances:
@@ -81,6 +82,9 @@ def compare_bands(part: pl.DataFrame, wanted: Floats) -> Distances:
     half = wanted[2] - wanted[0]
     allowed = 1e-5 * (half < 1e-4)
     yield "band, against the delta method", float((abs(widths - half) - allowed).max().clip(0))
+    for name, mean in zip(("reward", "optimum"), wanted[3:], strict=True):
+        unit = mean.max() or 1.0
+        yield f"{name}, against the runs' mean", distance(part[name] / unit, mean / unit)
 
 
 def _figure7(settings: Any, table: pl.DataFrame, plans: dict[Any, Floats]) -> Distances:
