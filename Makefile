@@ -38,7 +38,7 @@ verify: $(READY)  ## Check a run, and compare it with reference/; OUTPUT names i
 
 notebook:  ## Open JupyterLab on this checkout; ARGS go to Jupyter
 	@$(PREPARE) jupyter
-	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) jupyterlab $(ARGS)
+	@PATH="$$PWD/.venv/bin:$$PATH" $(RUN) jupyterlab $(ARGS)
 
 docs: figures .venv/with-docs  ## Build the manual and the report as a site; fail on a broken link or formula
 	@NO_MKDOCS_2_WARNING=1 $(RUN) mkdocs build
@@ -52,16 +52,16 @@ help:  ## Show this list
 	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-10s %s\n", $$1, $$2 }' Makefile
 
 test: .venv/with-test-docs  ## Run the unit, property and documentation tests; ARGS go to pytest
-	$(RUN) pytest --numprocesses auto --dist worksteal $(ARGS)
+	@$(RUN) pytest --numprocesses auto --dist worksteal $(ARGS)
 
 test-slow: .venv/with-test-docs-browser  ## Test whole pipelines, faults and installation, and the report and manual in Chromium
-	$(RUN) pytest --numprocesses auto --dist worksteal -m slow $(ARGS)
+	@$(RUN) pytest --numprocesses auto --dist worksteal -m slow $(ARGS)
 
 lint: .venv/with-lint-docs  ## Run ruff, mypy and snakefmt
-	$(RUN) ruff check .
-	$(RUN) ruff format --check .
-	$(RUN) mypy
-	PATH="$$PWD/.venv/bin:$$PATH" $(RUN) snakefmt --check Snakefile workflow
+	@$(RUN) ruff check .
+	@$(RUN) ruff format --check .
+	@$(RUN) mypy
+	@PATH="$$PWD/.venv/bin:$$PATH" $(RUN) snakefmt --check Snakefile workflow
 
 reference: figures  ## Accept this run as the reference; then commit reference/, figures/ and docs/
 	@$(RUN) horizon_alloc.paper.reference --update
@@ -70,13 +70,13 @@ reference: figures  ## Accept this run as the reference; then commit reference/,
 	@$(FIGURES)
 
 mutants: .venv/with-test-docs  ## Plant bugs, and count those that the audit and the tests catch; ARGS select some
-	$(IN_VENV) tests/mutants/run.py $(ARGS)
+	@$(IN_VENV) tests/mutants/run.py $(ARGS)
 
 audit-coverage: .venv/with-test  ## List the branches of the paper's code that the audit never takes
-	$(IN_VENV) tests/mutants/audit_coverage.py
+	@$(IN_VENV) tests/mutants/audit_coverage.py
 
 benchmark: $(READY)  ## Measure the library's speed
-	$(IN_VENV) benchmarks/speed.py
+	@$(IN_VENV) benchmarks/speed.py
 
 tutorial: $(READY)  ## Run the tutorial, and keep its outputs in the notebook
 	@$(RUN) horizon_alloc.pipeline.notebooks.execution notebooks/tutorial.ipynb

@@ -120,6 +120,7 @@ paper/sequences.py:
 
 paper/secretary/simulation.py:
   every block repeats the first runs: ["runs[start : start + size]", "runs[:size]"]
+  the mean reward and optimum keep their scale: ["means[:2] / _scales(settings)", "means[:2]"]
   the band is one-sided: ["(1 + settings.confidence) / 2", "settings.confidence"]
   the band divides by the runs: ["(settings.runs - 1)", "settings.runs"]
 

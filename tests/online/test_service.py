@@ -13,7 +13,7 @@ from collections import Counter
 from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from functools import cache
-from itertools import count
+from itertools import count, product
 from random import Random
 from zoneinfo import ZoneInfo
 
@@ -258,8 +258,13 @@ CALLS = {
 }
 
 
-@pytest.mark.parametrize("call", CALLS)
-@pytest.mark.parametrize("rule", [ha.Learned(8), ha.plan(8, (10, 40))], ids=["learned", "plan"])
+@pytest.mark.parametrize(
+    ("rule", "call"),
+    [
+        *product([ha.Learned(8), ha.plan(8, (10, 40))], CALLS),
+        (ha.Learned(8, (10, 40), gamma=0.5), "offer"),
+    ],
+)
 def test_wherever_ctrl_c_comes_the_state_saves_and_loads(rule, call):
     for after in count():
         allocator = ha.Allocator(rule)

@@ -102,3 +102,15 @@ def test_ties_keep_the_guarantee_in_any_units(tiers, reward_unit, cost_unit):
     earned = ha.simulate(plan, ha.Adaptive(), rewards, costs).sum(axis=1)
     best = ha.hindsight_by_horizon(rewards, plan.budget[0], costs[:, 0]).sum(axis=1)
     assert (earned / best)[999:].min() >= 0.97 * plan.competitiveness
+
+
+@pytest.mark.parametrize("first", [[0, 0], [0, 1]])
+def test_targets_that_start_at_0_are_refused_by_this_rule_alone(first):
+    targets, rewards = [first, [1, 1]], [[1.0], [1.0]]
+    for begin in (
+        lambda rule: ha.Allocator(targets, rule, budget=[2, 2]),
+        lambda rule: ha.simulate(targets, rule, rewards, budget=[2, 2]),
+    ):
+        begin(ha.Euclidean(0.1))
+        with pytest.raises(ValueError, match="Euclidean and Entropy can follow"):
+            begin(ha.Adaptive())

@@ -158,6 +158,11 @@ class AdaptivePolicy(Policy):
             self.deviation, self.margin, self.floor = _FIRST_DEVIATION, _FIRST_DEVIATION, _NO_FLOOR
         self.first_share = 0.0
         for resource in resources:
+            if resource.target <= 0.0:  # it sets the first price, and the size of every move
+                raise ValueError(
+                    "the rule Adaptive needs a first target above 0 for every resource; "
+                    "Euclidean and Entropy can follow targets that start at 0"
+                )
             self.first_share += resource.target / resource.budget
             resource.log_budget = log(resource.budget)
             if self.cold:

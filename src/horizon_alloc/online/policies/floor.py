@@ -104,8 +104,8 @@ class Floor(Policy):
 
     def observe(self, now: Moment, resources: Sequence[Resource]) -> None:
         self.policy.observe(now, resources)
-        self.rewards.append(now.reward)
-        self.costs.append(resources[0].cost)
+        self.rewards += [now.reward]  # with no call between these two, Ctrl-C cannot part them
+        self.costs += [resources[0].cost]
         self.today += 1
 
     def _decide(self, wish: bool, reward: float, cost: float, account: Resource) -> bool:
