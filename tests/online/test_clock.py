@@ -210,3 +210,17 @@ def test_an_odd_value_works_or_is_a_value_error(odd):
                 continue
             saved = json.dumps(allocator.to_dict(), allow_nan=False)
             assert json.dumps(ha.Allocator.from_dict(json.loads(saved)).to_dict()) == saved
+
+
+def test_playing_a_day_again_warns_that_the_period_has_moved_on():
+    allocator = ha.Allocator(ha.Learned(10, period="day"))
+    day = [datetime(2024, 5, 6, hour) for hour in range(24)]
+
+    def play():
+        for time in day:
+            allocator.offer(1.0, 1.0, at=time)
+
+    play()
+    allocator = allocator.next_episode()
+    with pytest.warns(RuntimeWarning, match="ends at 2024-05-08.*give Learned a history"):
+        play()

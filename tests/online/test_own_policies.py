@@ -26,6 +26,23 @@ def live(allocator, rewards):
     return np.cumsum([reward * allocator.offer(reward, 1) for reward in rewards])
 
 
+def test_runs_do_not_share_an_iterator():
+    class Rising(ha.Policy):
+        def __init__(self):
+            levels = (step / 100 for step in range(10**6))
+            self.level = lambda: next(levels)
+
+        def wants(self, now, resources):
+            return now.reward > self.level()
+
+    with pytest.raises(ValueError, match="share the iterator levels"):
+        ha.simulate(PLAN, Rising(), REWARDS)
+    with pytest.raises(ValueError, match="share the iterator levels"):
+        backtest(0, policies={"mine": Rising()})
+    by_hand = live(ha.Allocator(PLAN, Rising()), REWARDS[:, -1])
+    assert np.array_equal(ha.simulate(PLAN, Rising, REWARDS)[:, -1], by_hand)
+
+
 def backtest(run, **options):
     log = ha.Log(rewards=REWARDS[:, run], costs=np.ones(40), starts=[0, 40], ids=["a"])
     found = ha.compare_policies(log, 10, window=(15, 40), backtest=True, warm_up=0, **options)
@@ -173,3 +190,38 @@ def test_a_callback_still_reaches_the_service_that_gave_it():
     service = Service()
     live(ha.Allocator(PLAN, service.policy).next_episode(), [1, 1])
     assert service.told == seen == [1, 2]
+
+
+@pytest.mark.parametrize(
+    "method",
+    [
+        "set_price(self, now, res): res[0].price = 0.6",
+        "accept(self, now, res): return now.reward > res[0].price + 0.6",
+        "step(self, now, resources): return now.reward > 1 / now.step",
+        "__call__(self, now, resources): return now.reward > 0.6",
+    ],
+)
+def test_a_method_that_nothing_calls_cannot_vouch_for_itself(method):
+    exec(f"class Mine(ha.Policy):\n    def {method}", found := {"ha": ha, "__name__": "mine"})
+    with pytest.raises(ValueError, match="nothing calls Mine"):
+        ha.simulate(PLAN, found["Mine"](), REWARDS)
+
+
+def test_a_working_policy_with_a_method_for_its_owner_runs_and_is_warned_of():
+    class Explains(ha.Policy):
+        def wants(self, now, resources):
+            return now.reward > 0.6
+
+        def explain(self, now, resources):
+            return f"{now.reward} against 0.6"
+
+    class Recorder(ha.Policy):
+        def observe(self, now, resources):
+            self.last = now.reward
+
+        def save(self, path):
+            path.write_text(str(self.last))
+
+    for kind in (Explains, Recorder):
+        with pytest.warns(UserWarning, match=f"nothing calls {kind.__name__}"):
+            assert ha.Allocator(PLAN, kind()).offer(0.7, 1)

@@ -76,6 +76,8 @@ def mine(tmp_path, monkeypatch):
     (tmp_path / "mine.py").write_text(MINE)
     (tmp_path / "beside.py").write_text("LEVEL = 0.6\n")
     monkeypatch.chdir(tmp_path)
+    # A slow run would print its progress among the warnings.
+    monkeypatch.setattr("horizon_alloc.paper.secretary.simulation.monotonic", lambda: 0)
     yield
     own_code.forget()
 
@@ -575,3 +577,16 @@ def test_the_other_studies_take_horizons(study):
     whole = table(study, **more).filter(pl.col("^(t|horizon)$").is_in([17, 31]))
     assert table(study, horizons=[17, 31], **more).drop_nulls("ratio").equals(whole)
     assert whole.columns[-2:] == ["reward", "optimum"]
+
+
+def test_a_default_of_the_targets_function_that_is_replaced_is_warned_of():
+    write({"it.py": "def late(budget, window, prediction, gamma=0.9): return [1 / 4] * 40"})
+    with pytest.warns(UserWarning, match="gamma does not get its default"):
+        table(sequence="it.py:late")
+
+
+@pytest.mark.parametrize("word", ["no", "Off"])
+def test_a_word_that_yaml_would_read_as_false_is_warned_of(word):
+    write({"it.py": coin("1", parameters=", explore=None")})
+    with pytest.warns(UserWarning, match="for False, write false"):
+        table(rule="it.py:Mine", rule_arguments={"explore": word})

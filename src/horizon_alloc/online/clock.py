@@ -28,6 +28,14 @@ __all__ = ["Calendar", "EpisodeClock", "Handover", "seconds_of"]
 _PERSISTENT = 1 / 16  # of a period
 _INSTANTS = "opening", "not_before", "not_after", "first"
 _COUNTS = "times", "inside", "earlier", "later"
+_TOO_LATE = (
+    "a request came after {end}, when this episode's period ended; the budget is renewed only by "
+    "the allocator that next_episode() returns"
+)
+_TOO_EARLY = (
+    "the requests' times are all before this episode's period, which ends at {end}. Each "
+    "next_episode() moves on by one period, so to learn from past requests, give Learned a history"
+)
 
 
 class Handover(NamedTuple):
@@ -96,9 +104,12 @@ class EpisodeClock:
         else:
             self._vote(seconds)
             if seconds >= self.closing:
-                self._warn()
+                self._warn(_TOO_LATE)
             if not self.opening <= seconds < self.closing:
-                return None if self.inside else self._share_of_its_own(seconds)
+                share = None if self.inside else self._share_of_its_own(seconds)
+                if share is not None and not self.stated:
+                    self._warn(_TOO_EARLY)
+                return share
         return (seconds - self.opening) / (self.closing - self.opening)
 
     def _begin(self, seconds: float, accounts: Sequence[ledger.Account]) -> None:
@@ -146,15 +157,10 @@ class EpisodeClock:
         finishing = opening <= self.handover.last < closing
         return None if finishing else (seconds - opening) / (closing - opening)
 
-    def _warn(self) -> None:
+    def _warn(self, message: str) -> None:
         if not self.warned:
             self.warned = True
-            warnings.warn(
-                f"a request came after {self.end()}, when this episode's period ended; the budget "
-                "is renewed only by the allocator that next_episode() returns",
-                RuntimeWarning,
-                stacklevel=5,
-            )
+            warnings.warn(message.format(end=self.end()), RuntimeWarning, stacklevel=5)
 
     def end(self) -> datetime | None:
         """Return when the period closes, if that is known."""

@@ -1,6 +1,8 @@
 """What the experiments' settings are made of: kinds of value, and the checks that they share."""
 
+import inspect
 import math
+import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from copy import deepcopy
@@ -54,6 +56,12 @@ def _argument(value: Any) -> Any:
         with suppress(ValueError):
             if isinstance(number := _number(value), int) or math.isfinite(number):
                 return number
+        if value.lower() in ("no", "off"):
+            warnings.warn(
+                f"the argument {value!r} stays text, which Python counts as true; for False, "
+                "write false",
+                stacklevel=1,
+            )
         return {"true": True, "false": False}.get(value.lower(), value)
     return value
 
@@ -169,6 +177,13 @@ class StudySettings(Section):
 
         def call(*given: Any, **named: Any) -> Any:
             def targets(function: Any, *_: Any) -> Any:
+                for own in list(inspect.signature(function).parameters.values())[: len(given)]:
+                    if own.default not in (own.empty, None, 0):
+                        warnings.warn(
+                            f"{value}: its parameter {own.name} does not get its default, since "
+                            "the first four are the study's budget, window, prediction and gamma",
+                            stacklevel=1,
+                        )
                 answer = function(*given, **deepcopy(named))
                 return as_amounts(
                     answer.targets if isinstance(answer, Plan) else answer, "targets"

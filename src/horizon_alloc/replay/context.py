@@ -9,7 +9,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.online.own.leaks import Watch
-from horizon_alloc.online.own.runs import check_copy, fresh
+from horizon_alloc.online.own.runs import check_copy, check_iterators, fresh
 from horizon_alloc.online.policies import Rule
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
@@ -100,6 +100,7 @@ class BacktestContext:
             return self.play(PolicyState.started(fresh(rule), first, is_new=True), report, changes)
 
         check_copy(rule)
+        check_iterators(rule, lambda: play().taken.tolist())
         return self._watch.play(rule, play, lambda a, b: np.array_equal(a.taken, b.taken))
 
     def pace_evenly(self, horizons: Ints, report: Report) -> Played:

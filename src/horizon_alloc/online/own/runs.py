@@ -1,5 +1,6 @@
 """A user's rule in `simulate` and in a backtest: a new one for each run."""
 
+import io
 import operator
 import warnings
 import weakref
@@ -9,6 +10,7 @@ from functools import partial
 from itertools import chain
 from typing import Any
 
+from horizon_alloc.online.own import chance
 from horizon_alloc.online.own.copies import UNCOPYABLE, copy_of
 from horizon_alloc.online.own.leaks import Draws, Watch
 from horizon_alloc.online.own.reach import is_ours, points_to, reach
@@ -46,6 +48,34 @@ def check_copy(rule: Any) -> None:
                 )
 
 
+def check_iterators(rule: Any, play: Callable[[], list[float]]) -> None:
+    """Refuse a rule whose runs use up one iterator, which a `Watch` can neither read nor rewind."""
+    if is_ours(rule):
+        return
+    parts, kept = list(reach(fresh(rule), code=True)), {p.key: p for p in reach(rule, code=True)}
+    shared = [
+        part.name
+        for part in parts
+        if part.own and part.key in kept and issubclass(type(part.item), Iterator)
+        if not issubclass(type(part.item), io.IOBase)
+    ]
+    if not shared:
+        return
+    states = [(one, chance.state_of(one)) for one in chance.generators(parts)]
+
+    def trial() -> list[float]:
+        try:
+            return play()
+        finally:
+            for generator, state in states:
+                chance.set_state(generator, state)
+
+    if trial() != trial():
+        raise ValueError(
+            f"the runs of {type(rule).__name__} would share the iterator {shared[0]}; {_WAY_OUT}"
+        )
+
+
 def each_run(
     given: Any, runs: int, play: Callable[[Any, int], list[float]]
 ) -> Iterator[list[float]]:
@@ -53,6 +83,8 @@ def each_run(
     watch, draws, made = Watch(), Draws(), is_maker(given)
     if not made:
         check_copy(given)
+        if runs > 1:
+            check_iterators(given, lambda: play(fresh(given), 0))
 
     def once(source: Any, run: int) -> list[float]:
         rule = source if made else fresh(source)

@@ -42,12 +42,13 @@ def earnings(
         one: Any = [part if part is None else part[..., [columns[run]]] for part in shown]
         return draws.play(run, rule, lambda: ha.simulate(targets, lambda: rule, *one, **options))
 
-    earned = np.hstack(settings.code(settings.rule).each(play, runs, "rule"))
-    if draws.repeated:
-        warnings.add(f"{own_runs.SAME_DRAWS}; take the parameter rng, and draw from that")
-    for warning in sorted(warnings):
-        settings.warn(f"{settings.rule}: {warning}")
-    return earned
+    try:
+        return np.hstack(settings.code(settings.rule).each(play, runs, "rule"))
+    finally:  # a warning may explain a failure
+        if draws.repeated:
+            warnings.add(f"{own_runs.SAME_DRAWS}; take the parameter rng, and draw from that")
+        for warning in sorted(warnings):
+            settings.warn(f"{settings.rule}: {warning}")
 
 
 def _make(

@@ -26,8 +26,8 @@ _SOLVER_DEPENDENT = {
     ("fig8_work.csv", "operations"): 0.2,
     ("extra_forecast.csv", "guarantee"): 1e-3,
 }
-#: Claims whose number depends on that path too, with their relative tolerances.
-_SOLVER_DEPENDENT_CLAIMS: dict[str, float] = {}
+#: The claims whose numbers come from those columns.
+_SOLVER_DEPENDENT_CLAIMS = {"fig8_lp_does_more_work": 0.2, "forecast_beats_prediction": 2e-3}
 _FIELDS = ("packages", "machine", "config", "data", "sha256", "questions", "verdicts", "observed")
 
 
@@ -282,9 +282,9 @@ def _same_observation(claim: dict[str, Any], wanted: float | None) -> bool:
     if not all(isinstance(number, int | float) for number in (found, wanted, tolerance)):
         return bool(found == wanted)
     assert wanted is not None
-    relative = _SOLVER_DEPENDENT_CLAIMS.get(claim["id"], 2e-6)
+    slack = _SOLVER_DEPENDENT_CLAIMS.get(claim["id"], 2e-6)  # seven digits are recorded
     last_digit = tolerance / 10 if 0 < tolerance < 1e-3 else 0
-    return math.isclose(found, wanted, rel_tol=relative, abs_tol=last_digit + TOLERANCE)
+    return math.isclose(found, wanted, rel_tol=slack, abs_tol=slack + last_digit)
 
 
 def _rows(path: Path) -> list[list[str]]:
