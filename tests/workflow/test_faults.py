@@ -20,7 +20,7 @@ def assert_only_whole_files(project, baseline):
 
 def assert_finished(project, baseline, name):
     wanted = {path: digest for path, digest in baseline.hashes().items() if name in path}
-    assert len(wanted) == 4
+    assert len(wanted) == 5
     assert wanted.items() <= project.hashes().items()
 
 

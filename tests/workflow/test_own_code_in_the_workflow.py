@@ -24,7 +24,7 @@ def test_the_guide_in_shards_and_after_edits(fresh):
     (fresh.path / "beside.py").write_text("A = 1\n")
     command = "sweep_mine", "--configfile", "mine.yaml", "--config", "shards=2"
     command += (f"{FIG7}={{runs: 6, predictions: 400, gammas: 0, step_size: 1e-5}}",)
-    assert "warning: step_size 1e-05" in fresh.snakemake(*command).rpartition("steps (100%)")[2]
+    assert "warning: step_size 1e-05" in fresh.snakemake(*command).split("] Finishing ")[1]
     assert "Nothing to be done" in fresh.snakemake(*command)
     for name, old, new in (("beside.py", "1", "2"), ("mine.py", ">", "<")):
         fresh.edit(name, old, new)

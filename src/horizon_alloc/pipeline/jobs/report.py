@@ -12,6 +12,7 @@ from horizon_alloc._files import write_text
 from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.pipeline.config import reread_config
 from horizon_alloc.pipeline.jobs import Outcome
+from horizon_alloc.pipeline.project import matching
 from horizon_alloc.pipeline.provenance.manifest import collect, source_name
 from horizon_alloc.pipeline.provenance.reference import compare
 from horizon_alloc.pipeline.report import checks, text
@@ -74,7 +75,7 @@ def main(
         code={checks.shown_path(p): p.read_text(encoding="utf-8") for p in checks.audit_files()},
     )
     write_text(page, content + "\n")
-    templates = [path for path in _TEMPLATES.iterdir() if path.is_file()]
+    templates = [path for path in matching(_TEMPLATES, "*") if path.is_file()]
     return Outcome(True, [str(path) for path in templates + checks.audit_files()])
 
 

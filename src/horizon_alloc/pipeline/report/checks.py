@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from horizon_alloc.pipeline.project import PACKAGE
+from horizon_alloc.pipeline.project import PACKAGE, matching
 
 FOLDER = PACKAGE / "paper" / "audit"
 
@@ -21,7 +21,7 @@ class Check(NamedTuple):
 def audit_files() -> list[Path]:
     """Return the modules that the checks are made of."""
     return [
-        path for path in sorted(FOLDER.rglob("*.py")) if path.stem not in ("__init__", "catalogue")
+        path for path in matching(FOLDER, "**/*.py") if path.stem not in ("__init__", "catalogue")
     ]
 
 
