@@ -1,11 +1,12 @@
 """Varying the pipeline as a researcher would: by papermill, by the config, and from elsewhere."""
 
+import json
 import shutil
 import sys
 
 import polars as pl
 import pytest
-from support import ROOT
+from support import ROOT, draws_as_the_reference
 
 pytestmark = pytest.mark.slow
 FIG3, FIG5, FIG7 = "fig3_simple_sequence", "fig5_prediction_targets", "fig7_multisecretary"
@@ -43,10 +44,12 @@ def test_by_hand_a_current_table_is_not_measured_again(finished):
     assert finished.verify().startswith("Level: ")
 
 
-def test_a_released_notebook_still_draws(baseline, fresh):
+@pytest.mark.skipif(not draws_as_the_reference(), reason="other libraries give other pixels")
+def test_a_released_notebook_and_sequence_draw_the_released_picture(fresh):
     shutil.copy(ROOT / "tests/data/notebook_v1.json", fresh.path / f"notebooks/{FIG5}.ipynb")
-    fresh.snakemake(FIG5)
-    assert fresh.hashes()[f"figures/{FIG5}.png"] == baseline.hashes()[f"figures/{FIG5}.png"]
+    fresh.snakemake(FIG5, "--config", "sequence=greedy")
+    released = json.loads((ROOT / "reference/released/0.4.0.json").read_bytes())["sha256"]
+    assert fresh.hashes()[f"figures/{FIG5}.png"] == released[f"figures/{FIG5}.png"]
 
 
 def test_a_notebook_cannot_relabel_the_workflows_table(fresh):
@@ -65,8 +68,8 @@ def test_a_sweep_in_shards_and_in_every_format_repeats(baseline, fresh):
     assert fresh.hashes("one")[f"figures/{FIG3}.png"] == baseline.hashes()[f"figures/{FIG3}.png"]
     table = pl.read_csv(fresh.path / "one/results/sweep_eta.csv")
     usual = pl.read_csv(baseline.path / f"results/{FIG7}.csv")
-    assert table.filter(step_size=0.03).drop("step_size").equals(usual)
-    assert not table.filter(step_size=0.01).drop("step_size").equals(usual)
+    assert table.filter(step_size=0.03).select(usual.columns).equals(usual)
+    assert not table.filter(step_size=0.01).select(usual.columns).equals(usual)
 
 
 @pytest.mark.parametrize("folder", ["-run", "2024_01_15", "1.10"])
