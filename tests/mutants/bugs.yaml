@@ -217,7 +217,7 @@ notebooks/fig6_frontier.ipynb:
   drawn, an axis has the other's label: ['set_ylabel(r"Consistency $\beta$")', 'set_ylabel(r"Competitiveness $\gamma$")']
 
 notebooks/fig7_multisecretary.ipynb:
-  drawn, the bands are shifted: ['curve["low"], curve["high"]', 'curve["low"] + 0.01, curve["high"] + 0.01']
+  drawn, the bands are shifted: ['curve["low"], curve["high"], color=style["color"], alpha', 'curve["low"] + 0.01, curve["high"] + 0.01, color=style["color"], alpha']
   drawn, the panels' titles are mirrored: ["$T_P = {expected}$", "$T_P = {2000 - expected}$"]
 
 notebooks/fig8_runtime.ipynb:

@@ -220,7 +220,8 @@ def test_playing_a_day_again_warns_that_the_period_has_moved_on():
         for time in day:
             allocator.offer(1.0, 1.0, at=time)
 
-    play()
-    allocator = allocator.next_episode()
-    with pytest.warns(RuntimeWarning, match="ends at 2024-05-08.*give Learned a history"):
+    for _ in range(2):  # the second looks like a queue that lags
+        play()
+        allocator = allocator.next_episode()
+    with pytest.warns(RuntimeWarning, match=r"ends at 2024-05-09.*give Learned a history"):
         play()

@@ -10,7 +10,7 @@ import sys
 import threading
 import warnings
 from collections import Counter
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from datetime import UTC, datetime, timedelta
 from functools import cache
 from itertools import count, product
@@ -47,7 +47,7 @@ def trained():
     return allocator
 
 
-@pytest.mark.filterwarnings("ignore:a request came after")
+@pytest.mark.filterwarnings("ignore:a request came after", "ignore:the requests' times")
 @pytest.mark.parametrize("burst", [1, 9, 20])
 @pytest.mark.parametrize(
     ("hours", "place"),
@@ -69,7 +69,8 @@ def test_a_time_outside_the_period_does_not_move_the_clock():
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize("day", [3, 9, 10, 13])
 def test_an_episode_may_skip_a_period_and_keeps_its_pace_if_it_repeats_one(day):
-    allocator = a_day(trained().next_episode(), day)
+    with pytest.warns(RuntimeWarning, match="all before") if day == 3 else nullcontext():
+        allocator = a_day(trained().next_episode(), day)
     assert allocator.period_end == (MONDAY + (max(day, 10) + 1) * DAY).replace(tzinfo=UTC)
     assert allocator.spent[0] > 90
     assert day == 9 or allocator.to_dict()["at"] > 0.99  # day 9 looks like a queue that lags
@@ -105,7 +106,7 @@ def serve(calendar, style, lag, onset=0, down=(0, 0)):
     return max(spent.values()), min(spent[ends] for ends in whole)
 
 
-@pytest.mark.filterwarnings("ignore:a request came after")
+@pytest.mark.filterwarnings("ignore:a request came after", "ignore:the requests' times")
 @settings(max_examples=100)
 @given(
     st.sampled_from(NIGHTS),
@@ -120,18 +121,19 @@ def test_each_period_gets_one_budget_however_far_the_queue_lags(night, period, s
     assert least >= 10
 
 
+@pytest.mark.filterwarnings("ignore:the requests' times")
 @pytest.mark.parametrize("style", ["now", "while", "if"])
 def test_a_backlog_after_an_outage_gets_one_budget(style):
     assert serve((*NIGHTS[-1], "hour"), style, lag=0, down=(1, 4.1))[0] == 20
 
 
-@pytest.mark.filterwarnings("ignore:a request came after")
+@pytest.mark.filterwarnings("ignore:a request came after", "ignore:the requests' times")
 def test_stamps_that_run_whole_periods_ahead_put_off_no_renewal():
     for style, onset in [("now", 0), ("now", 1), ("while", 0.5), ("if", 0.5)]:
         assert serve((*NIGHTS[-1], "hour"), style, -2, onset)[1] >= 10
 
 
-@pytest.mark.filterwarnings("ignore:a request came after")
+@pytest.mark.filterwarnings("ignore:a request came after", "ignore:the requests' times")
 @pytest.mark.parametrize("days", [[1], [400] * 9, [0, -1, -1], [0, 1, 1, 1], [3, 1, 2]])
 def test_the_right_stamps_outvote_the_first(days):
     allocator = ha.Allocator(ha.Learned(100, period="day"))

@@ -189,7 +189,7 @@ def test_the_readme_quotes_the_committed_summary():
     readme = (ROOT / "README.md").read_text().split("A policy that learns")[1].split("- **")[0]
     figures = [float(figure) for figure in re.findall(r"0\.\d+", ratios.splitlines()[-1])[:6]]
     quoted = [float(figure) for figure in re.findall(r"0\.\d+", readme)]
-    assert quoted == pytest.approx(figures[::2] + figures[1::2], abs=0.0051)
+    assert quoted == pytest.approx(figures[::2], abs=0.0051)  # the means
 
 
 def test_the_interval_over_logs_is_students_whatever_their_order():

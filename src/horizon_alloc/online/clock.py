@@ -26,6 +26,7 @@ from horizon_alloc.online.times import Calendar, Time, local_time, seconds_of
 __all__ = ["Calendar", "EpisodeClock", "Handover", "seconds_of"]
 
 _PERSISTENT = 1 / 16  # of a period
+_MANY = 10  # times
 _INSTANTS = "opening", "not_before", "not_after", "first"
 _COUNTS = "times", "inside", "earlier", "later"
 _TOO_LATE = (
@@ -105,11 +106,10 @@ class EpisodeClock:
             self._vote(seconds)
             if seconds >= self.closing:
                 self._warn(_TOO_LATE)
+            elif self._has_run_ahead(seconds):
+                self._warn(_TOO_EARLY)
             if not self.opening <= seconds < self.closing:
-                share = None if self.inside else self._share_of_its_own(seconds)
-                if share is not None and not self.stated:
-                    self._warn(_TOO_EARLY)
-                return share
+                return None if self.inside else self._share_of_its_own(seconds)
         return (seconds - self.opening) / (self.closing - self.opening)
 
     def _begin(self, seconds: float, accounts: Sequence[ledger.Account]) -> None:
@@ -156,6 +156,11 @@ class EpisodeClock:
         opening, closing = self.calendar.around(seconds)
         finishing = opening <= self.handover.last < closing
         return None if finishing else (seconds - opening) / (closing - opening)
+
+    def _has_run_ahead(self, seconds: float) -> bool:
+        """Say whether many times, all early, have come from over a whole period before this one."""
+        far = self.opening - seconds > self.closing - self.opening
+        return far and self.earlier > _MANY and not (self.inside or self.stated)
 
     def _warn(self, message: str) -> None:
         if not self.warned:
