@@ -5,11 +5,13 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from horizon_alloc._notes import Edge, message_of, worded
+
 _ENDED_BY_PIPE = 141  # the status of a program that SIGPIPE has ended
 
 
 @contextmanager
-def plain_errors() -> Iterator[None]:
+def plain_errors(edge: Edge = "config") -> Iterator[None]:
     """Turn a ValueError, an OSError or a lack of memory into a message and exit status 1."""
     try:
         try:
@@ -24,6 +26,6 @@ def plain_errors() -> Iterator[None]:
         where = f"{error.filename}: " if error.filename else ""
         sys.exit(f"error: {where}{error.strerror or error}")
     except ValueError as error:
-        sys.exit(f"error: {error}")
+        sys.exit(f"error: {worded(message_of(error), edge)}")
     except MemoryError:
         sys.exit("error: this machine has too little memory for the task")

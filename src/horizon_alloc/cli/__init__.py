@@ -50,5 +50,5 @@ def _about(
 
 def main() -> None:
     """Run the command line."""
-    with plain_errors():
+    with plain_errors("command"):
         app(prog_name="horizon-alloc")

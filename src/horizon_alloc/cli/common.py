@@ -11,6 +11,8 @@ from typing import Annotated
 
 import typer
 
+from horizon_alloc._notes import worded
+
 Prediction = Annotated[
     str | None, typer.Option(metavar="T", help="The number of requests that you expect.")
 ]
@@ -119,7 +121,7 @@ def check_outputs(
 def show_notes(notes: Iterable[str]) -> None:
     """Print notes on standard error, which keeps standard output for the result."""
     for note in notes:
-        print(f"note: {note}", file=sys.stderr)
+        print(f"note: {worded(note, 'command')}", file=sys.stderr)
 
 
 @contextmanager

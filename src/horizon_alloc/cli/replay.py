@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from horizon_alloc._notes import worded
 from horizon_alloc.cli import common
 
 if TYPE_CHECKING:
@@ -146,11 +147,16 @@ def replay(
 
         result = compare_policies(requests, amounts, progress=report, **question)
     try:
-        print(json.dumps(result.to_dict(), indent=2) if as_json else describe(result), flush=True)
+        print(_as_json(result) if as_json else describe(result), flush=True)
         common.show_notes(result.notes)
     finally:  # also when a reader such as `head` has closed the output
         if plot:
             _draw(result, log, plot)
+
+
+def _as_json(result: "Comparison") -> str:
+    notes = [worded(note, "command") for note in result.notes]
+    return json.dumps(result.to_dict() | {"notes": notes}, indent=2)
 
 
 def _draw(result: "Comparison", log: list[Path], plot: Path) -> None:

@@ -16,6 +16,7 @@ from pydantic import (
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
+from horizon_alloc._notes import DIALECT, worded
 from horizon_alloc._periods import as_period
 from horizon_alloc.paper.replay_table import table_rows
 from horizon_alloc.paper.settings import (
@@ -33,7 +34,6 @@ from horizon_alloc.reading.options import DateOrder, Decimal, Dialect, TimeUnit,
 
 CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
 
-_DIALECT = {"encoding", "delimiter", "decimal", "date_order", "sheet", "time_unit"}
 _READING = {"reward", "cost", "episode", "time", "period", "skip_invalid"}
 _READING |= {"drop_edges", "drop_strays", "drop_duplicates"}
 _QUESTION = {"budget", "window", "prediction", "gamma", "backtest", "warm_up"}
@@ -112,7 +112,7 @@ class Settings(StudySettings):
 
     def dialect(self) -> Dialect:
         """Return what the settings say about how the log is written."""
-        return Dialect(**self.model_dump(include=_DIALECT), header=not self.no_header)
+        return Dialect(**self.model_dump(include=DIALECT), header=not self.no_header)
 
     def changed(self, changes: Mapping[str, Any]) -> dict[str, Any]:
         """Another log does not inherit this one's title."""
@@ -143,5 +143,5 @@ def rows(settings: Settings) -> Iterator[Row]:
     question = settings.model_dump(include=_QUESTION, exclude_none=True)
     log = ha.read_log(settings.log, dialect=settings.dialect(), **reading)
     result = ha.compare_policies(log, policies=settings.policy, **question)
-    print(*result.notes, sep="\n", file=sys.stderr)
+    print(*(worded(note, "config") for note in result.notes), sep="\n", file=sys.stderr)
     yield from table_rows(result)
