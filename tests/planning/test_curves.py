@@ -101,6 +101,27 @@ def test_a_budget_with_room_to_spare_is_all_offered(costs, window):
     assert ha.Allocator(found).offer(3, 1)
 
 
+@settings(max_examples=20)
+@given(seeds, st.floats(-16, 1), st.integers(1, 3000))
+def test_a_large_sample_is_ranked_exactly_however_close_its_rates(seed, spread, kinds):
+    rng = np.random.default_rng(seed)
+    rewards = rng.lognormal(0, 9, kinds).take(rng.integers(kinds, size=2**14))
+    rewards *= rng.lognormal(0, 10**spread, 2**14)
+    rates, counts = np.unique(rewards, return_counts=True)
+    found = sample_curve((rewards, 1), np.ones(1))
+    assert np.array_equal(found.slopes, rates[::-1])
+    assert np.array_equal(found.corners, counts[::-1].cumsum() / 2**14)
+
+
+@settings(max_examples=20)
+@given(seeds, st.floats(0.2, 3), st.integers(1, 70_000))
+def test_the_least_guarantee_of_many_segments_is_the_least_of_all_horizons(seed, power, first):
+    shares = np.sort(np.random.default_rng(seed).random(70_000) ** -power)[::-1].clip(max=10**power)
+    segments = Segments(np.arange(1, 70_001), shares / shares.sum())
+    least = segments.guarantee(np.arange(first, 70_001)).min()
+    assert segments.least_guarantee(first, 70_000) == pytest.approx(least, abs=1e-14)
+
+
 def test_order_units_and_repetition_do_not_matter():
     rewards, costs = map(np.array, FIVE)
     plain = ha.plan(50, (10, 100), requests=FIVE)

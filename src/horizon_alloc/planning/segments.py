@@ -6,6 +6,8 @@ from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning import hull
 from horizon_alloc.planning.inputs import MAX_ARRAY_ENTRIES, Forecast
 
+_BLOCK = 256  # segments
+
 
 def budget_margin(steps: int) -> float:
     """The share of the budget held back so that targets summed in floats, in any order, fit."""
@@ -71,4 +73,10 @@ class Segments:
 
     def least_guarantee(self, first: int, last: int) -> float:
         """Return the least c(lambda, T) over first <= T <= last."""
+        if len(self) > _BLOCK**2:
+            # From a to b, c(lambda, T) is at least c(lambda, a) a / b. That rules out most blocks.
+            marks = np.concatenate(([first], self.ends[::_BLOCK].clip(first, last), [last]))
+            values = self.guarantee(marks)
+            (kept,) = np.nonzero(values[:-1] * (marks[:-1] / marks[1:]) <= values.min() + 1e-9)
+            first, last = int(marks[kept[0]]), int(marks[kept[-1] + 1])
         return hull.least_guarantee(self.ends, self.shares, self.totals, first, last)

@@ -15,6 +15,8 @@ from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._checks import as_array
 from horizon_alloc.planning.segments import Segments
 
+_MANY = 10_000  # requests, past which `_falling` saves time
+
 
 @dataclass(frozen=True, eq=False)
 class Curve:
@@ -45,8 +47,8 @@ class Curve:
     def vertices(self) -> tuple[Floats, Floats]:
         """Return x and F(x), at 0 and at each corner."""
         x = np.append(0.0, self.corners)
-        y = np.append(self.free, self.slopes)
-        y[1:] *= np.diff(x)
+        y = np.full_like(x, self.free)
+        np.multiply(np.subtract(x[1:], x[:-1], out=y[1:]), self.slopes, out=y[1:])
         return x, np.cumsum(y, out=y)
 
     def value(self, shares: ArrayLike) -> Floats:
@@ -105,11 +107,37 @@ def sample_curve(
                 "1e-150 and 1e150; check the units"
             )
     if len(budget) == 1 or not len(rates):
-        order = np.argsort(rates)[::-1]
-        return Curve.of_pieces(base, np.cumsum(shares[:, 0][order]), rates[order])
+        if len(rates) > _MANY:
+            order, slopes = _falling(rates)
+        else:
+            slopes = rates[order := np.argsort(rates)[::-1]]
+        corners = shares[:, 0].take(order)
+        return Curve.of_pieces(base, np.cumsum(corners, out=corners), slopes)
     from horizon_alloc.planning.curves.parametric import trace
 
     return Curve.of_pieces(base, *trace(worth, shares, progress))
+
+
+def _falling(rates: Floats) -> tuple[Ints, Floats]:
+    """Return the order of positive rates from the highest down, and the rates in that order.
+
+    Sorting integers is much quicker than `argsort`. Positive floats rank as their bits do, so we
+    sort those, with each rate's index in place of its last bits.
+    """
+    index = 2 ** len(rates).bit_length() - 1
+    keys = ~(rates.view(np.int64) | index)
+    keys |= np.arange(len(rates))
+    keys.sort()
+    order = keys & index
+    ranked = rates.take(order)
+    if len(wrong := np.flatnonzero(ranked[1:] > ranked[:-1])):  # these differ in the last bits only
+        groups = np.unique(keys[wrong] & ~index)
+        starts, stops = keys.searchsorted(groups), keys.searchsorted(groups | index, "right")
+        sizes = stops - starts
+        places = np.arange(sizes.sum()) + (stops - sizes.cumsum()).repeat(sizes)
+        mended = places[np.argsort(-ranked[places], kind="stable")]
+        order[places], ranked[places] = order[mended], ranked[mended]
+    return order, ranked
 
 
 def _as_sample(requests: Any, resources: int) -> tuple[Floats, Floats]:

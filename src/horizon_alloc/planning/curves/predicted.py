@@ -9,14 +9,7 @@ import numpy as np
 
 from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc.planning.curves.curve import Curve
-from horizon_alloc.planning.curves.plan import (
-    ROUNDING,
-    CurvePlan,
-    as_plan,
-    gains_of,
-    spend,
-    weights_of,
-)
+from horizon_alloc.planning.curves.plan import ROUNDING, CurvePlan, as_plan, gains_of, spend
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.result import Multipliers
 from horizon_alloc.planning.segments import budget_margin
@@ -28,29 +21,28 @@ def plan_for_prediction(curve: Curve, window: Window, prediction: int, gamma: fl
     Some plan must keep gamma. What is spent is convex and piecewise linear in beta, so Newton's
     method only falls, and the slopes of G at each of its steps prove a bound.
     """
-    ends, gains = gains_of(curve.free, curve.corners, curve.slopes, *window)
+    ends, gains = gains_of(curve, window)
     if ends[last := int(ends.searchsorted(prediction))] != prediction:
         ends, gains = np.insert(ends, last, prediction), np.insert(gains, last, gains[last])
-    steps, optimum = np.diff(ends, prepend=0), float(curve.optimum(ends[last : last + 1])[0])
-    shares, slopes = np.empty(len(ends)), np.empty(len(ends))
+    steps, shares, predicted = np.diff(ends, prepend=0), np.empty(len(ends)), np.array([prediction])
+    optimum = float(curve.optimum(predicted)[0])
     beta, bound, proof = 1.0, 1.0, Multipliers(1.0, np.empty(0, np.int64), np.empty(0))
     allowed = 1 - budget_margin(window.tau2)
     while True:
         rewards = _levelled(gamma * gains, steps, last + 1, (beta - gamma) * optimum)
-        spent, size = spend(
-            1 - ROUNDING, ends, rewards, *curve.vertices, curve.slopes, shares, slopes
-        )
+        spending = spend(curve, 1 - ROUNDING, ends, rewards, shares)
+        spent, size = spending.total, spending.derivative
         if spent <= allowed or beta == gamma:
             break
-        rate = optimum * (slopes[last] - slopes[last + 1 : last + 2].sum())  # of spending in beta
+        rate = optimum * spending.weight(prediction)  # of spending in beta
         if rate <= 0:
             beta = gamma
             continue
         if (proved := beta - (spent - 1 - ROUNDING * size) / rate) < bound:
-            bound, proof = proved, weights_of(ends, slopes.copy())
+            bound, proof = proved, spending.proof()
         beta = max(beta * (1 - ROUNDING) - (spent - allowed) / rate, gamma)
     segments = as_plan(ends, shares, spent, window).within_budget()
-    ratio = float(curve.ratio(segments, ends[last : last + 1])[0])
+    ratio = float(curve.ratio(segments, predicted)[0])
     return CurvePlan(segments, min(ratio, 1.0), min(max(float(bound), ratio), 1.0), proof)
 
 
