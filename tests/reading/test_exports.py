@@ -230,12 +230,6 @@ def test_stray_dates_are_named_and_can_be_left_out(replay):
     assert mended["episodes"] == clean["episodes"]
 
 
-def test_a_backtest_notes_cut_off_periods_too(replay):
-    plain, backtest = (replay(f"partial_edges.csv {flag}", **DAILY) for flag in ("", "--backtest"))
-    (note,) = [note for note in plain["notes"] if "--drop-edges" in note]
-    assert note in backtest["notes"]
-
-
 def test_overlapping_exports(replay):
     both = "overlap_a.csv overlap_b.csv"
     assert "2 row(s) stand in more than one file" in replay(both, **DAILY)["notes"][1]

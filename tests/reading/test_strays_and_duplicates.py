@@ -11,6 +11,7 @@ from hypothesis import given
 from support import seeds
 
 import horizon_alloc as ha
+from horizon_alloc.reading.strays import tiny
 
 START = np.datetime64("2024-03-01T00:00")
 
@@ -43,11 +44,11 @@ def test_far_episodes_are_named_and_dropping_them_gives_the_clean_log(period, si
     clean = days([40] * 30)
     messy = pl.concat([clean, days(sizes, offsets)])
     assert any(
-        "far in time" in note and "--drop-strays" in note for note in read(messy, period).notes
+        "far in time" in note and "drop_strays" in note for note in read(messy, period).notes
     )
     mended, wanted = read(messy, period, drop_strays=True), read(clean, period)
     assert (mended.ids, mended.at.tolist()) == (wanted.ids, wanted.at.tolist())
-    assert not any("--drop-strays" in note for note in mended.notes)
+    assert not any("drop_strays" in note for note in mended.notes)
 
 
 @pytest.mark.parametrize(
@@ -61,10 +62,23 @@ def test_far_episodes_are_named_and_dropping_them_gives_the_clean_log(period, si
         ([40] * 20 + [1400] * 4, None),
         ([200, 200, 200, 200, 200, 30, 30] * 3, None),
         ([1] * 9, None),
+        ([200, 200, 200, 200, 200, 12, 9] * 4, None),  # quiet weekends
+        ([10] * 15 + [150] * 5 + [10] * 15, None),  # a week of sales
+        ([10] * 30 + [9000], None),
     ],
 )
 def test_ordinary_logs_have_no_strays(sizes, offsets):
     assert read(days(sizes, offsets)).notes[1:] == ()  # the first is about the constant cost
+
+
+@given(seeds)
+def test_ordinary_days_are_no_strays_beside_peaks_but_trial_days_are(seed):
+    rng = np.random.default_rng(seed)
+    cycle, length = rng.choice([7, 14, 30]), rng.integers(1, 4)
+    peak = (np.arange(cycle * rng.integers(3, 9)) + rng.integers(cycle)) % cycle < length
+    sizes = rng.integers(30, 40, len(peak)) * np.where(peak, rng.choice([6, 15, 100]), 1)
+    trial = rng.integers(1, 3, rng.integers(4))
+    assert np.flatnonzero(tiny(np.append(trial, sizes))).tolist() == list(range(len(trial)))
 
 
 @pytest.mark.parametrize("before", [0, 3650])
@@ -91,7 +105,7 @@ def test_cut_off_periods_are_named(sizes, first, last, cut, backtest):
     hours = (pl.col("time") - START.item()).dt.total_minutes() / 60
     log = read(days(sizes).filter(hours.is_between(first, 24 * (len(sizes) - 1) + last)))
     result = ha.compare_policies(log, 9, policies=["fcfs"], backtest=backtest)
-    said = " ".join(note for note in result.notes if "--drop-edges" in note)
+    said = " ".join(note for note in result.notes if "drop_edges" in note)
     assert re.findall(r"the (\w+) episode, 2024", said) == cut.split()
 
 

@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import horizon_alloc as ha
-from horizon_alloc.reading.strays import partial_notes
+from horizon_alloc.reading.strays import partial_periods
 
 
 def read(times, **options):
@@ -240,8 +240,8 @@ def test_skipping_never_settles_the_order_of_dates():
 )
 def test_partial_periods(hours, named):
     moments = [datetime(2024, 1, 1 + day, hour) for day, some in enumerate(hours) for hour in some]
-    said = "".join(partial_notes(read(moments, period="day")))
-    assert [edge for edge in ("first", "last") if f"the {edge} episode, 2024" in said] == named
+    partial = partial_periods(read(moments, period="day"))
+    assert [edge for edge, at in (("first", 0), ("last", -1)) if partial[at]] == named
     inner = read(moments[::-1], period="day", drop_edges=True)
     assert inner.times.tolist() == [t for t in moments if 1 < t.day < len(hours)]
     assert np.diff(inner.starts).tolist() == list(map(len, hours[1:-1]))

@@ -7,12 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Ints
+from horizon_alloc._notes import Note, option
 
 if TYPE_CHECKING:
     from horizon_alloc.reading.log import Log
 
 Flags = NDArray[np.bool_]
 _TINY = 10  # a tiny episode has at most one part in so many of the usual number of requests
+_WEEK = 7
 _FAR = 10  # a gap must be so many usual steps from episode to episode, and longer than the log
 _MISSED = 0.05  # a period is cut off if it misses this share of the usual traffic,
 _CHANCE = 0.001  # and is either the shortest, or would be silent for so long only with this chance
@@ -30,11 +32,26 @@ def _usual(sizes: Ints) -> float:
     return float(max(np.median(rising), rising[rising.cumsum().searchsorted(rising.sum() / 10)]))
 
 
+def _ordinary(sizes: Ints) -> float:
+    """Return the usual size, unless that is a peak's, and the episodes far below it are the rule.
+
+    They are the rule if they come back every week, or if they make up half of the log. Their
+    longer run at one end of the log does not count towards that, since a trial looks just so.
+    """
+    usual = _usual(sizes)
+    large = np.flatnonzero(_TINY * sizes > usual)
+    rest = min(sizes[large[0] :], sizes[: large[-1] + 1], key=len) if len(large) > 2 else sizes
+    small = rest[_TINY * rest <= usual]
+    turns = np.diff(_TINY * sizes > usual)
+    weekly = (turns[_WEEK:] & turns[:-_WEEK]).sum() >= max(3, turns.sum() / 2)
+    return float(np.median(small)) if weekly or len(small) >= max(3, len(rest) / 2) else usual
+
+
 def tiny(sizes: Ints) -> Flags:
     """Flag the tiny episodes, and those that would be tiny once they were gone."""
     found = np.zeros(len(sizes), dtype=bool)
     while (rest := (sizes > 0) & ~found).any():
-        if not (more := rest & (_TINY * sizes <= _usual(sizes[rest]))).any():
+        if not (more := rest & (_TINY * sizes <= _ordinary(sizes[rest]))).any():
             break
         found |= more
     return found
@@ -64,8 +81,14 @@ def far(starts: Ints, times: NDArray[Any] | None) -> Flags:
 
 def strays_of(log: "Log") -> tuple[Flags, Flags]:
     """Flag a log's far episodes, and the tiny ones among the others."""
+    sizes = np.diff(log.starts)
     distant = far(log.starts, log.times)
-    return distant, tiny(np.diff(log.starts) * ~distant)
+    while distant.any() and log.times is not None:  # more may be far once these are gone
+        more = far(np.append(0, sizes[~distant].cumsum()), log.times[np.repeat(~distant, sizes)])
+        if not more.any():
+            break
+        distant[~distant] = more
+    return distant, tiny(sizes * ~distant)
 
 
 def named(ids: Sequence[str], where: Flags) -> str:
@@ -82,48 +105,26 @@ def describe(ids: Sequence[str], where: Flags, *, distant: bool) -> str:
 
 
 def stray_notes(ids: Sequence[str], distant: Flags, small: Flags) -> list[str]:
+    """Name the strays of a log. A comparison replaces these notes with what it made of them."""
+    advice = " ", option("drop_strays"), " leaves them out."
     return [
-        f"{describe(ids, where, distant=where is distant)} Each counts as much as a usual one, "
-        "in a mean ratio and in what the policies expect; --drop-strays leaves them out."
+        Note(describe(ids, where, distant=where is distant), *advice, kind="strays")
         for where in (distant, small)
         if where.any()
     ]
 
 
-def partial_notes(log: "Log") -> list[str]:
-    """Name a first or last period that the log covers only in part.
-
-    If it is the shortest, a window taken from the log starts there, and is wider than it need be.
-    """
+def partial_periods(log: "Log") -> Flags:
+    """Flag a first or last period that the log may cover only in part."""
     sizes = np.diff(log.starts)
+    found = np.zeros(len(sizes), dtype=bool)
     if log.at is None or len(sizes) < 3 or not sizes.all():
-        return []
-    shortest, others, least = [], [], sizes[1:-1].min()
+        return found
+    least = sizes[1:-1].min()
     for edge, before, ends in ((0, log.at, log.starts[:-1]), (-1, 1 - log.at, log.starts[1:] - 1)):
         silences = before[ends]  # the share of each period from its edge to the nearest request
         missed = np.mean(before[log.starts[1] : log.starts[-2]] < silences[edge])
         cut = silences[edge] > silences[1:-1].max() and missed >= _MISSED
-        if sizes[edge] < least and (cut or 2 * sizes[edge] <= least):
-            shortest.append(edge)
-        elif cut and (1 - missed) ** sizes[edge] < _CHANCE:
-            others.append(edge)
-
-    def listed(edges: list[int]) -> str:
-        return " and ".join(
-            f"the {'last' if e else 'first'} episode, {log.ids[e]} ({sizes[e]:,} request(s))"
-            for e in edges
-        )
-
-    notes, rest = [], np.delete(sizes, shortest)
-    if shortest:
-        notes.append(
-            f"The window starts at {sizes.min():,} because of {listed(shortest)}, which the log "
-            "may cover only in part. --drop-edges leaves out the first and last episode; "
-            f"--window {rest.min()} {rest.max()} keeps them, and plans for the rest."
-        )
-    if others:
-        notes.append(
-            f"The log may cover only in part {listed(others)}. --drop-edges leaves out the first "
-            "and last episode."
-        )
-    return notes
+        unlikely = sizes[edge] < least or (1 - missed) ** sizes[edge] < _CHANCE
+        found[edge] = (cut and unlikely) or 2 * sizes[edge] <= least
+    return found

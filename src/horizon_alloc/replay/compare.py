@@ -1,28 +1,26 @@
 """Run every policy over a log's episodes."""
 
 from collections.abc import Callable
-from itertools import compress
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from horizon_alloc._arrays import Floats
 from horizon_alloc._checks import as_flag
-from horizon_alloc.online.hindsight import hindsight_bounds
 from horizon_alloc.online.policies import Rule, copy_for_use
 from horizon_alloc.online.policies.adaptive import Adaptive
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.planning import inputs
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.reading.log import Log
-from horizon_alloc.reading.strays import partial_notes, stray_notes, strays_of
-from horizon_alloc.replay.caveats import caveats, what_decides
+from horizon_alloc.replay.bound import episode_bounds
+from horizon_alloc.replay.caveats import notes_on
 from horizon_alloc.replay.comparison import Comparison as Comparison
-from horizon_alloc.replay.context import BacktestContext, Report, labelled
-from horizon_alloc.replay.estimates import HorizonEstimates, as_warm_up
+from horizon_alloc.replay.context import BacktestContext, labelled
+from horizon_alloc.replay.estimates import HorizonEstimates
 from horizon_alloc.replay.feed import LogArrays
 from horizon_alloc.replay.planner import Planner
 from horizon_alloc.replay.registry import Selection, choose
+from horizon_alloc.replay.warm_up import WarmUp
 
 
 def compare_policies(
@@ -57,9 +55,9 @@ def compare_policies(
             gets the plan of "robust"; or a `Learned`; or an `Allocator`, which brings its own plan
             and starts as its `next_episode()` would.
         backtest: let every policy, window and gain see only earlier episodes.
-        warm_up: how many episodes at the start are played but not scored. In a backtest the
-            default is 5, or half of a log with fewer than ten, and stray episodes do not count
-            towards it. Otherwise it is 0.
+        warm_up: how many episodes at the start are not scored. They are played for practice, but
+            for any strays among them. In a backtest the default is 5, or half of a log with fewer
+            than ten, and strays do not count towards it. Otherwise it is 0.
         window: the fewest and the most requests that an episode is expected to have. The default
             is the shortest and the longest episode; in a backtest, of the last 30.
         prediction: the number of requests that "robust" should favour, as in `plan`.
@@ -89,33 +87,20 @@ def compare_policies(
     if not isinstance(log, Log):
         raise ValueError(f"log must be a Log, as read_log returns, not {log!r}")
     backtest = as_flag(backtest, "backtest")
-    amounts, horizons, notes = inputs.as_budget(budget), np.diff(log.starts), list(log.notes)
+    amounts, report = inputs.as_budget(budget), progress or (lambda _: None)
     if len(amounts) != log.costs.shape[1]:
         raise ValueError(
             f"{log.costs.shape[1]} cost column(s) need as many budgets, not {len(amounts)}"
         )
-    requests, report = LogArrays.of(log), progress or (lambda _: None)
-    distant, tiny = strays_of(log)
-    on_strays = stray_notes(log.ids, distant, tiny)
-    notes += [note for note in on_strays if note not in notes]  # a Log built from arrays has none
-    partial = partial_notes(log) if window is None else []
-    if (
-        partial
-        and tiny.any()
-        and all(f" {name} (" in partial[0] for name in compress(log.ids, tiny))
-    ):
-        notes.remove(on_strays[-1])  # one note will do for both
-        partial[0] += " --drop-strays leaves out only the episodes that are tiny."
-    if window is None and not backtest:
-        window = int(horizons.min()), int(horizons.max())
-        notes.append(f"The window {list(window)} is in-sample: the shortest and longest episode.")
-    notes += partial
     known = None if window is None else inputs.as_window(window)
-    unscored = as_warm_up(warm_up, horizons, distant | tiny, backtest, rehearsed=known is None)
-    if known and not backtest:
-        estimates = HorizonEstimates.in_sample(horizons, known)
+    start = WarmUp.of(log, warm_up, backtest=backtest, has_window=known is not None)
+    log, unscored = start.played, start.practice
+    requests, horizons = LogArrays.of(log), np.diff(log.starts)
+    if backtest:
+        estimates = HorizonEstimates.from_the_past(horizons, known, start.stand_in)
     else:
-        estimates = HorizonEstimates.from_the_past(horizons, known)
+        known = known or inputs.as_window((int(horizons.min()), int(horizons.max())))
+        estimates = HorizonEstimates.in_sample(horizons, known)
     if known is None and prediction is not None:
         anywhere = Window(1, inputs.MAX_HORIZON)
         estimates = estimates.including(inputs.as_horizon(prediction, anywhere))
@@ -124,7 +109,7 @@ def compare_policies(
     PolicyState.of(rule, planner.schedule(latest), copy_for_use)  # refuses a bad rule at once
     runners = choose(policies, planner.schedule(latest))
 
-    hindsight = _hindsight(log, amounts, report)
+    hindsight = episode_bounds(log, amounts, report)
     context = BacktestContext(
         requests, amounts, rule, estimates, planner.schedule, known, hindsight, backtest, unscored
     )
@@ -140,24 +125,9 @@ def compare_policies(
         rewards=rewards,
         plan=planner.plan(latest),
         descriptions=descriptions,
-        notes=[
-            *notes,
-            *caveats(context, log.ids),
-            *what_decides(context, log.ids, rewards),
-            *planner.notes(),
-        ],
+        notes=[*notes_on(context, start, rewards, window is not None), *planner.notes()],
         backtest=backtest,
-        warm_up=unscored,
+        warm_up=start.unscored,
         taken=taken,
         _requests=requests.since(unscored),
     )
-
-
-def _hindsight(log: Log, budget: Floats, report: Report) -> Floats:
-    horizons = np.diff(log.starts)
-    bounds = np.empty(len(horizons))
-    for index, bound in enumerate(hindsight_bounds(log.episodes(), budget)):
-        bounds[index] = bound
-        if index % 500 == 0 or horizons[index] > 2000:
-            report(f"the hindsight bound: {index + 1:,} of {len(horizons):,} episodes")
-    return bounds
