@@ -159,6 +159,7 @@ def test_now_is_refused_if_it_would_fund_a_period_twice_or_has_no_period():
         ha.Allocator(ha.plan(5, (4, 9))).next_episode(now=MONDAY)
 
 
+@pytest.mark.filterwarnings("ignore:the last episode")
 def test_what_an_episode_owes_limits_its_first_bid_and_outlasts_a_bad_request():
     first = ha.Allocator(ha.Learned(5, period="day"))
     first.offer(1, 0, at=MONDAY)
@@ -291,3 +292,68 @@ def test_a_save_on_macos_reaches_the_disk_itself(tmp_path, monkeypatch):
     monkeypatch.setattr(fcntl, "fcntl", lambda _, command: calls.append(command))
     ha.Allocator(ha.plan(1, (2, 3))).save(tmp_path / "state.json")
     assert calls == [51, 51]
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("ticket", [False, True])
+@pytest.mark.parametrize("paid", [None, 3.0])
+@pytest.mark.parametrize(("behind", "answer_after"), [(1, 0), (1, 4), (3, 0), (3, 1), (3, 9)])
+def test_a_bid_from_a_backlog_costs_its_period_what_was_paid(ticket, paid, behind, answer_after):
+    """After a quiet day the first bid is the whole budget. It is open as the service catches up."""
+    now = (MONDAY + behind * DAY).replace(tzinfo=UTC)
+    quiet = ha.Allocator(ha.Learned(100, period="day"))
+    for hour in range(24):
+        quiet.bid(1.0, at=MONDAY + (hour / 24 - 1) * DAY)
+        quiet.settle(True, 0.01)
+    first = allocator = quiet.next_episode()
+    opened = first.open_bid(1.0, at=MONDAY + 0.9 * DAY) if ticket else None
+    assert (opened.amount if ticket else first.bid(1.0, at=MONDAY + 0.9 * DAY)) == 100
+    for second in range(10):
+        if now >= allocator.period_end:
+            allocator = allocator.next_episode()
+        if second == answer_after:
+            first.settle(paid is not None, paid, ticket=opened)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "the requests' times")
+            allocator.offer(1.0, 0.0, at=MONDAY + 0.9 * DAY + timedelta(seconds=second))
+        assert allocator.spent == (100 if second < answer_after else paid or 0,)
+
+
+@pytest.mark.filterwarnings("ignore:the requests' times", "ignore:the last episode")
+@pytest.mark.parametrize("minutes", [1, 20, 35, 50, 70, 200])
+def test_a_while_loop_gives_a_sparse_backlog_one_budget_and_one_request(minutes):
+    now, spent = datetime(2024, 5, 6, 9, 5, tzinfo=UTC), 0
+    allocator = ha.Allocator(ha.Learned(100, period="hour"))
+    for count_down in range(40, -1, -1):
+        while allocator.period_end and now >= allocator.period_end:
+            allocator = allocator.next_episode()
+        stamp = now - timedelta(minutes=minutes * count_down)
+        spent += 20 * allocator.offer(50.0 - count_down, 20.0, at=stamp)
+    assert 80 <= spent <= 120
+
+
+@pytest.mark.filterwarnings("ignore:the requests' times")
+@pytest.mark.parametrize("plays", [2, 3, 10])
+def test_now_takes_back_the_periods_that_a_warm_up_has_used(plays):
+    allocator = ha.Allocator(ha.Learned(100, period="day"))
+    for _ in range(plays):
+        allocator = a_day(allocator, 0).next_episode()
+    with pytest.raises(ValueError, match="already a budget until 2024-01-02"):
+        allocator.next_episode(now=MONDAY)
+    allocator = allocator.next_episode(now=MONDAY + DAY)
+    assert allocator.period_end == (MONDAY + 2 * DAY).replace(tzinfo=UTC)
+    with pytest.raises(ValueError, match="already a budget until 2024-01-03"):
+        allocator.next_episode(now=MONDAY + DAY)
+
+
+@pytest.mark.parametrize("charged", [0, 5, 50, 95])
+def test_a_large_debt_from_the_last_episode_is_not_passed_on_in_silence(charged):
+    first = ha.Allocator(ha.Learned(100, period="day"))
+    first.offer(1, 1, at=MONDAY)
+    first.charge(charged)
+    second = first.next_episode()
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        second.offer(1, 0, at=MONDAY)
+    assert second.spent == first.spent
+    said = [(warning.filename, "now=" in str(warning.message)) for warning in caught]
+    assert said == [(__file__, True)] * (charged >= 50)

@@ -185,6 +185,7 @@ class Service(RuleBasedStateMachine):
 
 
 @pytest.mark.filterwarnings("ignore:a request came after", "ignore:the requests' times")
+@pytest.mark.filterwarnings("ignore:the last episode")
 @pytest.mark.parametrize("style", ["now", "while", "if"])
 def test_a_service(style):
     run_state_machine_as_test(lambda: Service(style), settings=settings(stateful_step_count=25))

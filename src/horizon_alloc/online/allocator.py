@@ -13,7 +13,6 @@ from horizon_alloc import _files
 from horizon_alloc._checks import as_flag, as_number, as_positive, as_ratio
 from horizon_alloc.online import ledger, live_state
 from horizon_alloc.online.amounts import as_amount, as_cost, as_count, as_entries, as_usage
-from horizon_alloc.online.clock import EpisodeClock
 from horizon_alloc.online.ledger import Ticket
 from horizon_alloc.online.live_state import LiveState, own_schedule
 from horizon_alloc.online.locks import Locks
@@ -79,7 +78,7 @@ class Allocator:
             rule = default_rule() if rule is None else rule
         state = LiveState.started(rule, schedule).go_live(rule, max_bid)
         if now is not None:
-            _clock_of(state).fix(now)
+            state.required_clock().fix(now)
         self._begin(state)
 
     def _begin(self, begun: LiveState) -> Self:
@@ -225,8 +224,8 @@ class Allocator:
         with self.__locks.state:
             state, now = self.__state, self.__state.now
             before = now.at, now.time, state.clock and copy(state.clock)
-            owes = state.clock and state.clock.handover.owed  # which the first time may charge
-            spent = self.spent if owes else None
+            handover = state.clock and state.clock.handover  # a time may settle what it owes
+            spent = self.spent if handover and (handover.owed or handover.bids) else None
             self._receive(at, time)
             try:
                 return state.decide(request)
@@ -462,7 +461,7 @@ class Allocator:
                 none.
             budget: a new budget from here on, or the budget that goes with an array of targets.
             now: the time by your service's clock, if `Learned` has a period. The new episode is for
-                that period. A time before `period_end` is refused, so no period is funded twice.
+                that period. A period that has had its budget is refused, so none is funded twice.
                 Without it, the episode is for the next period, or for a later one if the requests'
                 times show that the service has been idle.
 
@@ -482,8 +481,7 @@ class Allocator:
             schedule = schedule.with_budget(budget)
         with self.__locks.state:
             old = self.__state
-            clock = old.clock if now is None else _clock_of(old)
-            clock = clock and clock.following(old.now.time, old.committed(), now)
+            clock = old.following_clock(now)
             issued = old.holds.issued + _IDS_KEPT
             new = old.next_episode(schedule).go_live(old.rule, old.max_bid, issued)
             new.clock = clock
@@ -547,12 +545,6 @@ class Allocator:
 
     def _live_state(self) -> LiveState:
         return self.__state
-
-
-def _clock_of(state: LiveState) -> EpisodeClock:
-    if state.clock is None:
-        raise ValueError('now needs a period, as in Learned(budget, period="day")')
-    return state.clock
 
 
 def _as_json(value: object) -> Any:

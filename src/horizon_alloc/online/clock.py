@@ -27,15 +27,21 @@ __all__ = ["Calendar", "EpisodeClock", "Handover", "seconds_of"]
 
 _PERSISTENT = 1 / 16  # of a period
 _MANY = 10  # times
+_LARGE = 0.1  # of a budget
 _INSTANTS = "opening", "not_before", "not_after", "first"
 _COUNTS = "times", "inside", "earlier", "later"
 _TOO_LATE = (
     "a request came after {end}, when this episode's period ended; the budget is renewed only by "
-    "the allocator that next_episode() returns"
+    "the allocator that next_episode() returns. If you do call it, pass now=..."
 )
 _TOO_EARLY = (
     "the requests' times are all before this episode's period, which ends at {end}. Each "
-    "next_episode() moves on by one period, so to learn from past requests, give Learned a history"
+    "next_episode() moves on by one period. If that has run ahead of your clock, call "
+    "next_episode(now=...). To learn from past requests, give Learned a history"
+)
+_OWED = (
+    "the last episode was renewed after one request, which may have come from a backlog, so this "
+    "one is charged for all that it spent. Pass now=... to say which period each episode is for"
 )
 
 
@@ -47,11 +53,13 @@ class Handover(NamedTuple):
         owed: what it spent, if it was renewed straight after the request that placed it.
         until: if it was outvoted, the end of the period that it was first placed in. The service's
             clock had not reached that, so every episode before then owes the money.
+        bids: the open bids among what is owed. They are not saved, and then stay charged in full.
     """
 
     last: float = -inf
     owed: tuple[float, ...] = ()
     until: float = -inf
+    bids: tuple[ledger.OpenBid, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         return {"last": _known(self.last), "owed": list(self.owed), "until": _known(self.until)}
@@ -99,6 +107,8 @@ class EpisodeClock:
         """Note a request's time. Return the share of the period that has gone, if it tells that."""
         if not self.times:
             self._begin(seconds, accounts)
+        if self.handover.bids:
+            self._release_settled_bids(accounts[0])
         self.times += 1
         if self.opening <= seconds < self.closing:
             self.inside += 1
@@ -114,18 +124,30 @@ class EpisodeClock:
 
     def _begin(self, seconds: float, accounts: Sequence[ledger.Account]) -> None:
         """Place the episode by its first time, and charge it what the last one owes."""
-        last, owed, until = self.handover
+        last, owed, until, bids = self.handover
         runs_on = abs(seconds - last) < (self.closing - self.opening) / 2
         # Times that run on from the last episode's show no silence, but a clock that is fast.
         skips = seconds >= self.closing and (bool(owed) or not runs_on)
         if not self.stated and (self.closing == inf or skips):
             self.opening, self.closing = self.calendar.around(seconds)
         self.first, self.not_after = seconds, self.closing
-        settled = Handover(last, (), until)
         same_period = runs_on and not last < self.opening <= seconds  # as the last request
-        if owed and (same_period or until > -inf):
-            ledger.charge(accounts, owed)
-        self.handover = settled
+        if not (owed and (same_period or until > -inf)):
+            self.handover = Handover(last, (), until)
+            return
+        still_open = sum(bid.amount for bid in bids)
+        if any(a - still_open > _LARGE * b.budget for a, b in zip(owed, accounts, strict=True)):
+            warnings.warn(_OWED, RuntimeWarning, stacklevel=5)
+        charged = Handover(last, (), until, bids)
+        ledger.charge(accounts, owed)
+        self.handover = charged
+
+    def _release_settled_bids(self, account: ledger.Account) -> None:
+        """Give back what the last episode's bids did not cost."""
+        bids = [(bid, bid.paid) for bid in self.handover.bids]  # another thread may settle one
+        unspent = sum(bid.amount - paid for bid, paid in bids if paid is not None)
+        self.handover = self.handover._replace(bids=tuple(b for b, paid in bids if paid is None))
+        ledger.refund([account], [min(unspent, account.spent)])
 
     def _vote(self, seconds: float) -> None:
         """Count a time against the period, and go over to that time's once such times are most.
@@ -171,17 +193,29 @@ class EpisodeClock:
         """Return when the period closes, if that is known."""
         return local_time(self.closing, self.calendar.zone) if self.closing < inf else None
 
-    def following(self, last: float, spent: tuple[float, ...], now: Time | None) -> "EpisodeClock":
-        """Return the next episode's clock, given this one's last time and what it has spent."""
+    def following(
+        self,
+        last: float,
+        spent: tuple[float, ...],
+        bids: Sequence[ledger.OpenBid],
+        now: Time | None,
+    ) -> "EpisodeClock":
+        """Return the next episode's clock, given this one's last time and what it has committed."""
         clock = EpisodeClock(self.calendar, handover=self.handover)
         if self.closing < inf:
             clock.not_before = self.closing
             clock.opening, clock.closing = self.calendar.around(self.closing)
         if now is not None:
+            if not self.stated and self.calendar.seconds(now, "now") < self.opening < inf:
+                # The renewals have run ahead of the service. Only a period with requests is funded.
+                latest = last if self.times else self.handover.last
+                opening, closing = self.calendar.around(self.calendar.seconds(now))
+                clock.not_before = closing if opening <= latest < closing else -inf
             clock.fix(now)
         if self.times == 1 and not self.stated:
             outvoted = self.not_after if self.closing < self.not_after else -inf
-            clock.handover = Handover(last, spent, max(self.handover.until, outvoted))
+            until = max(self.handover.until, outvoted)
+            clock.handover = Handover(last, spent, until, (*self.handover.bids, *bids))
         elif self.times:
             clock.handover = Handover(last)
         if -inf < clock.handover.until <= clock.opening:

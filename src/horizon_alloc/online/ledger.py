@@ -161,6 +161,14 @@ class Ticket:
     _issuer: int | None = field(default=None, repr=False, compare=False)  # None once reloaded
 
 
+@dataclass
+class OpenBid:
+    """A bid that a later episode has been charged for in full, and what it cost once settled."""
+
+    amount: float
+    paid: float | None = None
+
+
 class Holds:
     """The open tickets on one account.
 

@@ -11,11 +11,12 @@ from horizon_alloc._periods import Period
 from horizon_alloc.online import ledger
 from horizon_alloc.online.amounts import as_amount, as_cost, as_count, as_entries
 from horizon_alloc.online.clock import EpisodeClock, Handover
-from horizon_alloc.online.ledger import Holds, Ticket
+from horizon_alloc.online.ledger import Holds, OpenBid, Ticket
 from horizon_alloc.online.policies import Rule, built_in, saved_name
 from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.rule import BuiltInRule
 from horizon_alloc.online.schedule import Schedule
+from horizon_alloc.online.times import Time
 from horizon_alloc.planning.inputs import as_budget
 
 _FORMAT, _VERSION = "horizon-alloc allocator", 4
@@ -42,25 +43,40 @@ class LiveState(PolicyState):
             self.compile()
             self.warm_up()
         self.holds, self.max_bid = Holds(self.resources[0], issued, tickets), as_max_bid(max_bid)
+        self._handed_over: dict[int | None, OpenBid] = {}  # by ticket; None is the plain bid
         return self
 
-    def committed(self) -> tuple[float, ...]:
-        """Return what is spent of each resource, with all that the open bids may yet cost."""
-        bids = self.resources[0].reserved + (self.auction[1] if self.auction else 0.0)
-        return tuple(ledger.add_up(resource.spent, bids) for resource in self.resources)
+    def following_clock(self, now: Time | None) -> EpisodeClock | None:
+        """Return the next episode's clock, which may be charged for this episode's spending."""
+        if (clock := self.clock if now is None else self.required_clock()) is None:
+            return None
+        amounts: dict[int | None, float] = {t.id: t.amount for t in self.holds.tickets.values()}
+        if self.auction:
+            amounts[None] = self.auction[1]
+        bids = [self._handed_over.setdefault(k, OpenBid(amount)) for k, amount in amounts.items()]
+        held = self.resources[0].reserved + amounts.get(None, 0.0)
+        committed = tuple(ledger.add_up(resource.spent, held) for resource in self.resources)
+        return clock.following(self.now.time, committed, bids, now)
+
+    def required_clock(self) -> EpisodeClock:
+        if self.clock is None:
+            raise ValueError('now needs a period, as in Learned(budget, period="day")')
+        return self.clock
 
     def close_auction(self, ticket: Ticket | None, value: float, paid: float | None) -> None:
         """Settle a ticket or the plain bid. After an error it is closed if, and only if, paid."""
         before = self.now.step, self.resources[0].spent
         try:
             self.settle(value, paid)
-            self._forget(ticket)
+            self._forget(ticket, paid)
         except BaseException:  # such as Ctrl-C
             if (self.now.step, self.resources[0].spent) != before:
-                self._forget(ticket)
+                self._forget(ticket, paid)
             raise
 
-    def _forget(self, ticket: Ticket | None) -> None:
+    def _forget(self, ticket: Ticket | None, paid: float | None) -> None:
+        if bid := self._handed_over.pop(ticket.id if ticket else None, None):
+            bid.paid = paid or 0.0
         if ticket is None:
             self.auction = None
         elif ticket.id in self.holds.tickets:
