@@ -8,7 +8,6 @@ import logging
 import re
 import shlex
 import sys
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -101,16 +100,11 @@ class Console:
 
 
 def _verdict(audit: str) -> str:
-    from horizon_alloc.pipeline.report.text import severities  # slow to load
+    from horizon_alloc.pipeline.report.text import severities, tally  # slow to load
 
     claims = json.loads(Path(audit).read_bytes())["claims"]
     paper = [claim for claim in claims if claim["section"] == "paper"]
-    count = Counter(claim["verdict"] for claim in paper)
-    return (
-        f"The audit passed. Of the paper's {len(paper)} claims, {count['reproduced']} are "
-        f"reproduced, {count['differs']} differ and {count['not_checkable']} are not checkable.\n"
-        f"It found {severities(c for c in paper if c['verdict'] == 'differs')}.\n"
-    )
+    return f"The audit passed. {tally(paper)}\nIt found {severities(paper)}.\n"
 
 
 def _has_an_error(log: str) -> bool:

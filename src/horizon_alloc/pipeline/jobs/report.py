@@ -62,7 +62,11 @@ def main(
         trim_blocks=True,
     )
     environment.filters |= {"shown": text.shown, "typeset": text.inline, "log10": math.log10}
-    environment.filters |= {"severities": text.severities, "picture": picture_url}
+    environment.filters |= {
+        "severities": text.severities,
+        "tally": text.tally,
+        "picture": picture_url,
+    }
     content = environment.get_template("page.html.jinja").render(
         claims=claims,
         topics=listed.topics,

@@ -69,3 +69,12 @@ def severities(claims: Iterable[Mapping[str, Any]]) -> str:
 
     typos, slips = counted(counts["typo"], "typo"), counted(counts["repairable"], "repairable slip")
     return f"{typos}, {slips}, and {counted(counts['changes_result'], 'numbered result')} changed"
+
+
+def tally(claims: Iterable[Mapping[str, Any]]) -> str:
+    """Count the verdicts on the paper's claims."""
+    count = Counter(claim["verdict"] for claim in claims)
+    return (
+        f"Of the paper's {count.total()} claims that we list, {count['reproduced']} are "
+        f"reproduced, {count['differs']} differ and {count['not_checkable']} are not checkable."
+    )

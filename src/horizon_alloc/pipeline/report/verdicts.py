@@ -1,23 +1,22 @@
 """Print the manual's page of verdicts, from the reference. `make reference` runs this."""
 
 import json
-from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from horizon_alloc.paper.audit.catalogue import Catalogue
 from horizon_alloc.pipeline.project import HOME, MARKER
-from horizon_alloc.pipeline.report.text import OUR_KINDS, severities, shown
+from horizon_alloc.pipeline.report.text import OUR_KINDS, severities, shown, tally
 
 _OPENING = """\
 # Verdicts
 
 *`make reference` writes this page from `reference/audit.json`.*
 
-We found {finding}. Of the paper's {total} claims that we list, {reproduced} are reproduced,
-{differs} differ and {not_checkable} are not checkable. [Auditing](auditing.md) explains the
-verdicts. The report adds each claim's cases and code.
+We found {finding}.
+{tally}
+[Auditing](auditing.md) explains the verdicts. The report adds each claim's cases and code.
 
 A language model paraphrased and classified the statements (model-labelled); the paper's authors
 have not reviewed them. The text that we audited is a LaTeX source of the paper, whose arXiv version
@@ -34,10 +33,8 @@ def page(project: Path) -> str:
     catalogue = Catalogue.load(project / MARKER)
     entries = json.loads((project / "reference/audit.json").read_bytes())["claims"]
     paper = [entry for entry in entries if entry["section"] == "paper"]
-    counts = Counter(dict.fromkeys(("reproduced", "differs", "not_checkable"), 0))
-    counts.update(entry["verdict"] for entry in paper)
     finding, sha256 = severities(paper), catalogue.text_sha256
-    parts = [_OPENING.format(finding=finding, total=len(paper), sha256=sha256, **counts)]
+    parts = [_OPENING.format(finding=finding, tally=tally(paper), sha256=sha256)]
     places = {claim.id: claim.ours or claim.topic or claim.figure for claim in catalogue.claims}
     for place, title in (catalogue.topics | OUR_KINDS).items():
         lines = [line for e in entries if places[e["id"]] == place for line in _item(e)]
