@@ -71,6 +71,11 @@ def option(name: str, value: Any = True) -> Note:
     return phrase(python=python, command=flag, config=key)
 
 
+def see(name: str) -> Note:
+    """Return a pointer to an option, in brackets."""
+    return Note(" (see ", option(name, ...), ")")
+
+
 def kind_of(note: str) -> str:
     """Return a note's kind. Plain text, such as a user's own note, has none."""
     return note.kind if isinstance(note, Note) else ""

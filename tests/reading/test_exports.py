@@ -237,6 +237,26 @@ def test_overlapping_exports(replay):
     assert (sum(horizons(once)), sum(earned(once))) == (4, 26)
 
 
+@pytest.mark.parametrize("order", [1, -1])
+def test_an_overlap_with_a_file_that_has_lost_its_seconds(replay, order):
+    both = " ".join(["with_seconds.csv", "lost_seconds.csv"][::order])
+    said = note(replay(both, **DAILY), "--drop-duplicates")
+    assert said.startswith("4 row(s) seem to stand in more than one file, first at row 2 of lost_")
+    assert horizons(replay(f"{both} --drop-duplicates", **DAILY)) == [8]
+
+
+def test_the_advice_to_skip_says_how_much(replay):
+    assert "--skip-invalid would drop 21 of the 40 rows" in replay("bad_rows.csv", **DAILY)
+
+
+def test_months_and_unusual_workbooks(replay):
+    assert horizons(replay("months.csv", cost=1, period="month")) == [2, 2, 1]
+    columns = {"reward": "r", "cost": "c", "time": ""}
+    assert horizons(replay("error_cell.xlsx", **columns, period="")) == [4]
+    (day,) = replay("dates_1904.xlsx --time d --time h", **columns)["episodes"]
+    assert (day["id"], day["horizon"]) == ("2024-03-01", 4)
+
+
 def test_one_typo_and_a_dash(replay):
     typo = replay(
         "one_typo.csv --skip-invalid --decimal point", reward="amount", time="date", **DAILY

@@ -63,9 +63,9 @@ def test_numbers_as_people_write_them():
             log = ha.read_log(table, reward="v", cost=1)
         except ValueError as error:
             refused += 1
-            assert "--decimal" in str(error)
+            assert "Dialect(decimal=" in str(error)
         else:
-            assert log.rewards.tolist() == right or "--decimal" in "".join(log.notes), table
+            assert log.rewards.tolist() == right or "Dialect(decimal=" in "".join(log.notes), table
     assert refused < 30 * ROUNDS
 
 
@@ -121,9 +121,9 @@ def test_times_against_strptime():
         try:
             log = ha.read_log({"t": texts}, **columns)
         except ValueError as error:
-            assert "--date-order" in str(error)
+            assert "Dialect(date_order=" in str(error)
         else:
-            assert log.times.tolist() == right or "--date-order" in "".join(log.notes), texts
+            assert log.times.tolist() == right or "Dialect(date_order=" in "".join(log.notes), texts
 
 
 def test_damaged_times():

@@ -150,7 +150,7 @@ def test_parquet(tmp_path, zone):
         (text().replace("01-03", "02-30"), "row 4, column 'when': .* is not a date"),
         (text().replace("23:59", "25:59"), "row 3, .* is not a time of day"),
         (text().replace("12:05:00", "12:05:00Z"), "row 3, .* has no time zone"),
-        (text(when="{:%b %Y}"), "row 2, .* is not a date in a known spelling"),
+        (text(when="{:%b %Y}"), "row 2, .* names only a month"),
         (text(when="{:%F %R} in the morning"), "row 2, .* is not a date in a known spelling"),
         (text(when="{:%B %d, %Y} 9 in the evening"), "row 2, .* is not a date in a known spelling"),
         (text(when="{:%H:%M}"), "row 2, .* is not a date but a time of day"),
@@ -379,18 +379,18 @@ def test_a_bad_numeric_time_is_named(read, period, good, bad):
 def test_ambiguous_dates_need_the_option(read):
     content = "when,unit cost,gain\n03/04/2011,1,1\n05/04/2011,1,1\n"
     with pytest.raises(
-        ValueError, match=r"'03/04/2011' is ambiguous.*--date-order dmy or --date-order mdy"
+        ValueError, match=r"'03/04/2011' is ambiguous.*date_order=.dmy.* or .*date_order=.mdy"
     ):
         read(content)
     for order, ids in (("dmy", ["2011-04"]), ("mdy", ["2011-03", "2011-05"])):
         assert read(content, period="month", dialect=ha.Dialect(date_order=order)).ids == ids
-    with pytest.raises(ValueError, match="--date-order ymd"):
+    with pytest.raises(ValueError, match=r"date_order=.ymd"):
         read("when,unit cost,gain\n24-03-15,1,1\n24-03-16,1,1\n")
 
 
 def test_ambiguous_separators_need_the_option(read):
     content = "when;unit cost;gain\n2011-01-01;1;1.234\n2011-01-02;2;5\n"
-    with pytest.raises(ValueError, match=r"'1.234' is ambiguous.*--decimal"):
+    with pytest.raises(ValueError, match=r"'1.234' is ambiguous.*decimal="):
         read(content)
     for mark, value in (("point", 1.234), ("comma", 1234)):
         assert read(content, dialect=ha.Dialect(decimal=mark)).rewards[0] == value

@@ -146,7 +146,7 @@ def test_duplicates_against_counting(seed):
     frames = [pool[pick[:: rng.choice([1, -1])]] for pick in picks]
     log, extra = read(frames), sum(map(len, picks)) - once
     assert len(log.rewards) == once + extra
-    assert [n.split()[0] for n in log.notes if "--drop-duplicates" in n] == [str(extra)] * int(
+    assert [n.split()[0] for n in log.notes if "drop_duplicates" in n] == [str(extra)] * int(
         extra > 0
     )
     assert len(read(frames, drop_duplicates=True).rewards) == once
@@ -244,9 +244,9 @@ def test_a_typo_is_skipped_only_if_the_mark_is_settled_and_fits_the_rest(mark, c
         ).rewards
 
     assert rewards(mark, skip_invalid=True).tolist() == [1.5, 2.25, 3]
-    with pytest.raises(ValueError, match=r"row 2.*--skip-invalid"):
+    with pytest.raises(ValueError, match=r"row 2.*decimal.*skip_invalid"):
         rewards(mark)
-    with pytest.raises(ValueError, match="--decimal"):
+    with pytest.raises(ValueError, match="decimal="):
         rewards(None, skip_invalid=True)
     with pytest.raises(ValueError, match="not a number with a decimal"):
         rewards({"point": "comma", "comma": "point"}[mark], skip_invalid=True)
@@ -254,9 +254,9 @@ def test_a_typo_is_skipped_only_if_the_mark_is_settled_and_fits_the_rest(mark, c
 
 def test_following_the_advice_on_times_of_day_works():
     table = {"time": ["09:30", "10:30"], "value": [1, 2]}
-    with pytest.raises(ValueError, match="leave --time and --period out"):
+    with pytest.raises(ValueError, match=r"leave time=... and period=... out"):
         read(table)
-    with pytest.raises(ValueError, match="leave --time out"):
+    with pytest.raises(ValueError, match=r"leave time=... out"):
         read(table, None)
     assert ha.read_log(table, reward="value", cost=1).rewards.tolist() == [1, 2]
 

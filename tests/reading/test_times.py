@@ -224,7 +224,7 @@ def test_skipping_never_settles_the_order_of_dates():
         ["13/01/2024", "soon", "", "31/02/2024", "14:30", "14/01/2024", "15/01/2024"],
         skip_invalid=True,
     ) == [0, 5, 6]
-    with pytest.raises(ValueError, match="--date-order"):
+    with pytest.raises(ValueError, match="date_order="):
         read(["13/01/2024", "14/01/2024", "01/15/2024"], skip_invalid=True)
 
 

@@ -2,27 +2,22 @@
 
 import io
 import os
-import re
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from horizon_alloc._notes import InputError, Note, message_of, option
 from horizon_alloc._periods import Period
-from horizon_alloc.reading.cells.times import ELAPSED
-from horizon_alloc.reading.duplicates import duplicates
+from horizon_alloc.reading.duplicates import Duplicates, duplicates
+from horizon_alloc.reading.errors import MissingColumn, Slip
 from horizon_alloc.reading.formats import read_table, source
 from horizon_alloc.reading.options import Dialect, Wanted
 from horizon_alloc.reading.rows import ParsedRows, Skipped, join, read_requests
 from horizon_alloc.reading.table import Table
 
 _WAY_OUT = ". To read it in your own way, pass read_log a DataFrame"
-#: These need no way out. A header of one column is not among them: its delimiter may be unknown.
-_PLAIN_SLIPS = re.compile(
-    r"there is no column .*(', '|columns are 1 to)|there is no sheet|it is empty|limit of \S+ GiB"
-    r"|--skip-invalid passes|DataFrame"
-)
 
 
 def read_files(
@@ -30,38 +25,50 @@ def read_files(
     wanted: Wanted,
     dialect: Dialect,
     period: Period | None,
-    skipped: Skipped | None,
+    skipped: Skipped,
     drop_duplicates: bool,
     report: Callable[[str], None],
 ) -> tuple[ParsedRows, list[str]]:
     sources, files, headers, count = _named(path), {}, {}, 0
     noted: dict[str, list[str]] = {}  # each note, and the files that it is about
+    refused: _Fault | None = None  # the first invalid rows, unless they may be passed over
     for name, given in sources.items():
         notes: list[str] = []
-        if skipped and len(sources) > 1:
-            skipped.file = name
+        skipped.file, stop = name * (len(sources) > 1), None
         try:
             table = read_table(given, wanted, dialect, notes, report)
             source.check_rows(count := count + len(table.rows))
             report("reading numbers and times")
-            if found := read_requests(table, wanted, dialect, notes, skipped, dated=bool(period)):
+            if found := read_requests(table, wanted, dialect, notes, skipped, period):
                 files[name], headers[name] = found, table.names
             del table, found  # frees the cells
         except ValueError as error:
-            cause = str(error)
-            if period and period.months:  # elapsed times would be refused next
-                cause = cause.replace(ELAPSED, "")
-            if _is_a_file(given) and not _PLAIN_SLIPS.search(cause):
-                cause += _WAY_OUT
-            # A judgement made on the way, such as a code page, may be the cause.
-            raise ValueError("\nnote: ".join([f"{name}: {cause}", *notes])) from None
+            way_out = _WAY_OUT if _is_a_file(given) and not _is_plain(error) else ""
+            stop = _Fault(Note(f"{name}: ", message_of(error), way_out), notes)
+        if skipped.first and not (skipped.allowed or refused):
+            refused = _Fault(Note(f"{name}: ", skipped.first), notes)
+        if stop and refused:
+            raise refused.error(". Passing over such rows would not be enough: ", stop.cause)
+        if stop:
+            raise stop.error()
         for note in notes:
             noted.setdefault(note, []).append(name)
+    if refused and not files:
+        raise refused.error(_WAY_OUT * any(map(_is_a_file, sources.values())))
+    if refused:
+        total = skipped.count() + sum(len(found.rows) for found in files.values())
+        raise refused.error(
+            "; ",
+            option("skip_invalid"),
+            f" would drop {skipped.count():,} of the {total:,} rows",
+            f": {skipped.why()}" * (len(skipped.reasons) > 1),
+        )
     notes = [_about(note, names, len(sources)) for note, names in noted.items()]
-    notes += skipped.notes() if skipped else []
+    if skipped.count():
+        notes.append(f"Skipped {skipped.count():,} invalid row(s): {skipped.why()}.")
     if not files:
         cause = "no row is a request" + _WAY_OUT if count else "it has a header but no rows"
-        raise ValueError("\nnote: ".join([f"{', '.join(sources)}: {cause}", *notes]))
+        raise _Fault(f"{', '.join(sources)}: {cause}", notes).error()
 
     def reread(name: str, more: Wanted) -> Table | None:
         if _is_a_file(given := sources[name]) and not Path(given).is_file():
@@ -71,16 +78,39 @@ def read_files(
         except ValueError:
             return None
 
-    if again := duplicates(files, headers, wanted, reread):
-        name, flags = next(iter(again.items()))
-        notes.append(
-            f"{sum(map(np.count_nonzero, again.values())):,} row(s) stand in more than one file, "
-            f"first at row {files[name].rows.filter(flags).min()!s} of {name}. "
-            + ("They count once." if drop_duplicates else "--drop-duplicates counts them once.")
-        )
+    again = duplicates(files, headers, wanted, reread)
+    if again.flags:
+        notes.append(_overlap_note(again, files, drop_duplicates))
     if drop_duplicates:
-        files |= {name: files[name].taking(np.flatnonzero(~flags)) for name, flags in again.items()}
+        for name, flags in again.flags.items():
+            files[name] = files[name].taking(np.flatnonzero(~flags))
     return join(files), notes
+
+
+class _Fault(NamedTuple):
+    """What stops the reading. A judgement made on the way, such as a code page, may explain it."""
+
+    cause: str
+    notes: list[str]
+
+    def error(self, *advice: str) -> InputError:
+        return InputError(self.cause, *advice, *(Note("\nnote: ", note) for note in self.notes))
+
+
+def _is_plain(error: ValueError) -> bool:
+    """Whether a fault needs no way out. A header of one column may have an unknown delimiter."""
+    return isinstance(error, Slip) or (isinstance(error, MissingColumn) and len(error.present) > 1)
+
+
+def _overlap_note(again: Duplicates, files: dict[str, ParsedRows], dropped: bool) -> Note:
+    name, flags = next(iter(again.flags.items()))
+    return Note(
+        f"{sum(map(np.count_nonzero, again.flags.values())):,} row(s) "
+        f"{'seem to ' * bool(again.coarse)}stand in more than one file, "
+        f"first at row {files[name].rows.filter(flags).min()!s} of {name}. ",
+        f"The times in {again.coarse} are less exact, which was allowed for. " * bool(again.coarse),
+        "They count once." if dropped else Note(option("drop_duplicates"), " counts them once."),
+    )
 
 
 def _is_a_file(given: Any) -> bool:
@@ -107,4 +137,4 @@ def _named(given: Any) -> dict[str, Any]:
 def _about(note: str, names: list[str], files: int) -> str:
     if len(names) >= files:
         return note
-    return f"{names[0]}{f' and {len(names) - 1:,} more' * (len(names) > 1)}: {note}"
+    return Note(names[0], f" and {len(names) - 1:,} more" * (len(names) > 1), ": ", note)

@@ -13,6 +13,7 @@ import polars as pl
 
 from horizon_alloc._checks import as_number
 from horizon_alloc._files import FilePath
+from horizon_alloc._notes import InputError, message_of
 from horizon_alloc.planning.inputs import Window, as_horizon
 from horizon_alloc.reading.cells.numbers import checked_amounts, with_values
 from horizon_alloc.reading.formats import source
@@ -73,7 +74,7 @@ def read_forecast(
         if not weights:
             raise ValueError("it has no horizon with a positive weight")
     except ValueError as error:
-        raise ValueError(f"{path}: {error}") from None
+        raise InputError(f"{path}: ", message_of(error)) from None
     return weights
 
 

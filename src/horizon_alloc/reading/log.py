@@ -146,8 +146,7 @@ def read_log(
         The requests, in the order of replay.
 
     Raises:
-        ValueError: names the row and column of a bad cell, or what is ambiguous. Where it names
-            an option such as `--skip-invalid`, use the argument or `Dialect` field of that name.
+        ValueError: names the row and column of a bad cell, or what is ambiguous.
 
     Examples:
         >>> import horizon_alloc as ha
@@ -165,7 +164,7 @@ def read_log(
     if not isinstance(dialect, Dialect):
         raise ValueError(f"dialect must be a Dialect(...), not {dialect!r}")
     wanted.check_unit(dialect)
-    skipped = Skipped() if as_flag(skip_invalid, "skip_invalid") else None
+    skipped = Skipped(allowed=as_flag(skip_invalid, "skip_invalid"))
     drop_edges = as_flag(drop_edges, "drop_edges")
     drop_strays = as_flag(drop_strays, "drop_strays")
     drop_duplicates = as_flag(drop_duplicates, "drop_duplicates")

@@ -23,7 +23,7 @@ class Dialect:
     """How a log's file is written, for the cases in which the file itself does not show it.
 
     `read_log` works out what it can. Where a file could be read in two ways, it stops and names
-    an option such as `--date-order`. The field of that name, here `date_order`, settles it.
+    the field that settles it.
 
     Args:
         encoding: the character encoding of a text file, such as "cp1250".

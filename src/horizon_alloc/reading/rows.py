@@ -7,6 +7,8 @@ import numpy as np
 import polars as pl
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._notes import message_of
+from horizon_alloc._periods import Period
 from horizon_alloc.reading.cells.numbers import checked_amounts, with_values
 from horizon_alloc.reading.cells.times import Times, read_times
 from horizon_alloc.reading.formats.header import simplify
@@ -35,10 +37,15 @@ class ParsedRows(NamedTuple):
 
 @dataclass
 class Skipped:
-    """The invalid rows that were passed over: by reason, how many, and where the first is."""
+    """The invalid rows that were passed over: by reason, how many, and where the first is.
 
+    They are passed over even if that is not `allowed`, so that the error can count them all.
+    """
+
+    allowed: bool
     reasons: dict[str, tuple[int, str]] = field(default_factory=dict)
     file: str = ""  # where there are several, the one that is being read
+    first: str = ""  # what is wrong with the first rows that were found
 
     def add(self, invalid: InvalidRows, rows: pl.Series) -> None:
         """Count some rows."""
@@ -46,12 +53,17 @@ class Skipped:
         place = f"row {rows[0]}" + f" of {self.file}" * bool(self.file)
         count, place = self.reasons.get(invalid.reason, (0, place))
         self.reasons[invalid.reason] = count + len(rows), place
+        self.first = self.first or message_of(invalid)
 
-    def notes(self) -> list[str]:
-        """Return the note on what was skipped, if anything was."""
-        parts = [f"{n:,} where {why} (first at {at})" for why, (n, at) in self.reasons.items()]
-        total = sum(count for count, _ in self.reasons.values())
-        return [f"Skipped {total:,} invalid row(s): {'; '.join(parts)}."] if total else []
+    def count(self) -> int:
+        """Return the number of rows."""
+        return sum(count for count, _ in self.reasons.values())
+
+    def why(self) -> str:
+        """Return the number of rows for each reason."""
+        return "; ".join(
+            f"{n:,} where {why} (first at {at})" for why, (n, at) in self.reasons.items()
+        )
 
 
 def read_requests(
@@ -59,13 +71,12 @@ def read_requests(
     wanted: Wanted,
     dialect: Dialect,
     notes: list[str],
-    skipped: Skipped | None,
-    *,
-    dated: bool,
+    skipped: Skipped,
+    period: Period | None,
 ) -> ParsedRows | None:
-    """Return a table's requests, if it has any. With no `skipped`, an invalid row is refused."""
+    """Return a table's requests, if it has any, and count its invalid rows in `skipped`."""
     table = without_headers(table, notes)
-    table = with_values(table, wanted.amounts, dialect.decimal, notes, skipping=skipped is not None)
+    table = with_values(table, wanted.amounts, dialect.decimal, notes, typos=True)
     table = without_totals(table, wanted, notes)
     for place, name in enumerate(wanted.amounts):
         if name not in table.columns:
@@ -74,11 +85,8 @@ def read_requests(
     while len(table.rows):
         judgements: list[str] = []
         try:
-            requests = _convert(table, wanted, dialect, judgements, dated)
+            requests = _convert(table, wanted, dialect, judgements, period)
         except InvalidRows as invalid:
-            if skipped is None:
-                hint = "" if invalid.where.all() else "; --skip-invalid passes over such rows"
-                raise ValueError(f"{invalid}{hint}") from None
             skipped.add(invalid, table.rows)
             table = table.without(invalid.where)
         else:
@@ -122,19 +130,21 @@ def check_widths(table: Table) -> None:
 
 
 def _convert(
-    table: Table, wanted: Wanted, dialect: Dialect, notes: list[str], dated: bool
+    table: Table, wanted: Wanted, dialect: Dialect, notes: list[str], period: Period | None
 ) -> ParsedRows:
     check_widths(table)
     columns, count = table.columns, len(table.rows)
     amounts = [
-        checked_amounts(columns[name]) if name in columns else np.full(count, float(name))
+        checked_amounts(columns[name], dialect.decimal)
+        if name in columns
+        else np.full(count, float(name))
         for name in wanted.amounts
     ]
     if amounts[0].max() > 1e290:
         raise ValueError(f"column {wanted.amounts[0]!r} has rewards too large to add up")
     labels = columns[wanted.episode].text() if wanted.episode else None
     moments = [columns[name] for name in wanted.times]
-    times = read_times(moments, dialect, table.delimiter, notes, dated=dated) if moments else None
+    times = read_times(moments, dialect, table.delimiter, notes, period) if moments else None
     return ParsedRows(amounts, labels, times, table.rows)
 
 

@@ -5,10 +5,11 @@ from dataclasses import dataclass, field, replace
 
 import polars as pl
 
+from horizon_alloc._notes import InputError, Note
 from horizon_alloc.reading.labels import Sample, inner_labels, labels_in, nameless_first
 
 
-class InvalidRows(ValueError):
+class InvalidRows(InputError):
     """Rows that cannot be requests, and that a caller may choose to pass over."""
 
     def __init__(self, message: str, where: pl.Series, reason: str) -> None:
@@ -25,6 +26,7 @@ class Column:
     rows: pl.Series
     offsets: pl.Series | None = None  # for datetimes with no zone of their own: minutes from UTC
     values: pl.Series | None = None  # for amounts, once they are read: null if a cell is no number
+    day_zero: int = 0  # the usual spreadsheet's number for the day from which this one counts
 
     def cite(self, where: pl.Series) -> str:
         """Name the first cell at which `where` is true."""
@@ -33,17 +35,17 @@ class Column:
         shown = repr(cell[:60]) if cell else "the cell"
         return f"row {self.rows[index]}, column {self.name!r}: {shown}"
 
-    def refuse(self, where: pl.Series, problem: str, *, skippable: bool = False) -> None:
+    def refuse(self, where: pl.Series, problem: str, *advice: str, skippable: bool = False) -> None:
         """Raise a ValueError for the first cell at which `where` is true, if there is one.
 
         A fault is `skippable` if it casts no doubt on how the other rows were read.
         """
         if count := int(where.sum()):
             more = f" (and {count - 1:,} more like it)" if count > 1 else ""
-            message = f"{self.cite(where)} {problem}{more}"
+            message = Note(f"{self.cite(where)} {problem}{more}", *advice)
             if skippable:
                 raise InvalidRows(message, where.fill_null(False), f"{self.name!r} {problem}")
-            raise ValueError(message)
+            raise InputError(message)
 
     def trimmed(self) -> pl.Series:
         """Return the cells as trimmed text, in which a missing value is empty."""
@@ -91,7 +93,8 @@ class Table:
                 None if part is None else part.filter(~where)
                 for part in (column.offsets, column.values)
             )
-            columns[name] = Column(column.name, column.cells.filter(~where), rows, offsets, values)
+            cells = column.cells.filter(~where)
+            columns[name] = replace(column, cells=cells, rows=rows, offsets=offsets, values=values)
         return replace(self, columns=columns, rows=rows)
 
 

@@ -16,7 +16,7 @@ from pydantic import (
 from pydantic import ValidationInfo as Info
 
 import horizon_alloc as ha
-from horizon_alloc._notes import DIALECT, worded
+from horizon_alloc._notes import DIALECT, message_of, worded
 from horizon_alloc._periods import as_period
 from horizon_alloc.paper.replay_table import table_rows
 from horizon_alloc.paper.settings import (
@@ -30,6 +30,7 @@ from horizon_alloc.paper.settings import (
     listed,
 )
 from horizon_alloc.paper.tables import Chart, Row
+from horizon_alloc.reading.errors import MissingColumn
 from horizon_alloc.reading.options import DateOrder, Decimal, Dialect, TimeUnit, Wanted
 
 CHART = Chart(x="horizon", y=("ratio",), by=("policy",), marks=True)
@@ -127,10 +128,10 @@ class Settings(StudySettings):
             try:
                 check_columns(path, self.wanted(), self.dialect())
             except (ValueError, OSError) as error:
-                keys = ("reward", "cost", "episode", "time")
-                named = ((key, column) for key in keys for column in listed(getattr(self, key)))
-                key = next((k for k, c in named if f"no column {c!r}" in str(error)), "log")
-                return [f"{key}: in {name}, {error}"]
+                missing = error.column if isinstance(error, MissingColumn) else None
+                keys = ("reward", "cost", "episode", "time") if missing else ()
+                key = next((key for key in keys if missing in listed(getattr(self, key))), "log")
+                return [f"{key}: in {name}, {worded(message_of(error), 'config')}"]
         return []
 
     def needs(self, data: list[Path]) -> Needs:

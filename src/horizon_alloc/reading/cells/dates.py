@@ -6,6 +6,7 @@ from datetime import date, datetime, time
 import polars as pl
 from dateutil import parser
 
+from horizon_alloc._notes import InputError, Note, option, see
 from horizon_alloc.reading.options import DateOrder
 from horizon_alloc.reading.table import Column
 
@@ -40,8 +41,9 @@ def read_dates(
         likeliest = max(readings, key=fits)
         unread = text.is_in([spelling for spelling, day in readings[likeliest].items() if not day])
         another = any(all(days.values()) for days in every.values())
-        advice = " (see --date-order)" if another else ", whatever --date-order is"
-        column.refuse(unread, f"is not a date that fits the rest of the column{advice}")
+        anyway = Note(", whatever ", option("date_order", ...), " is")
+        advice = see("date_order") if another else anyway
+        column.refuse(unread, "is not a date that fits the rest of the column", advice)
     chosen = orders[0]
     rivals = [order for order in orders if readings[order] != readings[chosen]]
     if not rivals:
@@ -52,12 +54,13 @@ def read_dates(
     if "ymd" in rivals and span("ymd") > span(chosen):
         rivals.remove("ymd")
     if rivals and not (dotted and rivals == ["mdy"] and span("mdy") >= span("dmy")):
-        options = " or ".join(f"--date-order {order}" for order in (chosen, *rivals))
-        raise ValueError(
+        raise InputError(
             f"{example} is ambiguous: no row shows which part is the day and which the month; "
-            f"settle it with {options}"
+            "settle it with ",
+            option("date_order", chosen),
+            *(Note(" or ", option("date_order", order)) for order in rivals),
         )
-    notes.append(f"In {example} was read in the order {chosen} (see --date-order).")
+    notes.append(Note(f"In {example} was read in the order {chosen}", see("date_order"), "."))
     return dates(chosen)
 
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import polars as pl
 
 from horizon_alloc._arrays import Floats
+from horizon_alloc._notes import InputError, Note, option, see
 from horizon_alloc.reading.options import Decimal
 from horizon_alloc.reading.table import Column, Table
 
@@ -18,6 +19,10 @@ _PLAIN = {"\u2212": "-"} | {chr(ord(plain) + 0xFEE0): plain for plain in "012345
 
 TRUTHS = dict.fromkeys(("true", "True", "TRUE"), "1") | dict.fromkeys(
     ("false", "False", "FALSE"), "0"
+)
+
+SETTLE_MARK = Note(
+    "; settle it with ", option("decimal", "point"), " or ", option("decimal", "comma")
 )
 
 
@@ -64,12 +69,12 @@ def with_values(
     decimal: Decimal | None,
     notes: list[str],
     *,
-    skipping: bool | None = None,
+    typos: bool = False,
 ) -> Table:
     """Return the table with the `values` of those of the named columns that it has.
 
-    With the decimal mark given, a few cells that have the other are typos, which `skipping` leaves
-    without a value. It is None where no row can be skipped.
+    If the decimal mark is given and `typos` are allowed, a few cells that have the other mark are
+    left without a value.
     """
     columns = {name: table.columns[name] for name in names if name in table.columns}
     readings = {name: _read(c) for name, c in columns.items() if not c.cells.dtype.is_numeric()}
@@ -81,10 +86,8 @@ def with_values(
             mark = decimal or _choose_mark(column, reading, elsewhere, table.delimiter, notes)
             fits, sign = (reading.point, ".") if mark == "point" else (reading.comma, ",")
             numeric = reading.point | reading.comma
-            typos = decimal and skipping is not None and (numeric & ~fits).sum() < fits.sum()
-            if not (typos and skipping):
-                hint = "; --skip-invalid passes over such rows" if typos else ""
-                column.refuse(numeric & ~fits, f"is not a number with a decimal {mark}{hint}")
+            if not (typos and decimal and (numeric & ~fits).sum() < fits.sum()):
+                column.refuse(numeric & ~fits, f"is not a number with a decimal {mark}")
             plain = reading.digits.str.replace_all(rf"[^0-9eE+\-{sign}]", "").str.replace(",", ".")
             values = plain.set(~fits, None).cast(pl.Float64)
             values /= 1 + 99 * reading.percent.cast(pl.Float64)
@@ -94,13 +97,14 @@ def with_values(
     return replace(table, columns=table.columns | columns)
 
 
-def checked_amounts(column: Column) -> Floats:
+def checked_amounts(column: Column, decimal: Decimal | None = None) -> Floats:
     """Return a column's `values`, if all are finite and none is negative."""
     values = column.values
     assert values is not None
     if values.has_nulls():
         column.text()  # refuses the empty ones
-    column.refuse(values.is_nan().fill_null(True), "is not a number", skippable=True)
+    problem = "is not a number" + f" with a decimal {decimal}" * bool(decimal)
+    column.refuse(values.is_nan().fill_null(True), problem, skippable=True)
     column.refuse(values.is_infinite(), "is not a finite number", skippable=True)
     column.refuse(values < 0, "is negative", skippable=True)
     return values.to_numpy() + 0.0
@@ -125,10 +129,11 @@ def _choose_mark(
     """Go by the column, then by the rest of the file, then by what its delimiter implies."""
     own = reading.marks()
     if len(own) == 2:
-        raise ValueError(
+        raise InputError(
             f"{column.cite(reading.point & ~reading.comma)} has a decimal point, but "
             f"{column.cite(reading.comma & ~reading.point)} has a decimal comma; if one is a typo, "
-            "give the right mark with --decimal, and add --skip-invalid"
+            "give the right mark with ",
+            option("decimal", ...),
         )
     if len(own or elsewhere) == 1:
         return next(iter(own or elsewhere))
@@ -138,9 +143,9 @@ def _choose_mark(
         return "point"
     if delimiter != ";" and (not commas.any() or (delimiter == "," and (numeric != unclear).any())):
         cited = column.cite(commas if commas.any() else unclear)
-        notes.append(f"In {cited} was read with a decimal point (see --decimal).")
+        notes.append(Note(f"In {cited} was read with a decimal point", see("decimal"), "."))
         return "point"
-    raise ValueError(
-        f"{column.cite(unclear)} is ambiguous: its separator could mark decimals or thousands; "
-        "settle it with --decimal point or --decimal comma"
+    raise InputError(
+        f"{column.cite(unclear)} is ambiguous: its separator could mark decimals or thousands",
+        SETTLE_MARK,
     )

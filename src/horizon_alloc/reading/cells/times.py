@@ -7,8 +7,11 @@ import numpy as np
 import polars as pl
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc._periods import DAY, HOUR, MINUTE, SECOND
+from horizon_alloc._notes import InputError, Note, option, phrase, see
+from horizon_alloc._periods import DAY, HOUR, MINUTE, SECOND, Period
 from horizon_alloc.reading.cells.dates import read_dates
+from horizon_alloc.reading.cells.months import read_months
+from horizon_alloc.reading.cells.numbers import SETTLE_MARK
 from horizon_alloc.reading.cells.zones import named_offsets
 from horizon_alloc.reading.options import Dialect, TimeUnit
 from horizon_alloc.reading.table import Column
@@ -44,9 +47,13 @@ _NANOSECONDS: dict[TimeUnit, int] = {
     "us": 10**3,
     "ns": 1,
 }
-ELAPSED = (
-    "; if the times count from the start of the log, add --time-unit seconds, or whichever unit "
-    "they have"
+_ELAPSED = Note(
+    "; if the times count from the start of the log, add ",
+    option("time_unit", "seconds"),
+    ", or whichever unit they have",
+)
+_TWO_COLUMNS = phrase(
+    python="give time a list", command="give --time twice", config="give the key time a list"
 )
 _SPREADSHEET_EPOCH = 25569  # 1970-01-01 as a spreadsheet's day number
 #: What a number may count, with its unit and its value at the start of 1970.
@@ -85,9 +92,13 @@ class Times(NamedTuple):
 
 
 def read_times(
-    columns: list[Column], dialect: Dialect, delimiter: str | None, notes: list[str], *, dated: bool
+    columns: list[Column],
+    dialect: Dialect,
+    delimiter: str | None,
+    notes: list[str],
+    period: Period | None,
 ) -> Times:
-    """Read one column, or a date's and a time's. Unless they must be `dated`, any numbers do."""
+    """Read one column, or a date's and a time's. With no `period` to cut, any numbers do."""
     column = columns[0] if len(columns) == 1 else _joined(columns[0], columns[1], notes)
     kind = column.cells.dtype
     if kind in (pl.Datetime, pl.Duration):
@@ -101,16 +112,22 @@ def read_times(
         column.refuse(~numeric, f"is not a number of {dialect.time_unit}", skippable=numeric.any())
         clock, fine = _from_counts(column, _exact(column, text), dialect.time_unit)
         return Times("elapsed times", clock, None, fine)
-    if (compact := _spelled_out(text, dated)) is not None:
+    if (months := read_months(column, text, period, notes)) is not None:
+        return Times("dates", months)
+    if (compact := _spelled_out(text, dated=bool(period))) is not None:
         text = compact
     elif _most(numeric) and not _most(text.str.contains(f"^{_DAY}$")):
         column.refuse(~numeric, "is not a number, as the other times are", skippable=True)
-        return _from_numbers(column, text, notes, dated)
+        return _from_numbers(column, text, notes, period)
     if _most(bare := text.str.contains(_TIME_OF_DAY)):
         column.refuse(
             bare,
-            "is not a date but a time of day; give --time twice to name the date's column too, or "
-            f"leave --time{' and --period' * dated} out if the rows are in order",
+            "is not a date but a time of day",
+            Note(
+                "; ", _TWO_COLUMNS, " to name the date's column too, or leave ", option("time", ...)
+            ),
+            Note(" and ", option("period", ...)) if period else "",
+            " out if the rows are in order",
         )
     column.refuse(bare, "has no date", skippable=True)
     if text.head(100).str.contains(_BARE_HOUR).any():
@@ -177,9 +194,9 @@ def _ungrouped(
         same_order = grouped.all() and not dialect.time_unit
         if delimiter == ";" or decimals.any() or same_order:
             return text
-        raise ValueError(
-            f"{column.cite(grouped)} is ambiguous: its comma could mark decimals or thousands; "
-            "settle it with --decimal point or --decimal comma"
+        raise InputError(
+            f"{column.cite(grouped)} is ambiguous: its comma could mark decimals or thousands",
+            SETTLE_MARK,
         )
     return text.str.replace_all(",", "", literal=True).zip_with(grouped, text)
 
@@ -275,30 +292,34 @@ def _wide(number: int) -> pl.Series:
     return pl.Series([number], dtype=pl.Int128)
 
 
-def _from_numbers(column: Column, text: pl.Series, notes: list[str], dated: bool) -> Times:
+def _from_numbers(
+    column: Column, text: pl.Series, notes: list[str], period: Period | None
+) -> Times:
     """Unix times or spreadsheet days: whichever puts most rows between 1973 and 2119."""
     numbers = text.str.replace(",", ".").cast(pl.Float64)
     exact, (least, most) = _exact(column, text), np.percentile(numbers.to_numpy(), [0, 100])
-    for name, (unit, epoch) in _COUNTS.items():
+    advice = "" if period and period.months else _ELAPSED  # elapsed times have no calendar
+    for name, (unit, usual_epoch) in _COUNTS.items():
+        epoch = usual_epoch and usual_epoch - column.day_zero
         plausible = ((numbers - epoch) * _NANOSECONDS[unit]).is_between(1e17, 4.7e18)
         if not _most(plausible):
             continue
         wide = epoch and np.ptp(numbers.filter(plausible).to_numpy()) > _LONGEST_SPAN
         # A sequence number may cross those years' limits, but not leap as a wrong unit does.
         crossing = not plausible.all() and (epoch or most < 100 * least)
-        if wide or (crossing and not dated):
+        if wide or (crossing and not period):
             break
-        problem = f"is not a time in {name}, as the other rows are{ELAPSED}"
-        column.refuse(~plausible, problem, skippable=not crossing)
+        problem = f"is not a time in {name}, as the other rows are"
+        column.refuse(~plausible, problem, advice, skippable=not crossing)
         clock, fine = _from_counts(column, exact - _wide(epoch * 10**9), unit)
         if epoch:  # a day number cannot say which microsecond
             clock, fine = (clock + 500) // 1000 * 1000, np.zeros_like(fine)
         first, last = (np.datetime64(int(end // DAY), "D") for end in (clock.min(), clock.max()))
-        doubt = " (see --time-unit)" if epoch else ""
-        notes.append(f"Column {column.name!r} was read as {name}, from {first} to {last}{doubt}.")
+        said = f"Column {column.name!r} was read as {name}, from {first} to {last}"
+        notes.append(Note(said, see("time_unit") if epoch else "", "."))
         return Times("dates", clock, None, fine)
-    if dated:
+    if period:
         cell = column.cite(numbers.is_not_null())
-        raise ValueError(f"{cell} is not a date, a Unix time or a spreadsheet day{ELAPSED}")
+        raise InputError(f"{cell} is not a date, a Unix time or a spreadsheet day", advice)
     lost = exact // 10**9 - numbers.floor().cast(pl.Int128)
     return Times("plain numbers", numbers.to_numpy(), None, lost.cast(pl.Int64).to_numpy())

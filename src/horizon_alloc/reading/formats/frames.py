@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from horizon_alloc.reading.errors import Slip
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.header import locate, refuse_lists, shortfall
 from horizon_alloc.reading.labels import ENDS, Sample, end_rows
@@ -50,7 +51,7 @@ def read_columns(
     """Convert those of some columns that are needed. The `sample` is that of `table_of`."""
     places = locate(wanted, names)
     if not names:
-        raise ValueError("it is empty")
+        raise Slip("it is empty")
     cells = {p: _as_series(columns[p], names[p]) for p in places.values() or [0]}
     if len(lengths := {len(column) for column in cells.values()}) > 1:
         sizes = ", ".join(f"{names[place]!r} has {len(cells[place]):,}" for place in cells)

@@ -8,6 +8,8 @@ from collections.abc import Iterable, Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from horizon_alloc._notes import InputError, Note, phrase, see
+from horizon_alloc.reading.errors import MissingColumn, Slip
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.options import Dialect, Wanted
 
@@ -25,6 +27,13 @@ ALIGNED = {
 
 _AMOUNT = re.compile(r"\W*\d[\d.,\s]*(?:[eE][+-]?\d+)?\W*")
 RULE = re.compile(r"(?=.*[-=]{3})[-=+|:,;\s]+|```\s*")  # as Markdown and SQL clients draw them
+
+_NO_HEADER = Note(
+    "; add ",
+    phrase(python="Dialect(header=False)", command="--no-header", config="no_header: true"),
+    ", and name the columns by position, as in ",
+    phrase(python='reward="2"', command="--reward 2", config='reward: "2"'),
+)
 
 
 class Header(NamedTuple):
@@ -68,9 +77,11 @@ def by_position(width: int, wanted: Wanted) -> list[str]:
     names = [str(place + 1) for place in range(width)]
     for name in wanted.amounts:
         if name.isdigit() and name not in names:
-            raise ValueError(
+            raise MissingColumn(
                 f"there is no column {name!r}; with no header, the columns are 1 to {width}, and a "
-                f"constant is written {name}.0"
+                f"constant is written {name}.0",
+                name,
+                names,
             )
     return names
 
@@ -86,8 +97,10 @@ def locate(wanted: Wanted, present: list[str]) -> dict[str, int]:
         if not matches and name in required:
             matches = alike[simplify(name)]
             if not matches:
-                raise ValueError(
-                    f"there is no column {name!r}; the columns are {source.listing(present)}"
+                raise MissingColumn(
+                    f"there is no column {name!r}; the columns are {source.listing(present)}",
+                    name,
+                    present,
                 )
         if len(matches) > 1:
             numbers = " and ".join(str(index + 1) for index in matches)
@@ -129,9 +142,9 @@ def header_row(rows: Sequence[list[str]], wanted: Wanted) -> int:
     index = next(i for i, count in enumerate(filled) if count >= usual)
     named = all(name in rows[index] for name, _ in wanted.kinds())
     if not named and any(map(_AMOUNT.fullmatch, rows[index])):
-        raise ValueError(
-            f"it has no header, since row {index + 1} is data ({source.listing(rows[index][:5])}); "
-            "add --no-header, and name the columns by position, as in --reward 2 --cost 3"
+        raise InputError(
+            f"it has no header, since row {index + 1} is data ({source.listing(rows[index][:5])})",
+            _NO_HEADER,
         )
     locate(wanted, rows[index])
     return index
@@ -157,10 +170,12 @@ def find_header(
             break
     _, encoding, delimiter, top = min(tried, key=lambda attempt: attempt[0])
     if encoding in source.CODE_PAGES and not dialect.encoding:
-        notes.append(f"The file is not UTF-8 and was read as {encoding} (see --encoding).")
+        notes.append(
+            Note(f"The file is not UTF-8 and was read as {encoding}", see("encoding"), ".")
+        )
     rows = [split(line.lstrip("#") if delimiter in ALIGNED else line, delimiter) for line in top]
     if not any(rows):
-        raise ValueError("it is empty")
+        raise Slip("it is empty")
     if not dialect.header:
         names = by_position(_usual_width(top, delimiter)[1], wanted)
         locate(wanted, names)

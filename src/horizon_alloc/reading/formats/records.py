@@ -11,6 +11,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 from typing import Any, TextIO
 
+from horizon_alloc.reading.errors import Slip
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.frames import read_columns
 from horizon_alloc.reading.formats.header import (
@@ -35,7 +36,7 @@ def read_json(raw: bytes, wanted: Wanted, dialect: Dialect, *, glance: bool = Fa
         records = map(_shortened, _records(lines, wanted))
         early = list(islice(records, _NAMING))
         if not early:
-            raise ValueError("it is empty")
+            raise Slip("it is empty")
         rest: Iterator[Any] = chain(early, () if glance else records)
         if isinstance(early[0], dict):
             rest = map(_flattened, rest)
@@ -116,7 +117,7 @@ def _unwrapped(document: dict[str, Any], wanted: Wanted) -> Iterable[Any]:
     tables = [part for part in tables if isinstance(part[0], dict)]
     missing = [shortfall(wanted, _flattened(table[0])) for table in tables]
     if missing.count(0) > 1:
-        raise ValueError("it holds several lists of records; load one, and pass it as a DataFrame")
+        raise Slip("it holds several lists of records; load one, and pass it as a DataFrame")
     if tables:
         return tables[missing.index(min(missing))]
     if parts and all(isinstance(part, list) for part in parts):  # {name: column}

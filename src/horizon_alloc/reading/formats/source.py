@@ -15,6 +15,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
 from horizon_alloc._files import MAX_BYTES, FilePath
+from horizon_alloc._notes import InputError, Note, option, see
+from horizon_alloc.reading.errors import Slip
 from horizon_alloc.reading.options import Dialect
 
 MAX_ROWS, MAX_COLUMNS = 20_000_000, 100_000
@@ -140,10 +142,12 @@ def _member(archive: zipfile.ZipFile, given: str | None, notes: list[str]) -> st
     if given in names:
         tables = [given]
     elif len(tables) != 1:
-        choice = f": {listing(names)}; name one with --sheet" if names else ""
-        raise ValueError(f"it is a zip archive of {len(names)} files{choice}")
+        choice = Note(f": {listing(names)}; name one with ", option("sheet", ...)) if names else ""
+        raise InputError(f"it is a zip archive of {len(names)} files", choice)
     elif len(names) > 1:
-        notes.append(f"Of the files in the archive, {tables[0]!r} was read (see --sheet).")
+        notes.append(
+            Note(f"Of the files in the archive, {tables[0]!r} was read", see("sheet"), ".")
+        )
     _check_size(archive.getinfo(tables[0]).file_size)
     return tables[0]
 
@@ -207,14 +211,14 @@ def naming_the_limit() -> Iterator[None]:
     try:
         yield
     except MemoryError:
-        raise ValueError(
+        raise Slip(
             f"it does not fit in memory; with enough, the limit is {MAX_BYTES / 2**30:g} GiB"
         ) from None
 
 
 def _check_size(size: int) -> None:
     if size > MAX_BYTES:
-        raise ValueError(f"it is larger than the limit of {MAX_BYTES / 2**30:g} GiB")
+        raise Slip(f"it is larger than the limit of {MAX_BYTES / 2**30:g} GiB")
 
 
 def check_rows(count: int) -> None:
@@ -242,7 +246,9 @@ def encodings(raw: bytes, given: str | None, *, whole: bool = True) -> Iterator[
     """Yield the encodings in which the content is valid text, likeliest first."""
     if known := given or _marked_encoding(raw[:_HEAD]):
         if not _decodes(raw, known, whole):
-            raise ValueError(f"it is not valid {known} text; name its encoding with --encoding")
+            raise InputError(
+                f"it is not valid {known} text; name its encoding with ", option("encoding", ...)
+            )
         yield known
     elif raw.isascii() or _decodes(raw, "utf-8", whole):
         yield "utf-8"

@@ -8,6 +8,8 @@ from typing import Any
 import fastexcel
 import polars as pl
 
+from horizon_alloc._notes import InputError, Note, option, see
+from horizon_alloc.reading.errors import Slip
 from horizon_alloc.reading.formats import source
 from horizon_alloc.reading.formats.extent import check_extent
 from horizon_alloc.reading.formats.header import (
@@ -17,9 +19,13 @@ from horizon_alloc.reading.formats.header import (
     locate,
     shortfall,
 )
+from horizon_alloc.reading.formats.xlsx import counts_from_1904, with_known_errors
 from horizon_alloc.reading.labels import MENTION, inner_labels, labels_in, nameless_first
 from horizon_alloc.reading.options import Decimal, Dialect, Wanted
 from horizon_alloc.reading.table import Table, label_place, table_of
+
+_DAY_ZERO = r"^(?:1899-12-3[01]|1904-01-01) "  # a time of day is stored as a moment on that day
+_DAYS_TO_1904 = 1462
 
 
 @contextmanager
@@ -27,7 +33,7 @@ def opened(raw: bytes) -> Iterator[fastexcel.ExcelReader]:
     """Yield a workbook, and name any damage that reading it shows."""
     try:
         check_extent(raw)
-        yield fastexcel.read_excel(raw)
+        yield fastexcel.read_excel(with_known_errors(raw))
     except BaseException as error:  # the class of a Rust library's panic cannot be imported
         panic = type(error).__name__ == "PanicException"
         if not (panic or isinstance(error, fastexcel.FastExcelError)):
@@ -44,7 +50,7 @@ def choose_sheet(
     """Return the name and the text of the one sheet that is most like the wanted table."""
     if given is not None and given not in book.sheet_names:
         sheets = source.listing(book.sheet_names)
-        raise ValueError(f"there is no sheet {given!r}; the sheets are {sheets}")
+        raise Slip(f"there is no sheet {given!r}; the sheets are {sheets}")
     best: dict[str, pl.DataFrame] = {}
     least = shortfall(wanted, [])
     for name in book.sheet_names if given is None else [given]:
@@ -55,13 +61,15 @@ def choose_sheet(
             best, least = {} if missing < least else best, min(missing, least)
             best |= {name: text} if missing == least else {}
     if not best:
-        raise ValueError("it is empty")
+        raise Slip("it is empty")
     if len(best) > 1 and not least:
         sheets = source.listing(list(best))
-        raise ValueError(f"the sheets {sheets} could each be meant; name one with --sheet")
+        raise InputError(
+            f"the sheets {sheets} could each be meant; name one with ", option("sheet", ...)
+        )
     name = next(iter(best))
     if given is None and len(book.sheet_names) > 1:
-        notes.append(f"Of the workbook's sheets, {name!r} was read (see --sheet).")
+        notes.append(Note(f"Of the workbook's sheets, {name!r} was read", see("sheet"), "."))
     return name, best[name]
 
 
@@ -76,15 +84,13 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
         sheet, text = choose_sheet(book, among, dialect.sheet, notes)
         top = _top(text)
         if not any(map(any, top)):
-            raise ValueError("it is empty")
+            raise Slip("it is empty")
         line = header_row(top, wanted) + 1 if dialect.header else 0
         names = top[line - 1] if line else by_position(text.width, wanted)
         if any(map(any, top[: max(line - 1, 0)])):
             notes.append(f"The header is on row {line}; what is above it was not read.")
         places, text = locate(wanted, names), text[line:]
-        cells = {  # a time of day is stored as a moment on the eve of the spreadsheet's first day
-            place: text[:, place].str.replace(r"^1899-12-3[01] ", "") for place in places.values()
-        }
+        cells = {place: text[:, place].str.replace(_DAY_ZERO, "") for place in places.values()}
         amounts = {
             text.columns[places[name]]: places[name] for name in places.keys() & wanted.amounts
         }
@@ -94,7 +100,11 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
             return pl.DataFrame(book.load_sheet(sheet, **options).to_polars())
 
         if amounts and len(text):
-            for column in load(schema_sample_rows=None):
+            try:
+                typed = load(schema_sample_rows=None)
+            except fastexcel.CalamineCellError:  # #NAME? leaves a column with no type
+                typed = text.select(list(amounts))
+            for column in typed:
                 place = amounts[column.name]
                 if column.dtype.is_numeric() or column.dtype == pl.Duration:
                     cells[place] = column
@@ -112,6 +122,9 @@ def read_workbook(raw: bytes, wanted: Wanted, dialect: Dialect, notes: list[str]
     sampled = filled & (telling.to_series().fill_null(False) | (rows <= line + PREAMBLE))
     sample = list(zip(rows.filter(sampled), text.filter(sampled).rows(), strict=True))
     table = table_of(cells, rows, names, places).without(~filled)
+    if counts_from_1904(raw):
+        later = {name: replace(c, day_zero=_DAYS_TO_1904) for name, c in table.columns.items()}
+        table = replace(table, columns=later)
     labels = labels_in(text[:, label_place(names)].filter(filled), table.rows)
     labels |= labels_in(firsts.drop_nulls(), table.rows)
     return replace(table, labels=nameless_first(sample) | labels | inner_labels(sample))
