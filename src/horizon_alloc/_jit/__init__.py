@@ -19,12 +19,17 @@ R = TypeVar("R")
 INLINED = {"error_model": "numpy", "no_cfunc_wrapper": True, "forceinline": True, "_nrt": False}
 
 
-def kernel(function: Callable[P, R], *, allocates: bool = True) -> Callable[P, R]:
+def kernel(
+    function: Callable[P, R], *, allocates: bool = True, frees_gil: bool = False
+) -> Callable[P, R]:
     """Compile with numba on the first call, caching on disk where some folder is writable.
 
     A kernel that `allocates` no arrays need not count references, which makes short loops quicker.
+    One that `frees_gil` lets other threads run meanwhile, which pays only if its calls are long.
     """
-    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates)
+    compiled = numba.njit(
+        function, error_model="numpy", no_cfunc_wrapper=True, _nrt=allocates, nogil=frees_gil
+    )
     with suppress(Exception):  # numba has changed, or it found nowhere to cache
         from horizon_alloc._jit import cache
 

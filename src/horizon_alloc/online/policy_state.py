@@ -21,8 +21,11 @@ _INDEPENDENT = partial(copy_for_use, share_generators=False)
 
 @cache
 def compiled(function: Callable[..., Any]) -> Callable[..., Any]:
-    """Return the kernel for a function of the step's state. It compiles for each policy used."""
-    return kernel(function, allocates=False)
+    """Return the kernel for a function of the step's state. It compiles for each policy used.
+
+    A loop of steps lets other threads run. A single step is too short for that.
+    """
+    return kernel(function, allocates=False, frees_gil=function is not step.advance)
 
 
 class PolicyState:
@@ -73,6 +76,10 @@ class PolicyState:
         self.resources, self._records = flat.flatten(self.resources)
         self.arguments = self.policy, self.now, self._records, self.schedule
         self.advance = self.prepare(step.advance)
+
+    @property
+    def is_compiled(self) -> bool:
+        return self._records is not None
 
     def warm_up(self) -> None:
         """Load or build the compiled step now, so that the first request need not wait for it."""

@@ -16,10 +16,11 @@ from horizon_alloc.replay.bound import episode_bounds
 from horizon_alloc.replay.caveats import notes_on
 from horizon_alloc.replay.comparison import Comparison as Comparison
 from horizon_alloc.replay.context import BacktestContext, labelled
+from horizon_alloc.replay.crew import Crew, allowed_cores
 from horizon_alloc.replay.estimates import HorizonEstimates
 from horizon_alloc.replay.feed import LogArrays
 from horizon_alloc.replay.planner import Planner
-from horizon_alloc.replay.registry import Selection, choose
+from horizon_alloc.replay.registry import NAMED, Selection, choose
 from horizon_alloc.replay.warm_up import WarmUp
 
 
@@ -63,7 +64,7 @@ def compare_policies(
         prediction: the number of requests that "robust" should favour, as in `plan`.
         gamma: the guarantee that "robust" must keep on the whole window, as in `plan`.
         rule: the price rule of "robust" and the evenly paced policies; `Adaptive()` by default.
-        progress: called with a few words at each stage.
+        progress: called with a few words at each stage, always from the calling thread.
 
     Returns:
         Each policy's reward in each scored episode, from which a summary and a verdict follow.
@@ -110,14 +111,29 @@ def compare_policies(
     runners = choose(policies, planner.schedule(latest))
 
     hindsight = episode_bounds(log, amounts, report)
+    crew = Crew(allowed_cores())
     context = BacktestContext(
-        requests, amounts, rule, estimates, planner.schedule, known, hindsight, backtest, unscored
+        requests,
+        amounts,
+        rule,
+        estimates,
+        planner.schedule,
+        known,
+        hindsight,
+        backtest,
+        unscored,
+        crew,
     )
+    # The pacers go last, because their many short plays fill the cores that long ones leave free.
+    order = sorted(runners, key=lambda label: runners[label] in (NAMED["pid"], NAMED["clock_pid"]))
     rewards, taken, descriptions = {}, {}, {}
-    for label, runner in runners.items():
-        played, descriptions[label] = context.once(runner, labelled(report, f"{label}: "))
-        rewards[label] = played.earned[unscored:]
-        taken[label] = played.taken[log.starts[unscored] :]
+    with crew:
+        begun = {name: context.once(runners[name], labelled(report, f"{name}: ")) for name in order}
+        for label in runners:
+            playing, descriptions[label] = begun[label]
+            played = playing()
+            rewards[label] = played.earned[unscored:]
+            taken[label] = played.taken[log.starts[unscored] :]
     return Comparison(
         ids=list(log.ids[unscored:]),
         horizons=horizons[unscored:],

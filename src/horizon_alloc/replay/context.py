@@ -1,6 +1,7 @@
 """What the policies of one comparison share, and the ways in which one is played."""
 
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from typing import NamedTuple
@@ -15,12 +16,16 @@ from horizon_alloc.online.policy_state import PolicyState
 from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.planning.inputs import Window
 from horizon_alloc.planning.planner import plan
+from horizon_alloc.replay.crew import Crew
+from horizon_alloc.replay.crew import Report as Report
 from horizon_alloc.replay.estimates import HorizonEstimates, changes_in
-from horizon_alloc.replay.feed import Change, Flags, LogArrays, replay
+from horizon_alloc.replay.feed import Change, Flags, LogArrays, get_ready, replay
 
-Report = Callable[[str], None]
 Changes = Sequence[tuple[int, Change]]
 Gains = tuple[float, ...]
+
+# The rows that make up for starting a thread, and for each change, which is made in Python.
+_ROWS_FOR_A_THREAD, _ROWS_FOR_A_CHANGE = 20_000, 2_000
 
 
 class Played(NamedTuple):
@@ -30,7 +35,8 @@ class Played(NamedTuple):
     taken: Flags  # for each request
 
 
-Result = tuple[Played, str]  # with a line on the policy
+Playing = Callable[[], Played]  # waits for the end of a play
+Result = tuple[Playing, str]  # with a line on the policy
 PolicyRunner = Callable[["BacktestContext", Report], Result]
 
 
@@ -58,8 +64,9 @@ class BacktestContext:
     hindsight: Floats
     backtest: bool
     warm_up: int
+    crew: Crew
     used: set[str] = field(default_factory=set)
-    _even: dict[bytes, Played] = field(default_factory=dict)
+    _even: dict[bytes, Playing] = field(default_factory=dict)
     _watch: Watch = field(default_factory=Watch)
     _results: dict[PolicyRunner, Result] = field(default_factory=dict)
 
@@ -71,17 +78,27 @@ class BacktestContext:
 
     def play(
         self, state: PolicyState, report: Report, changes: Changes = (), repeats: int = 1
-    ) -> Played:
-        """Feed the log to a started state."""
-        taken = np.zeros(len(self.requests.rewards), dtype=bool)
-        earned = replay(state, self.requests, report, taken=taken, changes=changes, repeats=repeats)
-        return Played(earned, taken)
+    ) -> Playing:
+        """Begin to feed the log to a started state. `repeats` such plays are still to come.
+
+        Compiled code runs beside other plays. It holds no code of the user's, which may share state
+        and so is played here and now.
+        """
+        rows = len(self.requests.rewards)
+
+        def job(tell: Report) -> Played:
+            taken = np.zeros(rows, dtype=bool)
+            return Played(replay(state, self.requests, tell, taken=taken, changes=changes), taken)
+
+        get_ready(state, self.requests, repeats)  # in this thread, where Ctrl-C ends compiling
+        is_long = rows >= _ROWS_FOR_A_THREAD + _ROWS_FOR_A_CHANGE * len(changes)
+        return self.crew.start(job, report, apart=state.is_compiled and is_long)
 
     def start(self, rule: Rule) -> PolicyState:
         """Return a started state, on the first episode's plan."""
         return PolicyState.started(rule, self.schedule_for(self.estimates.window(0)))
 
-    def track(self, rule: Rule, report: Report) -> Played:
+    def track(self, rule: Rule, report: Report) -> Playing:
         """Play a rule on the plans of `robust`."""
 
         self.used.add("plan")
@@ -93,17 +110,17 @@ class BacktestContext:
         changes = [(e, partial(replan, e)) for e in episodes]
         return self._play_apart(rule, self.schedule_for(self.estimates.window(0)), report, changes)
 
-    def _play_apart(self, rule: Rule, first: Schedule, report: Report, changes: Changes) -> Played:
+    def _play_apart(self, rule: Rule, first: Schedule, report: Report, changes: Changes) -> Playing:
         """Play a rule that may be the user's, and so may share its state with another of theirs."""
 
-        def play() -> Played:
+        def play() -> Playing:
             return self.play(PolicyState.started(fresh(rule), first, is_new=True), report, changes)
 
         check_copy(rule)
-        check_iterators(rule, lambda: play().taken.tolist())
-        return self._watch.play(rule, play, lambda a, b: np.array_equal(a.taken, b.taken))
+        check_iterators(rule, lambda: play()().taken.tolist())
+        return self._watch.play(rule, play, lambda a, b: np.array_equal(a().taken, b().taken))
 
-    def pace_evenly(self, horizons: Ints, report: Report) -> Played:
+    def pace_evenly(self, horizons: Ints, report: Report) -> Playing:
         """Play the comparison's rule, with equal targets up to each episode's horizon."""
         if (key := horizons.tobytes()) not in self._even:
             even = {T: Schedule.of(plan(self.budget, (T, T)), None) for T in set(horizons.tolist())}
@@ -121,7 +138,7 @@ class BacktestContext:
         first: Gains,
         report: Report,
         changes: Changes = (),
-    ) -> tuple[Played, Gains]:
+    ) -> tuple[Playing, Gains]:
         """Play a pacer with each choice of gains, and return the best, with its latest gains.
 
         A backtest takes, for each episode, the gains with the best mean ratio over the earlier
@@ -131,9 +148,7 @@ class BacktestContext:
         sizes = np.diff(self.requests.starts)
         best = Played(np.zeros(len(sizes)), np.zeros(sizes.sum(), dtype=bool))
         records, latest = np.full(len(sizes), -np.inf), first
-        for index, gains in enumerate(choices):
-            tell = labelled(report, f"gains {index + 1} of {len(choices)}, ")
-            tried = self.play(self.start(pacer(*gains)), tell, changes, len(choices) - index)
+        for gains, tried in zip(choices, self._each(pacer, choices, report, changes), strict=True):
             ratios = ratios_of(tried.earned, self.hindsight)
             if self.backtest:
                 means = np.cumsum(ratios[:-1]) / np.arange(1, len(ratios))
@@ -144,7 +159,20 @@ class BacktestContext:
                 records[better], best.earned[better] = scores[better], tried.earned[better]
                 np.copyto(best.taken, tried.taken, where=better.repeat(sizes))
                 latest = gains if better[-1] else latest
-        return best, latest
+        return (lambda: best), latest
+
+    def _each(
+        self, pacer: Callable[..., Rule], choices: Sequence[Gains], report: Report, changes: Changes
+    ) -> Iterator[Played]:
+        """Yield the play of each choice in order. Only a few are begun ahead, to bound memory."""
+        begun: deque[Playing] = deque()
+        for index, gains in enumerate(choices):
+            tell = labelled(report, f"gains {index + 1} of {len(choices)}, ")
+            begun.append(self.play(self.start(pacer(*gains)), tell, changes, len(choices) - index))
+            if len(begun) > self.crew.cores:
+                yield begun.popleft()()
+        while begun:
+            yield begun.popleft()()
 
 
 def labelled(report: Report, label: str) -> Report:

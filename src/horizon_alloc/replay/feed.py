@@ -56,6 +56,15 @@ class LogArrays(NamedTuple):
         )
 
 
+def get_ready(state: PolicyState, requests: LogArrays, repeats: int = 1) -> None:
+    """Compile a state if that pays over so many replays, and load or build its loop at once."""
+    rows, kind = len(requests.rewards), type(state.policy)
+    if _steps_asked[kind] + rows * repeats > _WORTH_COMPILING:
+        state.compile()
+    _steps_asked[kind] += rows
+    state.prepare(_feed)(*state.arguments, *requests, 0, 0, np.empty(0), np.empty(0, dtype=bool))
+
+
 def replay(
     state: PolicyState,
     requests: LogArrays,
@@ -63,21 +72,16 @@ def replay(
     *,
     taken: Flags | None = None,
     changes: Iterable[tuple[int, Change]] = (),
-    repeats: int = 1,
-    compiled: bool | None = None,
+    compiled: bool = False,
 ) -> Floats:
     """Return each episode's reward for a started state, one episode following the other.
 
     Args:
         taken: a flag per request, which is set if the request is taken.
         changes: episodes after the first, in order, each with what to do to the state before it.
-        repeats: how many such replays are to come, which helps to judge whether to compile.
-        compiled: overrides that judgement. The rewards are the same either way.
+        compiled: compile the state first. The rewards are the same either way.
     """
-    rows, kind = len(requests.rewards), type(state.policy)
-    if compiled is None:
-        compiled = _steps_asked[kind] + rows * repeats > _WORTH_COMPILING
-    _steps_asked[kind] += rows
+    rows = len(requests.rewards)
     if compiled:
         state.compile()
     state.now.episode = first = 0
