@@ -71,6 +71,13 @@ def test_a_plotted_series_is_checked_in_both_directions(tmp_path, name, claim):
             assert verdict(claim, folder) == "differs", (column, factor)
 
 
+def test_a_policy_of_the_default_replay_that_has_no_check_fails(tmp_path):
+    table = pl.read_csv(ROOT / "reference/replay_synthetic.csv", infer_schema_length=None)
+    added = table.filter(policy="fcfs").with_columns(policy=pl.lit("new"))
+    pl.concat([table, added]).write_csv(tmp_path / "replay_synthetic.csv")
+    assert verdict("replay_series", tmp_path) == "differs"
+
+
 def test_every_study_that_repeats_has_such_a_check():
     assert {name for name, _ in SERIES} == set(SECTIONS) - {"fig8_runtime"}
 

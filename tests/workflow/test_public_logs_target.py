@@ -27,7 +27,7 @@ def test_the_benchmark_runs_beside_the_default_target_and_leaves_it_alone(finish
         assert "Nothing to be done" in finished.snakemake(*mirror)
     made = {path.name for path in summary.iterdir()}
     assert made == {"summary.csv", "summary.md", "figure.pdf", "figure.png"}
-    assert len((summary / "summary.csv").read_text().splitlines()) == 1 + 8 * 8
+    assert len((summary / "summary.csv").read_text().splitlines()) == 1 + 8 * 9
 
     copy = "results/public_logs/published/flights-20k.json"
     assert f"Fetching {folder}/" in finished.snakemake(copy, *local[1:])

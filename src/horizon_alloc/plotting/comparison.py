@@ -18,9 +18,10 @@ _MOST_CURVES = 4  # more would hide each other
 _MOST_DOTS = 400  # in one row
 _TRAFFIC = "#E2E2E2"
 #: The built-in policies, in words.
-_WORDS = {
+WORDS = {
     "learned": "Learned (ours)",
     "robust": "The paper's plan",
+    "resolve": "Re-solving",
     "clock_pid": "PID by the clock",
     "pid": "PID by the count",
     "even_shortest": "Even, shortest horizon",
@@ -34,7 +35,7 @@ def draw_comparison(
     ratios: Mapping[str, ArrayLike],
     spending: tuple[str, Mapping[str, Floats], Floats | None] | None,
     title: str,
-    words: Mapping[str, str] = _WORDS,
+    words: Mapping[str, str] = WORDS,
 ) -> Figure:
     """Draw a row of ratios for each policy, best first, beside how the best few spent.
 

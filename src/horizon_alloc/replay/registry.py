@@ -15,6 +15,7 @@ from horizon_alloc.online.schedule import Schedule
 from horizon_alloc.replay.baselines.clock_pid import CLOCK_GAINS, ClockPid
 from horizon_alloc.replay.baselines.first_come import FirstCome
 from horizon_alloc.replay.baselines.pid import PID_GAINS, PidPacer
+from horizon_alloc.replay.baselines.resolve import Resolve
 from horizon_alloc.replay.context import BacktestContext, Gains, PolicyRunner, Report, Result
 from horizon_alloc.replay.estimates import changes_in
 
@@ -62,6 +63,11 @@ def _learned(context: BacktestContext, report: Report) -> Result:
     return played, f"ours, learning from the past {clock}"
 
 
+def _resolve(context: BacktestContext, report: Report) -> Result:
+    clock = "by the clock" if len(context.requests.at) else "with no clock"
+    return context.play(context.start(Resolve()), report), f"re-solving on recent episodes, {clock}"
+
+
 def _horizon(context: BacktestContext, which: str) -> str:
     if context.backtest and (which == "median" or not context.window):
         return f"the {which} episode"
@@ -72,6 +78,7 @@ def _gains(gains: Gains) -> str:
     return "(gains " + "/".join(f"{gain:g}" for gain in gains) + ")"
 
 
+#: The policies that a replay plays by default, and all that it can be asked for.
 NAMED: dict[str, PolicyRunner] = {
     "robust": _robust,
     "fcfs": _first_come,
@@ -82,6 +89,7 @@ NAMED: dict[str, PolicyRunner] = {
     "clock_pid": _clock_pid,
     "learned": _learned,
 }
+KNOWN: dict[str, PolicyRunner] = NAMED | {"resolve": _resolve}
 
 
 def label_policies(policies: Any) -> dict[str, Any]:
@@ -95,8 +103,8 @@ def label_policies(policies: Any) -> dict[str, Any]:
         raise ValueError("policies must hold at least one policy")
     labelled = {}
     for label, policy in pairs:
-        if isinstance(policy, str) and policy not in NAMED:
-            raise ValueError(f"there is no policy {policy!r}; the names are {', '.join(NAMED)}")
+        if isinstance(policy, str) and policy not in KNOWN:
+            raise ValueError(f"there is no policy {policy!r}; the names are {', '.join(KNOWN)}")
         if not isinstance(label, str):
             raise ValueError(f"a policy's label must be text, not {label!r}")
         if label in labelled:
@@ -112,10 +120,16 @@ def choose(policies: Selection | None, schedule: Schedule) -> dict[str, PolicyRu
     runners = {}
     for label, policy in labelled.items():
         try:
-            runners[label] = NAMED[policy] if isinstance(policy, str) else _own(policy, schedule)
+            runners[label] = (_named if isinstance(policy, str) else _own)(policy, schedule)
         except ValueError as error:
             raise ValueError(f"policy {label!r}: {error}") from None
     return runners
+
+
+def _named(name: str, schedule: Schedule) -> PolicyRunner:
+    if name == "resolve" and len(schedule.budget) > 1:
+        raise ValueError(f"re-solving is for one resource, and there are {len(schedule.budget)}")
+    return KNOWN[name]
 
 
 def _own(policy: Any, schedule: Schedule) -> PolicyRunner:

@@ -1,1 +1,1 @@
-"""The policies that a backtest sets beside ours and the paper's: two PID pacers, and first come."""
+"""The policies that a backtest sets beside ours and the paper's."""

@@ -52,6 +52,7 @@ _METHODS = {
 _POLICIES = {
     "learned": Name("learn"),
     "robust": Name("robust|paper"),
+    "resolve": Name("re.?solv"),
     "clock_pid": Name("clock"),
     "pid": Name("pid", never="clock"),
     "fcfs": Name("fcfs|first.come"),

@@ -175,7 +175,10 @@ def replay_series(context: Context) -> Finding:
     def distances() -> Iterator[tuple[str, float]]:
         so_far = [sum(r.at <= time for r in episodes[index]) / horizons[index] for time in times]
         yield "requests so far", distance(arrived, np.round(so_far, 3))
-        for policy, taken in _decisions(episodes, budget, best).items():
+        decisions = _decisions(episodes, budget, best)
+        for policy in sorted(set(table["policy"]) - set(decisions)):
+            yield f"{policy} has no second route", 1.0
+        for policy, taken in decisions.items():
             part = table.filter(policy=policy)
             spent = [sum(r.cost for r in taken[index] if r.at <= time) / budget for time in times]
             yield "horizon, against the log", distance(part["horizon"], horizons)
