@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "POLARS_MAX_THREADS"), "1")
+TWO_THREADS = dict.fromkeys(ONE_THREAD, "2")
 
 
 class Finished(NamedTuple):
@@ -19,7 +20,7 @@ class Finished(NamedTuple):
 
 
 def run(*arguments: object, **variables: str) -> Finished:
-    """Run Python on one thread, and wait for it."""
+    """Run Python, by default on one thread, and wait for it."""
     command, start = [sys.executable, *map(str, arguments)], perf_counter()
     environment = os.environ | ONE_THREAD | {"PYTHONPATH": str(ROOT / "src")} | variables
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE) as process:

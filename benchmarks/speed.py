@@ -1,4 +1,4 @@
-"""Measure every speed target side by side, on one thread, and print the table as Markdown.
+"""Measure every speed target side by side, and print the table as Markdown.
 
     python benchmarks/speed.py [--logs]      # --logs adds the large replays, for two minutes more
 
@@ -11,7 +11,7 @@ import tempfile
 from pathlib import Path
 
 import logs
-from processes import measure, replay
+from processes import TWO_THREADS, measure, replay
 
 FIRST_CALLS = (
     "`plan`",
@@ -87,7 +87,10 @@ def replay_targets(table: Table, folder: Path) -> None:
     (ours, theirs), _ = measure("reading", path)
     table.within("`read_log`, 2 million timed rows", polars, ours, theirs, 2.5)
     whole = min(replay(path, logs.TIMED).seconds for _ in range(3))
-    table.within("The replay command on them", polars, whole, theirs, 10)
+    table.within("The replay command on them", polars, whole, theirs, 7)
+    (_, theirs), _ = measure("reading", path, **TWO_THREADS)
+    whole = min(replay(path, logs.TIMED, **TWO_THREADS).seconds for _ in range(3))
+    table.within("That command on two cores", "that call on two cores", whole, theirs, 7)
 
     logs.write_timed(path, 10**6)
     few = replay(path, logs.TIMED)

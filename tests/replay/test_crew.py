@@ -68,6 +68,17 @@ def test_results_and_reports_are_the_same_on_any_number_of_cores(on, question):
     assert outcome(2) == outcome(3) == outcome(8) == alone
 
 
+@pytest.mark.parametrize("backtest", [False, True])
+def test_the_pacers_compiled_side_by_side_decide_as_in_plain_python(on, monkeypatch, backtest):
+    question = {"policies": ["pid", "clock_pid"], "backtest": backtest}
+    compiled = on(2, log_of(0), **question)
+    monkeypatch.setattr(feed, "_WORTH_COMPILING", np.inf)
+    plain = on(2, log_of(0), **question)
+    assert set(on.plays) == {threading.current_thread()}
+    assert plain.to_dict() == compiled.to_dict()
+    assert all(np.array_equal(plain.taken[name], compiled.taken[name]) for name in plain.taken)
+
+
 def test_a_users_policies_are_played_in_turn_in_the_calling_thread(on):
     calls = []
 

@@ -1,5 +1,7 @@
 """The `horizon-alloc` command. Each subcommand loads what it needs only when it runs."""
 
+import atexit
+import gc
 from collections import Counter
 from typing import Annotated, Any
 
@@ -50,5 +52,6 @@ def _about(
 
 def main() -> None:
     """Run the command line."""
+    atexit.register(gc.freeze)  # or Python would search all of numba for garbage as it ends
     with plain_errors("command"):
         app(prog_name="horizon-alloc")

@@ -67,14 +67,19 @@ class PolicyState:
         """Begin an episode."""
         step.start_episode(self.policy, self.now, self.resources, self.schedule)
 
-    def compile(self) -> None:
-        """Go over to compiled code, if the policy allows. No decision changes."""
+    def compile(self, *, unroll: bool = False) -> None:
+        """Go over to compiled code, if the policy allows. No decision changes.
+
+        To `unroll` gives a single resource code of its own, with no loops over the resources. That
+        saves a quarter of a simple policy's time.
+        """
         if not flat.can_compile(self.policy) or numba.config.DISABLE_JIT:
             return
         (self.policy,), _ = flat.flatten([self.policy])
         (self.now,), _ = flat.flatten([self.now])
         self.resources, self._records = flat.flatten(self.resources)
-        self.arguments = self.policy, self.now, self._records, self.schedule
+        resources = tuple(self.resources) if unroll and len(self.resources) == 1 else self._records
+        self.arguments = self.policy, self.now, resources, self.schedule
         self.advance = self.prepare(step.advance)
 
     @property

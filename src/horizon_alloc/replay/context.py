@@ -77,9 +77,9 @@ class BacktestContext:
         return self._results[runner]
 
     def play(
-        self, state: PolicyState, report: Report, changes: Changes = (), repeats: int = 1
+        self, state: PolicyState, report: Report, changes: Changes = (), to_come: int | None = None
     ) -> Playing:
-        """Begin to feed the log to a started state. `repeats` such plays are still to come.
+        """Begin to feed the log to a started state. `to_come` is as in `get_ready`.
 
         Compiled code runs beside other plays. It holds no code of the user's, which may share state
         and so is played here and now.
@@ -90,7 +90,7 @@ class BacktestContext:
             taken = np.zeros(rows, dtype=bool)
             return Played(replay(state, self.requests, tell, taken=taken, changes=changes), taken)
 
-        get_ready(state, self.requests, repeats)  # in this thread, where Ctrl-C ends compiling
+        get_ready(state, self.requests, to_come)  # in this thread, where Ctrl-C ends compiling
         is_long = rows >= _ROWS_FOR_A_THREAD + _ROWS_FOR_A_CHANGE * len(changes)
         return self.crew.start(job, report, apart=state.is_compiled and is_long)
 

@@ -56,11 +56,14 @@ class LogArrays(NamedTuple):
         )
 
 
-def get_ready(state: PolicyState, requests: LogArrays, repeats: int = 1) -> None:
-    """Compile a state if that pays over so many replays, and load or build its loop at once."""
+def get_ready(state: PolicyState, requests: LogArrays, to_come: int | None = None) -> None:
+    """Compile a state if that pays, and load or build its loop at once.
+
+    In a series of replays of one kind of policy, so many are still `to_come` with this one.
+    """
     rows, kind = len(requests.rewards), type(state.policy)
-    if _steps_asked[kind] + rows * repeats > _WORTH_COMPILING:
-        state.compile()
+    if _steps_asked[kind] + rows * (to_come or 1) > _WORTH_COMPILING:
+        state.compile(unroll=to_come is not None)
     _steps_asked[kind] += rows
     state.prepare(_feed)(*state.arguments, *requests, 0, 0, np.empty(0), np.empty(0, dtype=bool))
 
