@@ -14,7 +14,7 @@ from horizon_alloc.paper.tables import read_table, write_table
 from horizon_alloc.plotting import style
 from horizon_alloc.plotting.charts import draw_replay
 from horizon_alloc.plotting.comparison import draw_comparison
-from horizon_alloc.replay.verdict import judge
+from horizon_alloc.replay.verdict import effective_count, judge, steady_reach
 
 
 def test_with_no_likeness_between_neighbours_the_interval_is_the_paired_t_tests():
@@ -38,6 +38,49 @@ def test_policies_that_are_equally_good_are_seldom_told_apart(policies, episodes
     verdicts = [judge(dict(zip("abcdefgh", ratios, strict=False))) for ratios in logs]
     errors = sum(any(gap.clear for gap in verdict.gaps.values()) for verdict in verdicts)
     assert 0 < errors <= stats.binom(400, 0.05).ppf(0.99)
+
+
+def without_trends(leads, pairs):
+    """Would the lead be clear if all of its variation were taken for noise?"""
+    return leads.mean() > steady_reach(leads, effective_count(leads), 0.05 / pairs)
+
+
+@pytest.mark.parametrize("likeness", [0.5, 0.8, 0.9])
+def test_allowing_for_trends_adds_no_errors_where_luck_comes_in_spells(likeness):
+    noise = np.random.default_rng(0).normal(0, 0.02, (600, 75))
+    spells = signal.lfilter([1], [1, -likeness], noise)[:, 50:]
+    errors = sum(judge({"a": 0.5 + leads, "b": np.full(25, 0.5)}).clear for leads in spells)
+    assert 0 < errors <= sum(without_trends(s * np.sign(s.mean()), 1) for s in spells)
+
+
+ALONG = np.linspace(0, 1, 25)
+
+
+@pytest.mark.parametrize("direction", [1, -1])
+@pytest.mark.parametrize("trend", [ALONG, ALONG**2, ALONG > 0.6], ids=["line", "curve", "jump"])
+def test_a_lead_that_lasts_through_a_trend_is_clear_and_its_interval_holds_the_mean(
+    trend, direction
+):
+    rng, expected = np.random.default_rng(0), 0.2 + 0.5 * trend[::direction]
+    others = {name: rng.uniform(0.1, 0.2, 25) for name in "cdefgh"}
+    logs = expected + rng.normal(0, 0.05, (20, 25))
+    gaps = [judge({"a": 0.1 + leads, "b": np.full(25, 0.1), **others}).gaps["b"] for leads in logs]
+    assert all(gap.low < expected.mean() < gap.high for gap in gaps)
+    assert sum(gap.clear for gap in gaps) >= 18
+    assert not any(without_trends(leads, 28) for leads in logs)
+
+
+def test_a_lead_that_a_trend_turns_round_is_not_clear():
+    leads = 0.3 - 0.45 * ALONG + np.random.default_rng(0).normal(0, 0.005, 25)
+    assert not judge({"a": 0.5 + leads, "b": np.full(25, 0.5)}).clear
+
+
+def test_on_growing_traffic_a_lead_in_every_episode_is_clear():
+    columns = {"reward": "value", "cost": 1, "time": "time", "period": "day"}
+    log = ha.read_log(ROOT / "tests/data/backtests/growing.csv", **columns)
+    verdict = ha.compare_policies(log, 12, backtest=True).verdict()
+    clear = verdict.gaps["fcfs"].clear, verdict.gaps["even_longest"].clear
+    assert (verdict.best, *clear) == ("learned", True, False)
 
 
 def comparison(**ratios):

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass
-from math import comb, sqrt
+from math import comb, inf, sqrt
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,8 @@ from horizon_alloc._arrays import Floats
 
 CONFIDENCE = 0.95
 FEWEST_EPISODES = 5  # with fewer, there is no interval
+_FEWEST_FOR_TREND = 10
+_TREND_SHARE = 0.25  # of the chance of an error, what goes to the interval around a trend
 
 
 @dataclass(frozen=True)
@@ -62,7 +64,7 @@ def judge(ratios: Mapping[str, Floats], *, ordered: bool = True) -> Verdict:
 
     Any policy could have come first, so the chance of an error is shared between all the pairs of
     policies (Bonferroni's correction). The intervals then hold all at once. If the ratios are
-    `ordered` in time, the intervals allow for neighbours being alike.
+    `ordered` in time, the intervals allow for neighbours being alike, and for trends.
     """
     best, tied, behind = ranking(ratios)
     pairs = comb(len({values.tobytes() for values in ratios.values()}), 2)
@@ -81,17 +83,61 @@ def ranking(ratios: Mapping[str, Floats]) -> tuple[str, list[str], list[str]]:
 
 
 def _gap(differences: Floats, risk: float, ordered: bool) -> Gap:
-    """Return Student's interval for the mean, which misses it with the chance `risk`."""
-    mean = float(differences.mean())
-    if len(differences) < FEWEST_EPISODES:
+    """Return an interval for the mean, which should miss it with at most the chance `risk`."""
+    count, mean = len(differences), float(differences.mean())
+    if count < FEWEST_EPISODES:
         return Gap(mean, None, None)
+    worth = effective_count(differences) if ordered else count
+    if worth == count or count < _FEWEST_FOR_TREND:
+        reach = steady_reach(differences, worth, risk)
+    else:  # neighbours are alike, either by chance or because of a trend
+        reach = min(
+            steady_reach(differences, worth, (1 - _TREND_SHARE) * risk),
+            _trend_reach(differences, _TREND_SHARE * risk),
+        )
+    return Gap(mean, max(mean - reach, -1.0), min(mean + reach, 1.0))  # ratios lie in [0, 1]
+
+
+def steady_reach(differences: Floats, worth: float, risk: float) -> float:
+    """Return half the width of Student's interval, for `worth` independent values."""
+    # Fewer degrees of freedom would make an interval uselessly wide, and hardly safer.
+    freedom = max(worth - 1, sqrt(len(differences)))
+    return _quantile(freedom, risk) * float(differences.std()) / sqrt(worth - 1)
+
+
+def _trend_reach(differences: Floats, risk: float) -> float:
+    """Return half the width of an interval for which only the scatter around a trend is noise.
+
+    A lead that the trend does not keep from start to end gets none. A spell of luck can look like a
+    trend, above all in a short log, so Student's interval is widened. The factor is not derived: it
+    was set by simulation, so that this interval adds no errors up to a correlation of 0.9.
+    """
+    trend = min(_parabola(differences), _jump(differences), key=lambda t: (differences - t).var())
+    scatter = differences - trend
+    freedom = effective_count(scatter) - 3  # either trend has three parameters
+    if trend.min() <= 0 or freedom < 1:
+        return inf
+    caution = 3 + 30 / len(differences)
+    return caution * _quantile(freedom, risk) * float(scatter.std()) / sqrt(freedom)
+
+
+def _parabola(series: Floats) -> Floats:
+    powers = np.vander(np.linspace(-1, 1, len(series)), 3)
+    return np.asarray(powers @ np.linalg.lstsq(powers, series, rcond=None)[0])
+
+
+def _jump(series: Floats) -> Floats:
+    """Return the best fit that has one level up to some episode, and another from then on."""
+    count = len(series)
+    before, excess = np.arange(1, count), np.cumsum(series - series.mean())[:-1]
+    cut = int(np.argmax(excess**2 / (before * (count - before)))) + 1
+    return np.repeat([series[:cut].mean(), series[cut:].mean()], [cut, count - cut])
+
+
+def _quantile(freedom: float, risk: float) -> float:
     from scipy.special import stdtrit  # slow to load
 
-    independent = (effective_count(differences) if ordered else len(differences)) - 1
-    # Fewer degrees of freedom would make an interval uselessly wide, and hardly safer.
-    freedom = max(independent, sqrt(len(differences)))
-    reach = float(stdtrit(freedom, 1 - risk / 2) * differences.std() / sqrt(independent))
-    return Gap(mean, max(mean - reach, -1.0), min(mean + reach, 1.0))  # ratios lie in [0, 1]
+    return float(stdtrit(freedom, 1 - risk / 2))
 
 
 def effective_count(series: Floats) -> float:
