@@ -6,46 +6,50 @@ python benchmarks/verdict.py
 """
 
 import itertools
+from collections.abc import Callable
 from functools import partial
 from math import comb
 
 import numpy as np
+from numpy.random import Generator
 from policies import table
 from scipy import signal
 
+from horizon_alloc._arrays import Floats
 from horizon_alloc.replay.verdict import CONFIDENCE, effective_count, judge, ranking, steady_reach
 
 _LOGS, _EPISODES = 2000, (5, 16, 25, 50, 300)
+Shape = tuple[int, int, int]  # logs, policies and episodes
 
 
-def spells(correlation, rng, shape):
+def spells(correlation: float, rng: Generator, shape: Shape) -> Floats:
     noise = rng.normal(size=(*shape[:2], 100 + shape[2]))
-    return signal.lfilter([1], [1, -correlation], noise)[..., 100:]
+    return np.asarray(signal.lfilter([1], [1, -correlation], noise))[..., 100:]
 
 
-def crossing(rng, shape):
+def crossing(rng: Generator, shape: Shape) -> Floats:
     """Each policy has a slope of its own, and all have the same mean over the log."""
     slopes = rng.normal(size=(*shape[:2], 1))
     return spells(0.5, rng, shape) + slopes * np.linspace(-3, 3, shape[2])
 
 
-NOISES = {
+NOISES: dict[str, Callable[[Generator, Shape], Floats]] = {
     "Independent": partial(spells, 0),
     **{f"Correlation {r}": partial(spells, r) for r in (0.5, 0.8, 0.9)},
     "Heavy tails": lambda rng, shape: rng.standard_t(2, shape),
     "Trends that cross": crossing,
     "Random walk": lambda rng, shape: rng.normal(size=shape).cumsum(axis=2),
 }
-LEADS = {
+LEADS: dict[str, Callable[[Floats], Floats]] = {
     "0.05 throughout": lambda along: np.full(len(along), 0.05),
     "From 0.2 to 0.7, in a line": lambda along: 0.2 + 0.5 * along,
     "From 0.2 to 0.7, ever faster": lambda along: 0.2 * 3.5**along,
-    "From 0.2 to 0.5, in one jump": lambda along: 0.2 + 0.3 * (along > 0.5),
+    "From 0.2 to 0.5, in one jump": lambda along: np.where(along > 0.5, 0.5, 0.2),
     "From 0.05 to 0.45, in a line": lambda along: 0.05 + 0.4 * along,
 }
 
 
-def clear_gaps(ratios):
+def clear_gaps(ratios: dict[str, Floats]) -> tuple[set[str], set[str]]:
     """Return the policies that are clearly behind, by the verdict and by the steady interval."""
     best, _, rest = ranking(ratios)
     risk = (1 - CONFIDENCE) / comb(len(ratios), 2)
@@ -56,7 +60,7 @@ def clear_gaps(ratios):
     )
 
 
-def cell(logs, counts) -> str:
+def cell(logs: Floats, counts: Callable[[set[str]], bool]) -> str:
     found = [clear_gaps(dict(zip("abcdefgh", ratios, strict=False))) for ratios in logs]
     return "{:.1%} ({:.1%})".format(*np.mean([list(map(counts, pair)) for pair in found], axis=0))
 

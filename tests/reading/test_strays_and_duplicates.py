@@ -49,6 +49,7 @@ def test_far_episodes_are_named_and_dropping_them_gives_the_clean_log(period, si
     mended, wanted = read(messy, period, drop_strays=True), read(clean, period)
     assert (mended.ids, mended.at.tolist()) == (wanted.ids, wanted.at.tolist())
     assert not any("drop_strays" in note for note in mended.notes)
+    assert set(wanted.ids) < set(read(messy, period).ids)  # they shift no other period
 
 
 @pytest.mark.parametrize(

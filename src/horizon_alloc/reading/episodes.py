@@ -9,9 +9,11 @@ import polars as pl
 from numpy.typing import NDArray
 
 from horizon_alloc._arrays import Floats, Ints
-from horizon_alloc._periods import HOUR, Offsets, Period
+from horizon_alloc._notes import InputError, option
+from horizon_alloc._periods import DAY, HOUR, Offsets, Period
 from horizon_alloc.reading.cells.times import Times
 from horizon_alloc.reading.clock_changes import clock_changes
+from horizon_alloc.reading.strays import far
 
 Order = Ints | slice  # a slice where the rows are in order already, which saves copying them
 
@@ -27,7 +29,9 @@ class Cut(NamedTuple):
     def without_edges(self, notes: list[str]) -> "Cut":
         """Leave out the first and the last episode."""
         if len(self.ids) < 3:
-            raise ValueError(f"--drop-edges would leave none of the {len(self.ids)} episode(s)")
+            raise InputError(
+                option("drop_edges"), f" would leave none of the {len(self.ids)} episode(s)"
+            )
         sizes = np.diff(self.starts)
         notes.append(
             f"The first and last episode were left out: {self.ids[0]!r} with {sizes[0]:,} "
@@ -64,7 +68,7 @@ def cut_episodes(
 
     clock: Any = times.clock
     if times.kind == "dates":
-        period = period.counted_from(int(clock.min()))
+        period = _counted(period, clock)
     elif period.months:
         raise ValueError(
             "elapsed times have no calendar; give the period as a length, such as 30d, "
@@ -77,7 +81,7 @@ def cut_episodes(
             return _by_real_time(instants[order], order, period, offsets)
         if np.ptp(times.offsets) > HOUR:  # more than summer time explains
             notes.append("The times mix time zones, so periods follow UTC.")
-            clock, period = instants, period.counted_from(int(instants.min()))
+            clock, period = instants, _counted(period, instants)
     numbers = period.numbers(clock)
     order = _sorted_by(numbers, order)
     numbers = numbers[order]
@@ -87,6 +91,16 @@ def cut_episodes(
     at = (clock[order] - opening.repeat(sizes)) / (closing - opening).repeat(sizes)
     ids = period.names(numbers) if times.kind == "dates" else [f"period {n + 1}" for n in numbers]
     return Cut(order, starts, ids, at)
+
+
+def _counted(period: Period, clock: Ints) -> Period:
+    """Count periods such as 3d from the log's first day. A mistyped year must not shift them."""
+    first = clock.min()
+    if not period.months and (7 * DAY if period.weeks else DAY) % period.length:
+        days = np.sort(clock // DAY)
+        starts = _starts(days)
+        first = DAY * days[starts[far(starts, days).argmin()]]
+    return period.counted_from(int(first))
 
 
 def _by_real_time(instants: Ints, order: Order, period: Period, offsets: Offsets) -> Cut:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from horizon_alloc._arrays import Ints
+from horizon_alloc._arrays import Floats, Ints
 from horizon_alloc._notes import Note, option
 
 if TYPE_CHECKING:
@@ -58,13 +58,23 @@ def tiny(sizes: Ints) -> Flags:
 
 
 def far(starts: Ints, times: NDArray[Any] | None) -> Flags:
-    """Grow the log outwards from its middle half, and flag the episodes that it never reaches."""
+    """Flag the far episodes, and those that would be far once they were gone."""
     sizes = np.diff(starts)
     found = np.zeros(len(sizes), dtype=bool)
-    if times is None or len(sizes) < 3 or not sizes.all():
+    if times is None or not sizes.all():
         return found
-    order = np.argsort(begins := times[starts[:-1]].astype(float), kind="stable")
-    begins, ends = begins[order], np.maximum.accumulate(times[starts[1:] - 1].astype(float)[order])
+    begins, ends = times[starts[:-1]].astype(float), times[starts[1:] - 1].astype(float)
+    while (rest := ~found).sum() > 2:
+        if not (more := _unreached(sizes[rest], begins[rest], ends[rest])).any():
+            break
+        found[rest] = more
+    return found
+
+
+def _unreached(sizes: Ints, begins: Floats, ends: Floats) -> Flags:
+    """Grow the log outwards from its middle half, and flag the episodes that it never reaches."""
+    found, order = np.zeros(len(sizes), dtype=bool), np.argsort(begins, kind="stable")
+    begins, ends = begins[order], np.maximum.accumulate(ends[order])
     weights = np.minimum(sizes, _usual(sizes))[order].cumsum()
     first, last = weights.searchsorted(weights[-1] * np.array([0.25, 0.75])).tolist()
     step = np.median(np.diff(begins[first : last + 1] if last > first else begins))
@@ -81,14 +91,8 @@ def far(starts: Ints, times: NDArray[Any] | None) -> Flags:
 
 def strays_of(log: "Log") -> tuple[Flags, Flags]:
     """Flag a log's far episodes, and the tiny ones among the others."""
-    sizes = np.diff(log.starts)
     distant = far(log.starts, log.times)
-    while distant.any() and log.times is not None:  # more may be far once these are gone
-        more = far(np.append(0, sizes[~distant].cumsum()), log.times[np.repeat(~distant, sizes)])
-        if not more.any():
-            break
-        distant[~distant] = more
-    return distant, tiny(sizes * ~distant)
+    return distant, tiny(np.diff(log.starts) * ~distant)
 
 
 def named(ids: Sequence[str], where: Flags) -> str:

@@ -19,8 +19,8 @@ class Comparison:
 
     A policy is scored by its *ratio* in an episode: its reward, divided by the hindsight bound.
     That bound is the most that anyone could have earned who knew every request in advance and
-    could take parts of requests, so no ratio exceeds 1. The episodes of a warm-up are left out
-    of every attribute and method.
+    could take parts of requests, so no ratio exceeds 1. It leaves out any request that costs more
+    than the whole budget. The episodes of a warm-up are left out of every attribute and method.
 
     Attributes:
         ids: each episode's name.
@@ -31,7 +31,7 @@ class Comparison:
         descriptions: a line on each policy, with the horizon or gains that it used.
         notes: how the log was read, and anything that should temper your trust in the result.
         backtest: whether the policies knew only earlier episodes.
-        warm_up: how many episodes at the start of the log were left out.
+        warm_up: how many episodes at the start of the log were not scored, with any strays.
         taken: for each policy, whether it took each request, in the log's order.
 
     Examples:
@@ -129,5 +129,5 @@ class Comparison:
             "backtest": self.backtest,
             "warm_up": self.warm_up,
             "window": list(self.plan.window),
-            "notes": self.notes,
+            "notes": list(map(str, self.notes)),
         }

@@ -110,7 +110,7 @@ def _trend_reach(differences: Floats, risk: float) -> float:
 
     A lead that the trend does not keep from start to end gets none. A spell of luck can look like a
     trend, above all in a short log, so Student's interval is widened. The factor is not derived: it
-    was set by simulation, so that this interval adds no errors up to a correlation of 0.9.
+    was set by simulation, with correlations up to 0.9. benchmarks/verdict.py measures the errors.
     """
     trend = min(_parabola(differences), _jump(differences), key=lambda t: (differences - t).var())
     scatter = differences - trend
