@@ -8,6 +8,7 @@ from numbers import Real
 from typing import Any, Literal, NamedTuple, get_args
 
 from horizon_alloc._checks import as_flag, as_list
+from horizon_alloc._notes import InputError, phrase
 
 Decimal = Literal["point", "comma"]
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -60,7 +61,8 @@ class Dialect:
             if not isinstance(value := getattr(self, name), str | None):
                 raise ValueError(f"{name} must be text, not {value!r}")
             if name in _CHOICES and value not in (None, *(allowed := get_args(_CHOICES[name]))):
-                raise ValueError(f"{name} must be one of {', '.join(allowed)}; not {value!r}")
+                called = phrase(python=name, command=f"--{name.replace('_', '-')}", config=name)
+                raise InputError(called, f" must be one of {', '.join(allowed)}; not {value!r}")
         if self.delimiter is not None:
             delimiter = _DELIMITER_NAMES.get(self.delimiter, self.delimiter)
             if not re.fullmatch(r'[^"\r\n]|spaces', delimiter):

@@ -37,7 +37,9 @@ def read_months(
     if period and not period.months:
         problem = "names only a month, so a period must be whole months"
         column.refuse(shaped.head(1), problem, ", as with ", option("period", "month"))
-    notes.append(f"Column {column.name!r} was read as months, with each request at its start.")
+    notes.append(
+        f"Column {column.name!r} was read as months, so each request counts as on the 1st."
+    )
     return months.to_numpy().astype("datetime64[M]").astype("datetime64[us]").view(np.int64)
 
 
