@@ -1,5 +1,6 @@
 """What must not matter to a log, and notes and errors that are true of the run that gives them."""
 
+import ast
 import re
 import zipfile
 from datetime import datetime, timedelta
@@ -9,7 +10,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 from hypothesis import given, settings
-from support import seeds
+from support import ROOT, seeds
 
 import horizon_alloc as ha
 from horizon_alloc._notes import message_of, worded
@@ -245,6 +246,14 @@ def test_advice_is_worded_for_each_reader(tmp_path, content, options, advice):
     for edge, right in zip(("python", "command", "config"), advice, strict=True):
         message = worded(message_of(error.value), edge)
         assert [words for words in advice if words in message] == [right]
+
+
+def test_the_reader_names_no_flag_but_through_the_type_of_notes():
+    for path in (ROOT / "src/horizon_alloc/reading").rglob("*.py"):
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        allowed = [n.value for n in nodes if isinstance(n, ast.keyword) and n.arg == "command"]
+        texts = [n.value for n in nodes if isinstance(n, ast.Constant) and n not in allowed]
+        assert not [text for text in texts if re.search(r"--[a-z]{3}", str(text))], path
 
 
 def test_a_column_named_like_one_of_our_messages_changes_no_advice(tmp_path):
