@@ -12,7 +12,8 @@ from scipy.optimize import linprog
 from support import ROOT, seeds
 
 import horizon_alloc as ha
-from horizon_alloc._notes import kind_of, worded
+from horizon_alloc._notes import worded
+from horizon_alloc.cli.replay_text import describe
 from horizon_alloc.replay.order import backward_step
 
 DAILY = {"reward": "value", "cost": 1, "time": "time", "period": "day"}
@@ -150,8 +151,8 @@ def test_a_newest_first_file_gets_a_note_whose_advice_settles_it():
     )
     assert re.search("'2024-03-15' before '2024-03-14'.* --time ", said(backwards))
     assert scores(advised) == scores(forwards) != scores(backwards)
-    doubted = ["order" in map(kind_of, run.notes) for run in (backwards, advised, forwards)]
-    assert doubted == [True, False, False]
+    texts = [" ".join(describe(run).split()) for run in (backwards, advised, forwards)]
+    assert ["knew only the past" in text for text in texts] == [False, True, True]
 
 
 @pytest.mark.parametrize("first", [date(2024, 3, 1), date(2023, 12, 27)])

@@ -4,6 +4,7 @@ import math
 import textwrap
 from collections.abc import Iterator
 
+from horizon_alloc._notes import kind_of
 from horizon_alloc.cli import common
 from horizon_alloc.cli.plan_text import guarantee_text
 from horizon_alloc.replay.comparison import Comparison
@@ -36,7 +37,9 @@ def _opening(result: Comparison) -> Iterator[str]:
         f"{common.amounts(result.plan.budget)}"
         + (f", after {result.warm_up:,} unscored." if result.warm_up else ".")
     )
-    if result.backtest:
+    if "order" in map(kind_of, result.notes):
+        yield "A policy may have seen later requests: see the note on the order of the episodes."
+    elif result.backtest:
         yield "Every policy knew only the past."
     if result._requests is not None:
         shares = (f"{100 * share:.{2 + (share > 0.995)}g}%" for share in result.coverage())

@@ -12,6 +12,7 @@ from IPython.display import Image
 from matplotlib.figure import Figure
 
 from horizon_alloc._files import replacing, write_json
+from horizon_alloc._notes import message_of, worded
 from horizon_alloc.paper.studies import kind_of, parse_settings, settings_model
 from horizon_alloc.paper.tables import read_table
 from horizon_alloc.pipeline.notebooks.parameters import (
@@ -57,7 +58,7 @@ class Notebook:
         try:
             self._open(name, settings, variables or {})
         except (OSError, ValueError) as error:
-            raise StudyError(str(error)) from None
+            raise StudyError(worded(message_of(error), "config")) from None
 
     def _open(self, name: str, settings: Any, variables: Mapping[str, Any]) -> None:
         kind = kind_of(str(name))
