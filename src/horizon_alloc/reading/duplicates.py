@@ -111,15 +111,12 @@ def _roundings(
     units = {name: unit_of(t) for name, t in times.items()}
     spans = {name: (t.instants().min(), t.instants().max()) for name, t in times.items()}
     order, found = sorted(files, key=units.__getitem__), {}
-    for pair in combinations(order, 2):
-        (finer, unit), (starts, ends) = (
-            map(units.__getitem__, pair),
-            zip(*map(spans.__getitem__, pair), strict=True),
-        )
-        if finer < unit and max(starts) - min(ends) < unit:
-            exact, coarse = ((timeless[name], times[name]) for name in pair)
-            if rounding := rounding_between(exact, coarse, unit):
-                found[pair] = rounding
+    for exact, coarse in combinations(order, 2):
+        starts, ends = zip(spans[exact], spans[coarse], strict=True)
+        if units[exact] < units[coarse] and max(starts) - min(ends) < units[coarse]:
+            rows = (timeless[exact], times[exact]), (timeless[coarse], times[coarse])
+            if rounding := rounding_between(*rows, units[coarse]):
+                found[exact, coarse] = rounding
     return order if found else list(files), found
 
 

@@ -13,11 +13,7 @@ from horizon_alloc._arrays import Ints
 from horizon_alloc._periods import DAY, MINUTE, SECOND
 from horizon_alloc.reading.cells.times import Times
 
-_UNITS: tuple[int, ...] = (
-    DAY,
-    MINUTE,
-    *(10**digits for digits in range(6, -1, -1)),
-)  # in microseconds
+_UNITS: list[int] = [DAY, MINUTE, SECOND, 10**5, 10**4, 1000, 100, 10, 1]  # in microseconds
 _ENOUGH = 3  # so many agreements are beyond chance, and so is one in amounts that no other row has
 
 Rows = tuple[pl.Series, Times]  # a hash of each row's other columns, and its time
