@@ -10,14 +10,14 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from time import perf_counter, process_time
 from typing import Any
 
 import numpy as np
 import polars as pl
-from learned_traffic import KINDS, airline, generated
+from learned_traffic import KINDS, airline, generated, steady
 from yardsticks import bare_loop
 
 import horizon_alloc as ha
@@ -26,6 +26,7 @@ from horizon_alloc.public_logs.sources import SOURCES
 
 Rows = Iterator[list[str]]
 WARM_UP = 5  # episodes that are not scored
+RIVALS = ["learned", "resolve", "clock_pid"]
 LAGRANGIAN = {"rm_200_4_1.0_4.0": 20_018, "rm_200_4_1.6_8.0": 28_381}  # as published
 
 
@@ -114,7 +115,7 @@ def made_up(_: Path) -> Rows:
 
 def busy_days(_: Path) -> Rows:
     """After 15 days of about 1,000 requests, the mean ratio of 10 days that run faster."""
-    yield ["Times the usual rate", "`learned`", "`clock_pid`"]
+    yield ["Times the usual rate", *(f"`{policy}`" for policy in RIVALS)]
     for factor in (2, 5, 20):
         last = []
         for rng in map(np.random.default_rng, range(10)):
@@ -122,9 +123,24 @@ def busy_days(_: Path) -> Rows:
             at = np.concatenate([np.sort(rng.random(size)) for size in sizes])
             rewards, costs = rng.lognormal(0, 1, (2, len(at)))
             log = ha.Log(rewards, costs, np.cumsum([0, *sizes]), [""] * 16, at=at)
-            found = ha.compare_policies(log, 200, policies=["learned", "clock_pid"], backtest=True)
+            found = ha.compare_policies(log, 200, policies=RIVALS, backtest=True)
             last.append([ratios[-1] for ratios in found.ratios().values()])
         yield [str(factor), *(f"{mean:.3f}" for mean in np.mean(last, axis=0))]
+
+
+def steady_days(_: Path) -> Rows:
+    yield [
+        "Requests a day",
+        "Worth by the hour",
+        *(f"`{p}`" for p in RIVALS),
+        "Days `resolve` wins",
+    ]
+    for seed, (usual, swing) in enumerate(product((300, 5000), (0, 0.25))):
+        log, budget = steady(usual, swing, seed)
+        ratios = ha.compare_policies(log, budget, policies=RIVALS, backtest=True).ratios()
+        cells = (f"{each.mean():.3f}, {each.min():.3f}" for each in ratios.values())
+        wins = ratios["resolve"] > ratios["learned"]
+        yield [f"{usual:,}", "Varies" if swing else "Level", *cells, f"{wins.sum()} of {len(wins)}"]
 
 
 def bids(folder: Path) -> Rows:
@@ -234,7 +250,8 @@ def time_each(allocator: ha.Allocator, episodes: Any) -> list[float]:
 
 
 TABLES = {
-    t.__name__: t for t in (logs, busy_days, bids, networks, first_episodes, speed, recut, made_up)
+    t.__name__: t
+    for t in (logs, busy_days, steady_days, bids, networks, first_episodes, speed, recut, made_up)
 }
 
 if __name__ == "__main__":

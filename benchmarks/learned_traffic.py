@@ -81,3 +81,20 @@ def generated(kind: str, seed: int, episodes: int = 30) -> tuple[ha.Log, list[fl
         costs = rng.lognormal(0, 0.8, (len(at), 3)) * (rng.random((len(at), 3)) < 0.7)
         budget = [budget[0] * share for share in (0.3, 0.7, 5.0)]
     return ha.Log(rewards, costs, np.cumsum([0, *sizes]), list(map(str, day)), at=at), budget
+
+
+def steady(usual: int, swing: float, seed: int, days: int = 30) -> tuple[ha.Log, float]:
+    """Return days like a taxi fleet's, and a budget of 30% of the mean day's total cost.
+
+    The volume varies by 5%, and has two rush hours. The log of the reward per unit of cost has a
+    spread of 0.3, and rises by `swing` at night and falls by as much at noon.
+    """
+    rng, clock = np.random.default_rng(seed), np.linspace(0, 1, 241)
+    rate = 0.3 + np.exp(-(((clock - 0.36) / 0.08) ** 2)) + np.exp(-(((clock - 0.78) / 0.15) ** 2))
+    gone = np.append(0, rate[1:].cumsum()) / rate[1:].sum()
+    sizes = rng.poisson(usual * rng.lognormal(0, 0.05, days))
+    at = np.concatenate([np.interp(np.sort(rng.random(size)), gone, clock) for size in sizes])
+    costs = rng.lognormal(0, 0.65, len(at))
+    rewards = costs * rng.lognormal(swing * np.cos(2 * np.pi * at), 0.3)
+    log = ha.Log(rewards, costs, np.cumsum([0, *sizes]), list(map(str, range(days))), at=at)
+    return log, 0.3 * costs.sum() / days

@@ -114,13 +114,16 @@ def parts_of_the_rule(cases: list[Case]) -> list[str]:
 
 def main() -> None:
     generated = list(generated_logs())
-    policies = ["learned", "robust", "pid", "even_shortest", "even_median", "even_longest", "fcfs"]
-    by_log = {
-        name: ha.compare_policies(log, budget, policies=policies, backtest=True).ratios()
-        for name, log, budget in generated
-    }
-    rows = [[name, *map(pair, ratios.values())] for name, ratios in by_log.items()]
-    rows.append(["Average", *(pair(*(r[policy] for r in by_log.values())) for policy in policies)])
+    policies = ["learned", "resolve", "robust", "pid"]
+    policies += ["even_shortest", "even_median", "even_longest", "fcfs"]
+    rows, averaged = [], []
+    for name, log, budget in generated:
+        played = [policy for policy in policies if policy != "resolve" or len(budget) == 1]
+        ratios = ha.compare_policies(log, budget, policies=played, backtest=True).ratios()
+        rows.append([name, *(pair(ratios[p]) if p in ratios else "" for p in policies)])
+        averaged += [ratios] if len(budget) == 1 else []
+    averages = (pair(*(ratios[policy] for ratios in averaged)) for policy in policies)
+    rows.append(["Average, with one resource", *averages])
     table(["Generated log", *(f"`{policy}`" for policy in policies)], rows)
 
     columns = {"Price rule": [*RULES, "Clairvoyant prices, exact tracking"]}
