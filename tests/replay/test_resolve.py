@@ -40,7 +40,8 @@ def to_come(past, today, erratic):
     signs = [np.sign(request[2] - at) for episode in recent for request in episode]
     before, same, after = (signs.count(sign) / len(recent) for sign in (-1, 0, 1))
     ties, prior = sum(r[2] == at for r in today[:-1]), 0.03 * (before + same + after) + 1
-    busy = ((sum(r[2] < at for r in today) + prior) / (before + prior)) ** 0.75
+    busy = (sum(r[2] < at for r in today) + prior) / (before + prior)
+    busy **= 0.4 + 0.6 * before / (before + same + after)
     return busy * after + max(busy * same - ties, erratic * ties)
 
 

@@ -16,7 +16,7 @@ _SAMPLED, _COUNTED = 7, 30  # how many past episodes give their requests, and th
 _SOLVES = 24  # in a usual episode
 _EARLIER = 0.03  # the weight of a sampled request whose time of day has passed
 _PRIOR = 0.03  # this share of a usual episode is added to both counts when they are compared
-_LASTING = 0.75  # the power of today's traffic so far that is expected to last
+_LASTING = 0.4  # the power of a busy start that is expected to last; it rises to 1 by the end
 _ROUNDING = 1e-9  # smaller differences are ties, so that units tip no decision
 
 
@@ -110,7 +110,8 @@ class ResolvingPolicy(Policy):
         before = bisect_left(self.times, now.at) / episodes
         through = bisect_right(self.times, now.at) / episodes
         prior = _PRIOR * usual + 1
-        busy: float = ((now.step - 1 - self.ties + prior) / (before + prior)) ** _LASTING
+        lasting = _LASTING + (1 - _LASTING) * before / usual
+        busy: float = ((now.step - 1 - self.ties + prior) / (before + prior)) ** lasting
         # A coarse clock, such as a date, stands still while requests come. Then they count.
         at_this_time = max(busy * (through - before) - self.ties, self.erratic * self.ties)
         return busy * (usual - through) + at_this_time
