@@ -59,6 +59,5 @@ if __name__ == "__main__":
     rows.append(["Average", "", *(pair(*(r[policy] for r in by_log)) for policy in POLICIES)])
     table(["Log", "Rows, episodes", *(f"`{policy}`" for policy in POLICIES)], rows)
     verdict = judge({p: np.array([r[p].mean() for r in by_log]) for p in POLICIES}, ordered=False)
-    print(
-        f"Over the logs, {verdict.best} leads {verdict.runner_up}:", verdict.gaps[verdict.runner_up]
-    )
+    for policy, gap in verdict.gaps.items():
+        print(f"{verdict.best} leads {policy} {'beyond' if gap.clear else 'within'} noise.")

@@ -9,6 +9,7 @@ import threading
 from datetime import UTC, datetime
 
 import numpy as np
+import polars as pl
 import pytest
 from invented_logs import serving, write_file
 from scipy import stats
@@ -20,6 +21,8 @@ from horizon_alloc.pipeline.config.workflow import WorkflowConfig
 from horizon_alloc.pipeline.jobs import fetch, public_logs
 from horizon_alloc.public_logs import summary
 from horizon_alloc.public_logs.sources import SOURCES
+from horizon_alloc.replay.registry import KNOWN
+from horizon_alloc.replay.verdict import judge
 
 COMMITTED = ROOT / "benchmarks/public_logs"
 
@@ -118,7 +121,7 @@ def test_a_published_file_gives_the_committed_scores(name, rows, episodes):
     path = public_data(f"raw/{source.file}")
     log = source.read(path.parent)
     assert (sha256(path), len(log.rewards), len(log.ids)) == (source.sha256, rows, episodes)
-    found = ha.compare_policies(log, source.budget, backtest=True).summary()
+    found = ha.compare_policies(log, source.budget, policies=[*KNOWN], backtest=True).summary()
     with (COMMITTED / "summary.csv").open() as file:
         kept = {row["policy"]: row for row in csv.DictReader(file) if row["log"] == name}
     assert list(kept) == list(found)
@@ -185,11 +188,17 @@ def test_the_summary_says_where_we_lose_and_credits_the_data(tmp_path):
 
 
 def test_the_readme_quotes_the_committed_summary():
-    ratios = (COMMITTED / "summary.md").read_text(encoding="utf-8").split("\n\n")[2]
+    scores = pl.read_csv(COMMITTED / "summary.csv")
+    by_log = {policy: part["mean"].to_numpy() for (policy,), part in scores.group_by("policy")}
+    means = {policy: ratios.mean() for policy, ratios in by_log.items()}
     readme = (ROOT / "README.md").read_text().split("A policy that learns")[1].split("- **")[0]
-    figures = [float(figure) for figure in re.findall(r"0\.\d+", ratios.splitlines()[-1])[:6]]
-    quoted = [float(figure) for figure in re.findall(r"0\.\d+", readme)]
-    assert quoted == pytest.approx(figures[::2], abs=0.0051)  # the means
+    ours, rivals, paper = map(float, re.findall(r"0\.\d+", readme))
+    quoted = {"learned": ours, "clock_pid": rivals, "resolve": rivals, "robust": paper}
+    assert quoted == pytest.approx({policy: means[policy] for policy in quoted}, abs=0.0051)
+    assert set(sorted(means, key=means.get)[-4:]) == set(quoted)
+    assert "within noise" in readme
+    for rival in ("clock_pid", "resolve"):
+        assert not judge(by_log, ordered=False).gaps[rival].clear
 
 
 def test_the_interval_over_logs_is_students_whatever_their_order():
