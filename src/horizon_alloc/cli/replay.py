@@ -87,7 +87,7 @@ def replay(
         typer.Option(
             metavar="NAME",
             help="Run only these; repeat for several: learned, clock_pid, robust, fcfs, "
-            "even_shortest, even_median, even_longest or pid.",
+            "even_shortest, even_median, even_longest, pid, or resolve, which runs only if named.",
         ),
     ] = None,
     plot: common.Plot = None,

@@ -52,9 +52,10 @@ def compare_policies(
         budget: what each episode may spend: a number, or one for each resource.
         policies: a list of policies, or a dictionary from your own labels to policies. The default
             is all of the names "robust", "fcfs", "even_shortest", "even_median", "even_longest",
-            "pid", "clock_pid" and "learned". You can also pass a price rule or a `Policy`, which
-            gets the plan of "robust"; or a `Learned`; or an `Allocator`, which brings its own plan
-            and starts as its `next_episode()` would.
+            "pid", "clock_pid" and "learned". "resolve", for one resource, is played only if named.
+            You can also pass a price rule or a `Policy`, which gets the plan of "robust"; or a
+            `Learned`; or an `Allocator`, which brings its own plan and starts as its
+            `next_episode()` would.
         backtest: let every policy, window and gain see only earlier episodes.
         warm_up: how many episodes at the start are not scored. They are played for practice, but
             for any strays among them. In a backtest the default is 5, or half of a log with fewer

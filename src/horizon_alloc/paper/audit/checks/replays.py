@@ -31,9 +31,9 @@ Episode = list[Request]  # all of its requests, or those that a policy took
 
 
 def _hindsight(episode: Episode, budget: float) -> float:
-    """The best requests first, and a part of the one that does not fit."""
-    earned = 0.0
-    for reward, cost, _ in sorted(episode, key=lambda request: request.cost / request.reward):
+    """Of the requests that fit the budget, the best first, and a part of the last."""
+    earned, possible = 0.0, [request for request in episode if request.cost <= budget]
+    for reward, cost, _ in sorted(possible, key=lambda request: request.cost / request.reward):
         part = min(budget / cost, 1)
         earned, budget = earned + part * reward, max(budget - part * cost, 0)
     return earned
