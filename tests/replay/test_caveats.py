@@ -198,3 +198,10 @@ def test_the_bound_is_the_linear_program_over_the_requests_that_fit(seed, resour
         assert bound == pytest.approx(-linprog(-values, amounts.T, budget, bounds=shares).fun)
         unfit += shares.count((0, 0))
     assert re.findall(r"(\d+) request\(s\) in", said(result)) == [str(unfit)][:unfit]
+
+
+def test_a_budget_that_is_too_small_for_any_request_is_not_said_never_to_bind():
+    log = ha.Log(np.ones(12), np.full(12, 9.0), np.arange(0, 13, 2), list("abcdef"))
+    notes = said(ha.compare_policies(log, 5, policies="fcfs"))
+    assert "12 request(s)" in notes
+    assert "never binds" not in notes

@@ -127,8 +127,11 @@ def _what_decides(
         requests = requests._replace(costs=requests.costs * ~unfit[:, None])
     slack = np.asarray((requests.demand() <= context.budget).all(axis=1))
     if slack.all():
-        every = "every request that fits" if unfit.any() else "every request"
-        yield f"The budget never binds in any scored episode, so taking {every} is best."
+        yield (
+            "The budget covers all the requests that are not too large, so taking those is best."
+            if unfit.any()
+            else "The budget never binds in any scored episode, so taking every request is best."
+        )
         return
     ratios = {
         name: ratios_of(earned, context.hindsight[scored]) for name, earned in rewards.items()
