@@ -154,6 +154,21 @@ def test_whatever_ends_a_replay_reaches_the_caller_and_stops_every_play(on, monk
         signal.signal(signal.SIGINT, handler)
 
 
+@pytest.mark.parametrize("has_begun", [True, False])
+def test_ctrl_c_while_a_thread_is_being_started_leaves_none_behind(monkeypatch, has_begun):
+    class Interrupted(threading.Thread):
+        def start(self):
+            if has_begun:
+                super().start()
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(crew, "Thread", Interrupted)
+    threads = set(threading.enumerate())
+    with pytest.raises(KeyboardInterrupt), crew.Crew(2) as players:
+        players.start(lambda report: threading.Event().wait(0.2), print, apart=True)
+    assert set(threading.enumerate()) <= threads
+
+
 @pytest.mark.parametrize(
     ("affinity", "limit", "cores"),
     [(4, "", 4), (4, "1", 1), (4, "3,2", 3), (2, "16", 2), (4, "0", 1), (4, "x", 4), (64, "", 8)],

@@ -43,7 +43,8 @@ class Crew:
     def __exit__(self, *_: Any) -> None:
         self._stopped = True
         for thread in self._running:
-            thread.join()
+            if thread.is_alive():
+                thread.join()
 
     def start(self, job: Callable[[Report], T], report: Report, *, apart: bool) -> Callable[[], T]:
         """Begin a job once a core is free, and return a function that waits for its result.
@@ -82,8 +83,12 @@ class Crew:
             return outcome.result()
 
         thread = Thread(target=work, name="horizon-alloc replay")
-        thread.start()
-        self._running.append(thread)
+        self._running.append(thread)  # first, since Ctrl-C may come while it starts
+        try:
+            thread.start()
+        except RuntimeError:
+            self._running.remove(thread)
+            raise
         return wait
 
     def _wait_until(self, done: Callable[[], bool]) -> None:
