@@ -139,7 +139,7 @@ BARS = 'ax.bar(table["t"], table["target"], color=BLUE, width=0.8)'
             last("ax.legend([]); [ax.text(*c.get_xydata()[50], c.get_label()) for c in ax.lines]"),
         ),
         (FIG1, ("import line, panels", f"import line, panels, use_style\nuse_style({STYLE})")),
-        (FIG3, (BARS, 'ax.stem(table["t"], table["target"])')),
+        (FIG3, (BARS, 'ax.stem(list(table["t"]), list(table["target"]))')),
         (FIG6, ("zip(axes,", "zip(axes[::-1],")),
         (FIG7, ('color=style["color"]', 'color="grey"')),
     ],

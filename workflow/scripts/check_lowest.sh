@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Install the lowest version of each dependency that pyproject.toml allows, in a scratch copy of the
 # last commit. Then run the quick tests, the pipeline, `verify`, and a dry run of the Slurm profile.
-# It takes about ten minutes, and neither `make test` nor CI needs it.
+# It takes about twenty minutes, and neither `make test` nor CI needs it.
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
@@ -10,8 +10,8 @@ trap 'rm -rf "$scratch"' EXIT
 git archive HEAD | tar -x -C "$scratch"
 cd "$scratch"
 
-"${PYTHON:-python3}" -m venv lowest
-python=$PWD/lowest/bin/python
+"${PYTHON:-python3}" -m venv .lowest
+python=$PWD/.lowest/bin/python
 "$python" - >lowest.txt <<'PYTHON'
 import tomllib
 
